@@ -1,0 +1,1 @@
+//! The cumulant command: bias-corrected regression on tables and radar images.

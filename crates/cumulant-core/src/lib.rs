@@ -1,0 +1,1 @@
+//! The Family and Link traits of Cumulant, and all that follows from a log-density.

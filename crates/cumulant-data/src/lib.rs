@@ -1,0 +1,1 @@
+//! Tables and R-style formulas for Cumulant.

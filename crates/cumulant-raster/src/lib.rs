@@ -1,0 +1,1 @@
+//! GeoTIFF images and sliding-window regression for Cumulant.

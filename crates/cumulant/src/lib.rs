@@ -1,0 +1,1 @@
+//! Generalised linear models with plug-in families and bias correction.
