@@ -1,0 +1,83 @@
+//! A family's description of one of its parameters.
+
+use crate::links::{Identity, Log, Logit};
+use crate::{AnyLink, Interval};
+
+/// A parameter's range and default link.
+///
+/// A dispersion's default link is used when it has covariates. A constant dispersion is estimated
+/// on its own scale, as in R's brglm2 and betareg.
+///
+/// # Example
+///
+/// ```
+/// use cumulant_core::{Parameter, links::Sqrt};
+///
+/// let mean = Parameter::positive().with_link(Sqrt).with_name("mean");
+/// assert_eq!(mean.link().name(), "sqrt");
+/// ```
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    range: Interval,
+    link: AnyLink,
+    name: Option<&'static str>,
+}
+
+impl Parameter {
+    /// A parameter in `range`, with `link` as its default.
+    pub fn new(range: Interval, link: impl Into<AnyLink>) -> Self {
+        Self {
+            range,
+            link: link.into(),
+            name: None,
+        }
+    }
+
+    /// Any real number, with the identity link.
+    pub fn real() -> Self {
+        Self::new(Interval::REAL, Identity)
+    }
+
+    /// A positive number, with the log link.
+    pub fn positive() -> Self {
+        Self::new(Interval::POSITIVE, Log)
+    }
+
+    /// A number between 0 and 1, with the logit link.
+    pub fn probability() -> Self {
+        Self::new(Interval::UNIT, Logit)
+    }
+
+    /// Sets the default link.
+    #[must_use]
+    pub fn with_link(self, link: impl Into<AnyLink>) -> Self {
+        Self {
+            link: link.into(),
+            ..self
+        }
+    }
+
+    /// Sets what reports call the parameter, such as `"shape"`.
+    #[must_use]
+    pub fn with_name(self, name: &'static str) -> Self {
+        Self {
+            name: Some(name),
+            ..self
+        }
+    }
+
+    /// The values that the parameter can take.
+    pub fn range(&self) -> Interval {
+        self.range
+    }
+
+    /// The default link.
+    pub fn link(&self) -> &AnyLink {
+        &self.link
+    }
+
+    /// What reports call the parameter, if it was named.
+    pub fn name(&self) -> Option<&'static str> {
+        self.name
+    }
+}

@@ -1,0 +1,5 @@
+//! The integration tests of `cumulant-core`.
+
+mod links;
+mod real;
+mod special;
