@@ -1,0 +1,182 @@
+//! Reads the tags of a TIFF's first full-resolution image.
+
+use std::collections::BTreeMap;
+
+use super::source::Source;
+use super::tag::{self, kind};
+use crate::Error;
+
+/// The most values in one tag, and so the most blocks in an image.
+pub const MAX_VALUES: u64 = 1 << 23;
+/// The most overviews and masks passed over; this also ends a chain that loops.
+const MAX_DIRECTORIES: usize = 256;
+/// The bits of `SUBFILE_TYPE` that mark an overview and a mask.
+const OVERVIEW_OR_MASK: u64 = 0b101;
+
+/// The tags of one image. Values are read only when asked for.
+pub struct Directory<'a> {
+    pub source: &'a Source,
+    pub big_endian: bool,
+    /// The bytes in an offset: 4, or 8 in a BigTIFF.
+    word: usize,
+    entries: BTreeMap<u16, Entry>,
+}
+
+struct Entry {
+    kind: u16,
+    count: u64,
+    /// Where the file holds the values, if they fit a word, or else their offset.
+    field: u64,
+}
+
+impl<'a> Directory<'a> {
+    pub fn first_image(source: &'a Source) -> Result<Self, Error> {
+        let mut magic = [0; 4];
+        if source.length >= 4 {
+            source.read_at(0, &mut magic)?;
+        }
+        let (big_endian, word) = match &magic {
+            b"II*\0" => (false, 4),
+            b"MM\0*" => (true, 4),
+            b"II+\0" => (false, 8),
+            b"MM\0+" => (true, 8),
+            _ => {
+                let path = source.path.clone();
+                return Err(Error::NotTiff { path });
+            }
+        };
+        let mut directory = Self {
+            source,
+            big_endian,
+            word,
+            entries: BTreeMap::new(),
+        };
+
+        let first = directory.integer_at(word as u64, word)?;
+        if first == 0 {
+            return Err(source.damaged("it has no image, as if its writer was interrupted"));
+        }
+        let mut offset = first;
+        for _ in 0..MAX_DIRECTORIES {
+            let link = directory.load(offset)?;
+            if directory.integer(tag::SUBFILE_TYPE)?.unwrap_or(0) & OVERVIEW_OR_MASK == 0 {
+                return Ok(directory);
+            }
+            offset = directory.integer_at(link, word)?;
+            if offset == 0 {
+                break;
+            }
+        }
+        // Nothing but overviews, as in a `.ovr` file: GDAL opens the first.
+        directory.load(first)?;
+        Ok(directory)
+    }
+
+    /// Loads the entries at `offset`, and returns where the next directory's offset is kept.
+    fn load(&mut self, offset: u64) -> Result<u64, Error> {
+        let count_size = if self.word == 4 { 2 } else { 8 };
+        let count = self.integer_at(offset, count_size)?;
+        let Ok(count) = u16::try_from(count) else {
+            return Err(self.source.absurd(format!("{count} tags")));
+        };
+        let start = offset + count_size as u64;
+        let entry_size = 4 + 2 * self.word;
+        let mut bytes = vec![0; usize::from(count) * entry_size];
+        self.source.read_at(start, &mut bytes)?;
+
+        self.entries.clear();
+        for (index, raw) in bytes.chunks_exact(entry_size).enumerate() {
+            let entry = Entry {
+                kind: self.decode(&raw[2..4]) as u16,
+                count: self.decode(&raw[4..4 + self.word]),
+                field: start + (index * entry_size + 4 + self.word) as u64,
+            };
+            let tag = self.decode(&raw[..2]) as u16;
+            self.entries.entry(tag).or_insert(entry);
+        }
+        Ok(start + bytes.len() as u64)
+    }
+
+    /// A tag's first value, if the tag is there.
+    pub fn integer(&self, tag: u16) -> Result<Option<u64>, Error> {
+        Ok(self.integers(tag)?.first().copied())
+    }
+
+    /// A tag's values; none if the tag is absent.
+    pub fn integers(&self, tag: u16) -> Result<Vec<u64>, Error> {
+        let (bytes, size) = self.values(tag, |kind| match kind {
+            kind::BYTE => Some(1),
+            kind::SHORT | kind::SIGNED_SHORT => Some(2),
+            kind::LONG | kind::SIGNED_LONG => Some(4),
+            kind::LONG8 | kind::SIGNED_LONG8 => Some(8),
+            _ => None,
+        })?;
+        Ok(bytes.chunks(size).map(|raw| self.decode(raw)).collect())
+    }
+
+    pub fn doubles(&self, tag: u16) -> Result<Vec<f64>, Error> {
+        let (bytes, size) = self.values(tag, |kind| match kind {
+            kind::FLOAT => Some(4),
+            kind::DOUBLE => Some(8),
+            _ => None,
+        })?;
+        let double = |raw| match size {
+            4 => f32::from_bits(self.decode(raw) as u32).into(),
+            _ => f64::from_bits(self.decode(raw)),
+        };
+        Ok(bytes.chunks(size).map(double).collect())
+    }
+
+    /// A tag's text, in whatever encoding it has, without the final NULs.
+    pub fn text(&self, tag: u16) -> Result<Vec<u8>, Error> {
+        let (mut bytes, _) = self.values(tag, |kind| {
+            matches!(kind, kind::BYTE | kind::ASCII | kind::UNDEFINED).then_some(1)
+        })?;
+        while bytes.pop_if(|byte| *byte == 0).is_some() {}
+        Ok(bytes)
+    }
+
+    /// A tag's bytes and the size of one value, which `size_of` gives for the types it accepts.
+    fn values(
+        &self,
+        tag: u16,
+        size_of: impl Fn(u16) -> Option<usize>,
+    ) -> Result<(Vec<u8>, usize), Error> {
+        let Some(&Entry { kind, count, field }) = self.entries.get(&tag) else {
+            return Ok((Vec::new(), 1));
+        };
+        let source = self.source;
+        let size = size_of(kind)
+            .ok_or_else(|| source.damaged(format!("tag {tag} has the wrong type, {kind}")))?;
+        if count > MAX_VALUES {
+            return Err(source.absurd(format!(
+                "{count} values in tag {tag}, and the limit is {MAX_VALUES}"
+            )));
+        }
+        let length = count as usize * size;
+        let offset = if length <= self.word {
+            field
+        } else {
+            self.integer_at(field, self.word)?
+        };
+        source.require(offset, length as u64)?;
+        let mut bytes = vec![0; length];
+        source.read_at(offset, &mut bytes)?;
+        Ok((bytes, size))
+    }
+
+    fn integer_at(&self, offset: u64, size: usize) -> Result<u64, Error> {
+        let bytes = &mut [0; 8][..size];
+        self.source.read_at(offset, bytes)?;
+        Ok(self.decode(bytes))
+    }
+
+    fn decode(&self, bytes: &[u8]) -> u64 {
+        let push = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
+        if self.big_endian {
+            bytes.iter().fold(0, push)
+        } else {
+            bytes.iter().rev().fold(0, push)
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The crate's integration tests. `tests/fixtures/make.py` writes their images with GDAL.
+
+mod bad_files;
+mod grids;
+mod handmade;
+mod reading;
+mod streaming;
+mod support;
+mod values;
+mod writing;
