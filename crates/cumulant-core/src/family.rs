@@ -11,7 +11,7 @@ use crate::{
 ///
 /// Three methods are required. The others are derived from [`log_density`](Self::log_density),
 /// by dual numbers and by quadrature or sums. Override one with its closed form to make it faster;
-/// `verify` checks each override against the density.
+/// [`verify::family`](crate::verify::family) checks each override against the density.
 ///
 /// Fits call [`derivatives`](Self::derivatives), [`cumulants`](Self::cumulants) and
 /// [`start`](Self::start) in loops compiled for the processor's vector instructions. To let them

@@ -36,12 +36,14 @@ impl Asymptote {
         let y = [near?, middle?, far?, layout.peak.top];
         let mut values = vec![[0.0; BATCH]; fields];
         evaluate(&y, &mut values);
-        let [near, middle, far, _] = y.map(|y| layout.axis.position(y));
+        let [near, _, far, _] = y.map(|y| layout.axis.position(y));
         let line = |field: &Lanes| {
-            let slope = (field[2] - field[0]) / (far - near);
-            let misfit = field[0] + slope * (middle - near) - field[1];
-            (misfit.abs() < TOLERANCE * (field[0].abs() + field[3].abs()) || misfit == 0.0)
-                .then_some((field[0], slope))
+            let misfit = field[0].midpoint(field[2]) - field[1];
+            // What misfit there is comes from a term in proportion to the distance.
+            let bend = misfit / (ANCHORS[0].midpoint(ANCHORS[2]) - ANCHORS[1]);
+            let [first, last] = [0, 2].map(|anchor| field[anchor] - bend * ANCHORS[anchor]);
+            let is_straight = misfit.abs() <= TOLERANCE * (field[0].abs() + field[3].abs());
+            (is_straight && misfit.is_finite()).then_some((first, (last - first) / (far - near)))
         };
         Some(Self {
             position: near,

@@ -38,12 +38,21 @@ pub(super) fn integrate(rule: &mut Rule<'_>, plan: Plan) -> Result<Integral, Den
     let outermost = [plan.edges[0], plan.edges[plan.edges.len() - 1]];
     let mut tails = Side::BOTH.map(|side| {
         let step = side.of(plan.steps)?;
+        // Counts are on a linear axis, and other responses on a logarithmic one.
+        let (least_step, far) = if density.support.is_discrete() {
+            (1.0, 1e6 * step)
+        } else {
+            (0.01 * step.min(1.0), 30.0)
+        };
+        let (edge, left, most_left) = (side.of(outermost), Vec::new(), Vec::new());
         Some(Tail {
             side,
-            edge: side.of(outermost),
+            edge,
             step,
-            left: Vec::new(),
-            most_left: Vec::new(),
+            least_step,
+            far,
+            left,
+            most_left,
         })
     });
     let mut cover = Cover {
@@ -181,6 +190,9 @@ struct Tail {
     side: Side,
     edge: f64,
     step: f64,
+    least_step: f64,
+    /// An integrand that has not begun to decay at this distance from the peak never will.
+    far: f64,
     /// For each column, a bound on what lies beyond the edge if the integrand keeps decaying.
     left: Vec<f64>,
     /// The largest that each bound has been.
@@ -206,7 +218,7 @@ impl Tail {
             return Ok(false);
         }
         let Some(panel) = self.next_panel(cover.rule, reach) else {
-            let has_gone_far = (self.edge - layout.centre()).abs() > 30.0 * side.of(layout.steps());
+            let has_gone_far = (self.edge - layout.centre()).abs() > self.far;
             let diverges = undiminished && has_gone_far && !ends;
             return Err(if diverges {
                 layout.density.divergent()
@@ -236,13 +248,8 @@ impl Tail {
     /// The next panel, shortened as needed to stop before the integrand overflows.
     fn next_panel(&self, rule: &mut Rule<'_>, reach: f64) -> Option<Panel> {
         let room = self.side.sign() * (reach - self.edge);
-        let least = if rule.layout.density.support.is_discrete() {
-            1.0
-        } else {
-            (0.01 * self.side.of(rule.layout.steps())).min(room.max(f64::MIN_POSITIVE))
-        };
         let mut step = self.step.min(room);
-        while step >= least && step > 0.0 {
+        while step > 0.0 && step >= self.least_step.min(room) {
             let next = if step == room {
                 reach
             } else {

@@ -1,0 +1,162 @@
+//! Checks of what a family says about each built-in link.
+
+use super::point::Point;
+use super::report::Log;
+use crate::block::FusedBlock;
+use crate::links::{
+    Cauchit, Cloglog, Identity, Inverse, InverseSquared, Log as LogLink, Logit, Probit, Sqrt,
+};
+use crate::{AnyLink, Family};
+
+pub(super) fn check<const P: usize, F: Family<P> + ?Sized>(
+    point: &Point<'_, P, F>,
+    log: &mut Log<'_>,
+) {
+    let Point {
+        family,
+        ref reference,
+        theta,
+        ..
+    } = *point;
+    let links: [AnyLink; 9] = [
+        Identity.into(),
+        LogLink.into(),
+        Sqrt.into(),
+        Inverse.into(),
+        InverseSquared.into(),
+        Logit.into(),
+        Probit.into(),
+        Cloglog.into(),
+        Cauchit.into(),
+    ];
+    for link in links.iter().filter(|link| link.range().contains(theta[0])) {
+        let (found, expected) = (
+            family.is_canonical(link, theta),
+            reference.is_canonical(link, theta),
+        );
+        // Nine rows of "no" would crowd the table.
+        if found || expected {
+            log.close(
+                &format!("{} link is canonical", link.name()),
+                found.into(),
+                expected.into(),
+                0.0,
+            );
+        }
+        if let Some(path) = family.fast_path(link, theta.get(1).copied()) {
+            let pair = Pair {
+                point,
+                link,
+                fused: path.block(),
+            };
+            pair.check_observed(log);
+            pair.check_expected(log);
+        }
+    }
+}
+
+/// A fast path, and the family and link that it stands for.
+struct Pair<'a, const P: usize, F: ?Sized> {
+    point: &'a Point<'a, P, F>,
+    link: &'a AnyLink,
+    fused: &'a dyn FusedBlock,
+}
+
+impl<const P: usize, F: Family<P> + ?Sized> Pair<'_, P, F> {
+    fn quantity(&self, name: &str) -> String {
+        format!("{} fast path: {name}", self.link.name())
+    }
+
+    /// The linear predictor at the point, and at a location nearby that the link also maps.
+    fn predictors(&self) -> [f64; 2] {
+        let location = self.point.theta[0];
+        let nearby = [-0.1, 0.1].map(|distance| self.point.moved(0, distance)[0]);
+        let other = nearby
+            .into_iter()
+            .find(|&other| self.link.range().contains(other));
+        [location, other.unwrap_or(location)].map(|location| self.link.link(location))
+    }
+
+    /// The log-likelihood, score and observed information of the family and link in turn.
+    fn general(&self, y: f64, eta: f64) -> [f64; 3] {
+        let (inverse, mut theta) = (self.link.inverse(eta), self.point.theta);
+        theta[0] = inverse.value;
+        let at = self.point.family.derivatives(y, theta);
+        let curvature =
+            at.hessian[0][0] * inverse.first * inverse.first + at.score[0] * inverse.second;
+        [at.value, at.score[0] * inverse.first, -curvature]
+    }
+
+    fn check_observed(&self, log: &mut Log<'_>) {
+        let eta = self.predictors();
+        let pairs = || {
+            self.point
+                .observations()
+                .map(|y| (y, eta.map(|eta| self.general(y, eta))))
+        };
+        let largest = |index: usize| {
+            pairs()
+                .map(|(_, [at, _])| at[index].abs())
+                .fold(0.0, f64::max)
+        };
+        let typical = [1.0, 1e-3 * largest(1), 1e-3 * largest(2)];
+        for (y, [here, there]) in pairs() {
+            let (mut value, mut score, mut information) = ([0.0; 2], [0.0; 2], [0.0; 2]);
+            self.fused
+                .observed(&[y; 2], &eta, [&mut value, &mut score, &mut information]);
+            let rows = [
+                (
+                    "change in log-likelihood",
+                    value[1] - value[0],
+                    there[0] - here[0],
+                ),
+                ("score", score[0], here[1]),
+                ("observed information", information[0], here[2]),
+            ];
+            for ((name, found, expected), typical) in rows.into_iter().zip(typical) {
+                let tolerance = self.point.tolerance * (typical + expected.abs());
+                log.with("y", y)
+                    .close(&self.quantity(name), found, expected, tolerance);
+            }
+        }
+    }
+
+    fn check_expected(&self, log: &mut Log<'_>) {
+        // A family without cumulants has failed already.
+        let Ok(cumulants) = self.point.family.cumulants(self.point.theta) else {
+            return;
+        };
+        let eta = self.predictors();
+        let inverse = self.link.inverse(eta[0]);
+        let (first, own) = (inverse.first, cumulants.information()[0][0]);
+        let information = own * first * first;
+        let p = cumulants.score_cubed()[0][0][0] * first.powi(3);
+        let q = [
+            cumulants.hessian_score()[0][0][0] * first.powi(3),
+            own * first * inverse.second,
+        ];
+        let third_scale = information.powf(1.5) + p.abs() + q[0].abs() + q[1].abs();
+
+        let mut found = [[0.0; 2]; 3];
+        self.fused
+            .expected(&eta, found.each_mut().map(|values| &mut values[..]));
+        let rows = [
+            ("information", information, information),
+            ("E[score³]", p, third_scale),
+            ("E[second derivative × score]", q[0] + q[1], third_scale),
+        ];
+        for ((name, expected, scale), [here, there]) in rows.into_iter().zip(found) {
+            let tolerance = self.point.tolerance * scale;
+            log.with("η", eta[0])
+                .close(&self.quantity(name), here, expected, tolerance);
+            if self.fused.has_constant_cumulants() {
+                log.with("η", eta[1]).close(
+                    &self.quantity("constant cumulants"),
+                    there,
+                    here,
+                    tolerance,
+                );
+            }
+        }
+    }
+}
