@@ -49,7 +49,7 @@
 //! Derivatives come from dual numbers, and are exact but for rounding. Expectations and
 //! probabilities come from adaptive quadrature or sums. They are good to about 1e-10, or to the
 //! rounding error of the log-density itself where that is larger. One that does not exist, or
-//! whose error would pass about 1e-6, is a [`DensityError`].
+//! whose estimated error passes 1e-5, is a [`DensityError`].
 
 mod cumulants;
 mod derivatives;

@@ -60,7 +60,8 @@ impl Asymptote {
 
 fn response(layout: &Layout<'_>, side: Side, share: f64) -> Option<f64> {
     let end = side.of(layout.density.ends());
-    let rounding = 512.0 * f64::EPSILON * end.abs();
+    // Whole ulps, so that the anchors are where they are meant to be.
+    let rounding = 512.0 * (end.abs().next_up() - end.abs());
     let distance = rounding
         .max(1e-100 * (layout.peak.top - end).abs())
         .max(1e-300);

@@ -105,7 +105,9 @@ fn small_tail(
     }
 
     let further = whole.panels.iter().map(|panel| side.of(panel.edges));
-    let mut edges: Vec<f64> = further.filter(|&edge| side.is_past(edge, cut)).collect();
+    // The last panel is left to the tail, which needs one of its own to judge what lies beyond.
+    let is_between = |&edge: &f64| side.is_past(edge, cut) && edge != reach;
+    let mut edges: Vec<f64> = further.filter(is_between).collect();
     edges.insert(side.of([edges.len(), 0]), cut);
     let steps = Side::BOTH.map(|which| (which == side).then(|| side.of(layout.steps())));
     let mut rule = Rule::new(layout, &Mass, layout.height + level);

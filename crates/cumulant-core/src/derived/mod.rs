@@ -5,7 +5,7 @@
 //! the family through callbacks, so they are compiled once and not for each family.
 //!
 //! Results are good to 1e-10, or to the rounding error of the log-density itself where that is
-//! larger, as it is for counts in the millions. Past about 1e-6 they are refused.
+//! larger, as it is for counts in the millions. Past about 1e-5 they are refused.
 
 mod asymptote;
 mod axis;

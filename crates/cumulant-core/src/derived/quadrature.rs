@@ -13,7 +13,7 @@ const NEGLIGIBLE: f64 = 1e-13;
 /// A panel with a larger relative error is unresolved rather than noisy.
 const LOUDEST_NOISE: f64 = 1e-4;
 /// The estimated error that is accepted where rounding in the log-density allows no better. The
-/// true error is about a tenth of the estimate.
+/// true error is usually about a tenth of the estimate.
 const NOISY_TOLERANCE: f64 = 1e-5;
 const MOST_PANELS: usize = 2000;
 
@@ -208,8 +208,9 @@ impl Tail {
         if !self.left.is_empty() && unfinished.peek().is_none() {
             return Ok(false);
         }
-        let undiminished =
-            unfinished.any(|column| self.left[column] >= 0.9 * self.most_left[column]);
+        // While the mass itself is unfinished, the density may only be lost to rounding.
+        let undiminished = unfinished.peek() != Some(&0)
+            && unfinished.any(|column| self.left[column] >= 0.9 * self.most_left[column]);
 
         let reach = layout.reach(side);
         let ends =

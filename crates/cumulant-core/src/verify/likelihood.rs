@@ -129,6 +129,10 @@ fn slope<const P: usize, F: Family<P> + ?Sized>(
         } else {
             axis.slope(value)
         };
+        // Where the information changes fast, a longer step would not follow it.
+        let unit = (0..P)
+            .map(|a| 4.0 * (found.second()[a][a] / found.slope()[a][a][c]).abs())
+            .fold(unit, f64::min);
         let step = (value + unit / 256.0) - value;
         let around = STENCIL.iter().map(|steps| {
             point.family.cumulants(from_fn(|a| {

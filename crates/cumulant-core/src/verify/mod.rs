@@ -63,8 +63,8 @@ const DISPERSIONS: [f64; 3] = [-1.1, 0.3, 1.7];
 /// - starting values are in range, and an exponential dispersion family is one;
 /// - each fast path offered for a built-in link equals the family and link evaluated in turn.
 ///
-/// A positive location goes from about 0.02 to 100, and a positive dispersion from 0.3 to 5. For
-/// other values, see [`family_at`].
+/// A positive location goes from about 0.02 to 100, and a positive dispersion from 0.3 to 5. A
+/// point at which the density cannot be integrated fails. For other values, see [`family_at`].
 pub fn family<const P: usize, F: Family<P> + ?Sized>(family: &F) -> Report {
     let mut grid = vec![[0.0; P]];
     for (index, parameter) in family.parameters().iter().enumerate() {

@@ -78,9 +78,13 @@ fn tails<const P: usize, F: Family<P> + ?Sized>(point: &Point<'_, P, F>, log: &m
         ..
     } = *point;
     let support = family.support();
-    let far = [FAR_TAIL, 1.0 - FAR_TAIL]
+    // Between two quantiles, since at either of them even 1 − CDF is exact.
+    let far_above = [1.0, 1.7].map(|times| reference.quantile(1.0 - times * FAR_TAIL, theta).ok());
+    let far_above = far_above[0].zip(far_above[1]).map(|(a, b)| a.midpoint(b));
+    let far = reference
+        .quantile(FAR_TAIL, theta)
         .into_iter()
-        .flat_map(|p| reference.quantile(p, theta));
+        .chain(far_above);
     let ends = [
         support.lower() - 1.0,
         support.lower(),

@@ -1,5 +1,12 @@
 //! The integration tests of `cumulant-core`.
 
+mod curve;
+mod densities;
+mod distribution;
+mod expectations;
 mod links;
 mod real;
+mod saturated;
 mod special;
+mod unfamiliar;
+mod verify;
