@@ -101,7 +101,7 @@ def polygamma_shift(order: int, mu: mpf, k: mpf) -> mpf:
         return t ** (order + 1) * mp.exp(-k * t) * -mp.expm1(-k * mp.log1p(mu / k * gap)) / gap
 
     knots = [log(250 / k) - depth for depth in (120, 80, 50, 32, 20, 12, 7, 4, 2, 1, 0)]
-    return mp.quad(integrand, knots, method="gauss-legendre", maxdegree=5)
+    return mp.quad(integrand, knots, method="gauss-legendre", maxdegree=6)
 
 
 def dispersion_cumulants(mu: float, phi: float) -> None:

@@ -101,9 +101,13 @@ impl ContinuousCDF<f64, f64> for RayleighDistribution {
     }
 
     fn inverse_cdf(&self, probability: f64) -> f64 {
+        self.try_inverse_cdf(probability).unwrap_or(f64::NAN)
+    }
+
+    fn try_inverse_cdf(&self, probability: f64) -> Result<f64, InverseCdfError> {
         Rayleigh
             .quantile(probability, [self.mean])
-            .unwrap_or(f64::NAN)
+            .map_err(|_| InverseCdfError::ArgumentOutOfRange)
     }
 }
 
