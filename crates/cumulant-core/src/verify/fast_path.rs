@@ -77,14 +77,16 @@ impl<const P: usize, F: Family<P> + ?Sized> Pair<'_, P, F> {
         [location, other.unwrap_or(location)].map(|location| self.link.link(location))
     }
 
-    /// The log-likelihood, score and observed information of the family and link in turn.
-    fn general(&self, y: f64, eta: f64) -> [f64; 3] {
+    /// The log-likelihood, score and observed information of the family and link in turn, then
+    /// the rounding error of that information, whose two terms may cancel.
+    fn general(&self, y: f64, eta: f64) -> [f64; 4] {
         let (inverse, mut theta) = (self.link.inverse(eta), self.point.theta);
         theta[0] = inverse.value;
         let at = self.point.family.derivatives(y, theta);
-        let curvature =
-            at.hessian[0][0] * inverse.first * inverse.first + at.score[0] * inverse.second;
-        [at.value, at.score[0] * inverse.first, -curvature]
+        let bend = at.score[0] * inverse.second;
+        let curvature = at.hessian[0][0] * inverse.first * inverse.first + bend;
+        let rounding = 16.0 * f64::EPSILON * bend.abs();
+        [at.value, at.score[0] * inverse.first, -curvature, rounding]
     }
 
     fn check_observed(&self, log: &mut Log<'_>) {
@@ -113,8 +115,9 @@ impl<const P: usize, F: Family<P> + ?Sized> Pair<'_, P, F> {
                 ("score", score[0], here[1]),
                 ("observed information", information[0], here[2]),
             ];
-            for ((name, found, expected), typical) in rows.into_iter().zip(typical) {
-                let tolerance = self.point.tolerance * (typical + expected.abs());
+            let slack = typical.into_iter().zip([0.0, 0.0, here[3]]);
+            for ((name, found, expected), (typical, rounding)) in rows.into_iter().zip(slack) {
+                let tolerance = self.point.tolerance * (typical + expected.abs()) + rounding;
                 log.with("y", y)
                     .close(&self.quantity(name), found, expected, tolerance);
             }

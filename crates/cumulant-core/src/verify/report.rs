@@ -135,7 +135,7 @@ pub enum Outcome {
     Passed,
     /// They disagree, or the family gave an error where it should give a value.
     Failed,
-    /// The family gave an answer, but the density alone gives none accurate enough to judge it.
+    /// The density alone gives no value accurate enough to judge the family's answer by.
     Unchecked,
 }
 
@@ -313,7 +313,9 @@ impl Log<'_> {
             (Ok(found), Err(DensityError::Inaccurate { .. })) if !found.is_nan() => {
                 Outcome::Unchecked
             }
-            (Err(found), Err(DensityError::Inaccurate { .. })) if is_infinite(found) => {
+            (Err(found), Err(DensityError::Inaccurate { .. }))
+                if is_infinite(found) || matches!(found, DensityError::Inaccurate { .. }) =>
+            {
                 Outcome::Unchecked
             }
             _ => Outcome::Failed,

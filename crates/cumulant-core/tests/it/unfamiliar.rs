@@ -73,7 +73,7 @@ verified! {
 
 #[test]
 fn shapes_pass_until_their_tails_leave_floating_point() {
-    verify::family_at(&Pareto, &[[0.2], [1.0], [2.5], [100.0]]).assert_ok();
+    verify::family_at(&Pareto, &[[0.2], [1.0], [1.01], [2.5], [100.0]]).assert_ok();
     verify::family_at(&Kumaraswamy, &[[0.2], [1.0], [100.0]]).assert_ok();
     verify::family_at(&YuleSimon, &[[4.0], [100.0]]).assert_ok();
     for beyond in [

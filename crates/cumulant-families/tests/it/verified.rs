@@ -17,7 +17,7 @@ macro_rules! verified {
 verified! {
     rayleigh: Rayleigh, also at [[1e-9], [1e9]];
     gaussian: Gaussian, also at [[3e-9, 1e-18], [-3e9, 1e18]];
-    binomial: Binomial, also at [[1e-6], [0.9999]];
+    binomial: Binomial, also at [[2.436_46e-9], [2.417_06e-7], [0.9999]];
     poisson: Poisson, also at [[1e-9], [2e4]];
     gamma: Gamma, also at [[1e-9, 1.0], [1e9, 1e-4]];
     inverse_gaussian: InverseGaussian, also at [[1e-9, 1e6], [1e9, 1e-6]];
