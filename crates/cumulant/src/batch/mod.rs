@@ -1,0 +1,84 @@
+//! Many small problems at once: one to a vector lane, on all threads.
+
+mod results;
+mod runner;
+mod tile;
+mod window;
+
+pub use results::{Batch, Status};
+pub(crate) use runner::Runner;
+pub use window::{WindowFits, Windows};
+
+use crate::{Data, Error, Glm};
+
+/// The problems that a thread takes at a time.
+const SHARE: usize = 256;
+
+impl Glm {
+    /// Fits `count` independent problems, where `problem(i)` gives the data of the `i`th.
+    ///
+    /// They must have the same columns, and may differ in rows. Each gets a [`Status`], so that one
+    /// with no estimate spoils no other. Results agree with single fits to about 1e-8 standard
+    /// errors, except that each problem's bootstrap has its own draws.
+    ///
+    /// Problems of up to 4,096 rows and 12 coefficients, under a built-in estimator with no given
+    /// start, run sixteen at a time in the processor's vector lanes. Others, and any that prove
+    /// hard, are fitted one by one.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use cumulant::{Data, Glm, Status, families::Poisson, links::Log};
+    ///
+    /// let x = [[1.0]; 3];
+    /// let counts = [[1.0, 2.0, 3.0], [0.0, 0.0, 0.0], [4.0, 0.0, 5.0]];
+    /// let batch = Glm::new(Poisson, Log).fit_batch(3, |i| Data::new(&x, &counts[i]))?;
+    ///
+    /// assert_eq!(batch.statuses(), [Status::Fitted, Status::Separation, Status::Fitted]);
+    /// assert!((batch.coefficients(0)[2] - 3.0_f64.ln()).abs() < 1e-8);
+    /// # Ok::<(), cumulant::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the model's settings are not valid, or the results would be more than 2³¹ numbers.
+    pub fn fit_batch<'a>(
+        &self,
+        count: usize,
+        problem: impl Fn(usize) -> Data<'a> + Sync,
+    ) -> Result<Batch, Error> {
+        self.fit_many(count, 0, &problem)
+    }
+
+    /// Problem i has the index `first_index` + i in its estimator's eyes.
+    pub(crate) fn fit_many<'a>(
+        &self,
+        count: usize,
+        first_index: u64,
+        problem: &(dyn Fn(usize) -> Data<'a> + Sync),
+    ) -> Result<Batch, Error> {
+        let first = if count > 0 {
+            problem(0)
+        } else {
+            Data::without_response(crate::Matrix::empty(0))
+        };
+        let likelihood = self.likelihood(first.z.is_some())?;
+        let mut batch = Batch::new(likelihood, &first, count, 0)?;
+        // Problems that are fitted one by one are slow enough to share out finely.
+        let share = if Runner::new(self, likelihood).uses_lanes(first.rows(), &first) {
+            SHARE
+        } else {
+            1 + count / 4096
+        };
+        batch.fill(share, &|start, sheet| {
+            let mut runner = Runner::new(self, likelihood);
+            runner.fit_all(
+                &first,
+                first_index + start as u64,
+                &|offset| problem(start + offset),
+                sheet,
+            )
+        })?;
+        Ok(batch)
+    }
+}

@@ -1,0 +1,291 @@
+//! The results of a batch, one list for each quantity.
+
+use std::fmt;
+use std::sync::Mutex;
+
+use crate::fit::Estimate;
+use crate::inference::Reference;
+use crate::likelihood::Likelihood;
+use crate::parallel::{self, lock};
+use crate::{Data, Error, Warning};
+
+/// The most numbers in a batch's results: 16 GB.
+const MAX_VALUES: usize = 1 << 31;
+
+/// How one problem of a batch ended. Its number, [`code`](Self::code), never changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Status {
+    /// 0: it has an estimate.
+    Fitted,
+    /// 1: the window's centre is missing.
+    Missing,
+    /// 2: there are fewer rows than coefficients, or in a window, no more.
+    TooFewRows,
+    /// 3: the maximum likelihood estimate is infinite.
+    Separation,
+    /// 4: no estimate was found, or too few bootstrap replicates had one.
+    NoConvergence,
+    /// 5: the bias correction left the valid range.
+    CorrectionOutOfRange,
+    /// 6: the data are not valid. A single fit says why.
+    InvalidInput,
+    /// 7: it has an estimate on the [boundary](Warning::Boundary), or fits perfectly.
+    Boundary,
+    /// 8: it has an estimate, but for the coefficients of [aliased](Warning::Aliased) columns.
+    Aliased,
+}
+
+impl Status {
+    /// Every status, in the order of their codes.
+    pub const ALL: &[Self] = &[
+        Self::Fitted,
+        Self::Missing,
+        Self::TooFewRows,
+        Self::Separation,
+        Self::NoConvergence,
+        Self::CorrectionOutOfRange,
+        Self::InvalidInput,
+        Self::Boundary,
+        Self::Aliased,
+    ];
+
+    /// The number that stands for this status in files.
+    pub fn code(self) -> u8 {
+        self as u8
+    }
+
+    /// Whether there are coefficients. Otherwise all the problem's results are NaN.
+    pub fn has_estimate(self) -> bool {
+        matches!(self, Self::Fitted | Self::Boundary | Self::Aliased)
+    }
+
+    /// Fails on an error that is the model's fault rather than one problem's.
+    fn of_error(error: Error) -> Result<Self, Error> {
+        Ok(match error {
+            Error::TooFewRows { .. } => Self::TooFewRows,
+            Error::Separation { .. } => Self::Separation,
+            Error::CorrectionOutOfRange { .. } => Self::CorrectionOutOfRange,
+            _ if error.is_no_estimate() => Self::NoConvergence,
+            Error::NotFinite { .. } => Self::InvalidInput,
+            _ => return Err(error),
+        })
+    }
+
+    fn of_estimate(estimate: &Estimate) -> Self {
+        let has = |kind: fn(&Warning) -> bool| estimate.warnings.iter().any(kind);
+        if estimate.is_perfect() || has(|warning| matches!(warning, Warning::Boundary { .. })) {
+            Self::Boundary
+        } else if has(|warning| matches!(warning, Warning::Aliased { .. })) {
+            Self::Aliased
+        } else {
+            Self::Fitted
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Fitted => "fitted",
+            Self::Missing => "missing",
+            Self::TooFewRows => "too few observations",
+            Self::Separation => "separation",
+            Self::NoConvergence => "no convergence",
+            Self::CorrectionOutOfRange => "correction out of range",
+            Self::InvalidInput => "invalid input",
+            Self::Boundary => "fitted, on the boundary",
+            Self::Aliased => "fitted, with a collinear column dropped",
+        })
+    }
+}
+
+/// The results of [`Glm::fit_batch`](crate::Glm::fit_batch). Each list has an entry for every
+/// problem, which is NaN unless its status [has an estimate](Status::has_estimate).
+///
+/// Coefficients are numbered through the location's columns and then an estimated dispersion's.
+#[derive(Clone, Debug)]
+pub struct Batch {
+    layout: Layout,
+    statuses: Vec<Status>,
+    planes: Vec<Vec<f64>>,
+}
+
+/// The order of the planes: coefficients, standard errors, those of a constant dispersion, and
+/// last the caller's own.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Layout {
+    pub(super) coefficients: usize,
+    pub(super) has_dispersion: bool,
+}
+
+impl Layout {
+    pub(super) fn std_error(self, k: usize) -> usize {
+        self.coefficients + k
+    }
+
+    pub(super) fn dispersion(self) -> usize {
+        2 * self.coefficients
+    }
+
+    /// NaN for z rather than t.
+    pub(super) fn t_degrees(self) -> usize {
+        self.dispersion() + 1
+    }
+
+    pub(super) fn extra(self, index: usize) -> usize {
+        self.dispersion() + 2 * usize::from(self.has_dispersion) + index
+    }
+}
+
+impl Batch {
+    pub(super) fn new(
+        likelihood: &Likelihood,
+        first: &Data<'_>,
+        count: usize,
+        extras: usize,
+    ) -> Result<Self, Error> {
+        let layout = Layout {
+            coefficients: first.columns(likelihood.predictors()).iter().sum(),
+            has_dispersion: likelihood.family.parameters().len() == 2 && first.z.is_none(),
+        };
+        Error::check_limit("problems", count, MAX_VALUES / layout.extra(extras).max(1))?;
+        let planes = (0..layout.extra(extras))
+            .map(|_| vec![0.0; count])
+            .collect();
+        Ok(Self {
+            layout,
+            statuses: vec![Status::Fitted; count],
+            planes,
+        })
+    }
+
+    /// Has `work` fill each run of `share` problems, given where the run starts.
+    pub(super) fn fill(
+        &mut self,
+        share: usize,
+        work: &(dyn Fn(usize, &mut Sheet<'_>) -> Result<(), Error> + Sync),
+    ) -> Result<(), Error> {
+        let mut planes: Vec<_> = self
+            .planes
+            .iter_mut()
+            .map(|plane| plane.chunks_mut(share))
+            .collect();
+        let sheet = |statuses| {
+            Mutex::new(Sheet {
+                layout: self.layout,
+                statuses,
+                planes: planes.iter_mut().filter_map(Iterator::next).collect(),
+            })
+        };
+        let sheets: Vec<_> = self.statuses.chunks_mut(share).map(sheet).collect();
+        parallel::map(sheets.len(), |index| {
+            work(index * share, &mut lock(&sheets[index]))
+        })
+        .into_iter()
+        .collect()
+    }
+
+    pub(super) fn extra(&self, index: usize) -> &[f64] {
+        &self.planes[self.layout.extra(index)]
+    }
+
+    /// Each problem's status.
+    pub fn statuses(&self) -> &[Status] {
+        &self.statuses
+    }
+
+    /// The number of coefficients in each problem.
+    pub fn coefficient_count(&self) -> usize {
+        self.layout.coefficients
+    }
+
+    /// Each problem's estimate of coefficient `k`; empty if there is no such coefficient.
+    pub fn coefficients(&self, k: usize) -> &[f64] {
+        if k < self.layout.coefficients {
+            &self.planes[k]
+        } else {
+            &[]
+        }
+    }
+
+    /// The standard errors of [`coefficients`](Self::coefficients).
+    pub fn std_errors(&self, k: usize) -> &[f64] {
+        if k < self.layout.coefficients {
+            &self.planes[self.layout.std_error(k)]
+        } else {
+            &[]
+        }
+    }
+
+    /// The two-sided p-values of Wald's test that coefficient `k` is zero.
+    pub fn p_values(&self, k: usize) -> Vec<f64> {
+        let pairs = self
+            .coefficients(k)
+            .iter()
+            .zip(self.std_errors(k))
+            .enumerate();
+        pairs
+            .map(|(problem, (estimate, error))| self.reference(problem).two_sided(estimate / error))
+            .collect()
+    }
+
+    /// Each problem's [`Fit::dispersion`](crate::Fit::dispersion), if the model has a constant one.
+    pub fn dispersions(&self) -> Option<&[f64]> {
+        self.layout
+            .has_dispersion
+            .then(|| &self.planes[self.layout.dispersion()][..])
+    }
+
+    pub(crate) fn reference(&self, problem: usize) -> Reference {
+        let degrees = self
+            .layout
+            .has_dispersion
+            .then(|| self.planes[self.layout.t_degrees()][problem]);
+        Reference(degrees.filter(|degrees| !degrees.is_nan()))
+    }
+}
+
+/// One thread's run of a batch's results.
+#[derive(Debug)]
+pub(super) struct Sheet<'a> {
+    pub(super) layout: Layout,
+    pub(super) statuses: &'a mut [Status],
+    pub(super) planes: Vec<&'a mut [f64]>,
+}
+
+impl Sheet<'_> {
+    pub(super) fn fail(&mut self, at: usize, status: Status) {
+        self.statuses[at] = status;
+        self.planes
+            .iter_mut()
+            .for_each(|plane| plane[at] = f64::NAN);
+    }
+
+    /// Writes what the general solver found, and hands back an estimate.
+    pub(super) fn write(
+        &mut self,
+        at: usize,
+        outcome: Result<Estimate, Error>,
+    ) -> Result<Option<Estimate>, Error> {
+        let estimate = match outcome {
+            Ok(estimate) => estimate,
+            Err(error) => {
+                self.fail(at, Status::of_error(error)?);
+                return Ok(None);
+            }
+        };
+        self.statuses[at] = Status::of_estimate(&estimate);
+        let dispersion =
+            [estimate.dispersion, estimate.t_degrees].map(|value| value.unwrap_or(f64::NAN));
+        let values = estimate
+            .reported
+            .iter()
+            .chain(&estimate.std_errors)
+            .chain(&dispersion);
+        for (plane, value) in self.planes[..self.layout.extra(0)].iter_mut().zip(values) {
+            plane[at] = *value;
+        }
+        Ok(Some(estimate))
+    }
+}

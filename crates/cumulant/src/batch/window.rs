@@ -1,0 +1,326 @@
+//! A fit to the window around every pixel of an image.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::results::{Batch, Sheet, Status};
+use super::runner::{LANES, Runner, put};
+use super::tile::Tile;
+use crate::data::Subset;
+use crate::lanes::Mask;
+use crate::{Data, Error, Fit, Glm, Input};
+
+/// The longest side of a window.
+const MAX_SIDE: usize = 255;
+/// The columns of a tile, and its most rows: its planes then stay in cache.
+const TILE: (usize, usize) = (16, 512);
+/// Tiles are made shorter until there are this many bands of them to share among threads.
+const LEAST_SHARES: usize = 8;
+
+/// Which windows of an image [`Glm::fit_windows`] fits, and what it reports of them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Windows {
+    width: usize,
+    side: usize,
+    rows: Option<Range<usize>>,
+    first_row: usize,
+    wants_mean: bool,
+    wants_rmse: bool,
+}
+
+impl Windows {
+    /// Square windows of an odd `side`, from 3 to 255, on an image `width` pixels wide.
+    pub fn new(width: usize, side: usize) -> Self {
+        Self {
+            width,
+            side,
+            rows: None,
+            first_row: 0,
+            wants_mean: false,
+            wants_rmse: false,
+        }
+    }
+
+    /// Fits only the windows centred on these rows of the data. The others are their margin.
+    #[must_use]
+    pub fn rows(self, rows: Range<usize>) -> Self {
+        Self {
+            rows: Some(rows),
+            ..self
+        }
+    }
+
+    /// Says that the data are a strip that begins at this row of a larger image. A bootstrap then
+    /// draws for each pixel what it would if given the whole.
+    #[must_use]
+    pub fn first_row(self, row: usize) -> Self {
+        Self {
+            first_row: row,
+            ..self
+        }
+    }
+
+    /// Whether to report the fitted mean at each centre.
+    #[must_use]
+    pub fn mean(self, wanted: bool) -> Self {
+        Self {
+            wants_mean: wanted,
+            ..self
+        }
+    }
+
+    /// Whether to report each window's root mean square residual.
+    #[must_use]
+    pub fn rmse(self, wanted: bool) -> Self {
+        Self {
+            wants_rmse: wanted,
+            ..self
+        }
+    }
+
+    /// The rows to fit.
+    fn check(&self, pixels: &Data<'_>) -> Result<Range<usize>, Error> {
+        let Self { width, side, .. } = *self;
+        if side.is_multiple_of(2) || !(3..=MAX_SIDE).contains(&side) {
+            return Err(Error::invalid_request(format!(
+                "a window's side is an odd number from 3 to {MAX_SIDE}, not {side}"
+            )));
+        }
+        pixels.check_shape()?;
+        Error::check_size("responses", pixels.rows(), pixels.y.len())?;
+        if width == 0 || !pixels.rows().is_multiple_of(width) {
+            return Err(Error::invalid_request(format!(
+                "{} pixels do not make whole rows of {width}",
+                pixels.rows()
+            )));
+        } else if pixels.frequencies.is_some() {
+            return Err(Error::invalid_request(
+                "pixels have no frequencies; give weights instead",
+            ));
+        } else if let Some((row, &value)) = pixels
+            .weights
+            .unwrap_or_default()
+            .iter()
+            .enumerate()
+            .find(|(_, weight)| **weight < 0.0)
+        {
+            return Err(Error::InvalidWeight {
+                input: Input::Weight,
+                row,
+                value,
+            });
+        }
+        let height = pixels.rows() / width;
+        match self.rows.clone().unwrap_or(0..height) {
+            rows if rows.start <= rows.end && rows.end <= height => Ok(rows),
+            rows => Err(Error::invalid_request(format!(
+                "rows {rows:?} are not among the image's {height}"
+            ))),
+        }
+    }
+}
+
+/// The results of [`Glm::fit_windows`], with an entry for each centre, row by row.
+#[derive(Clone, Debug)]
+pub struct WindowFits {
+    batch: Batch,
+    windows: Windows,
+}
+
+impl WindowFits {
+    /// Each window's status, coefficients and standard errors.
+    pub fn batch(&self) -> &Batch {
+        &self.batch
+    }
+
+    /// The fitted mean at each centre, [if it was asked for](Windows::mean). It is NaN where there
+    /// is no estimate, or the family has no mean.
+    pub fn means(&self) -> Option<&[f64]> {
+        self.windows.wants_mean.then(|| self.batch.extra(0))
+    }
+
+    /// Each window's root mean square residual, [if it was asked for](Windows::rmse).
+    pub fn rmse(&self) -> Option<&[f64]> {
+        self.windows
+            .wants_rmse
+            .then(|| self.batch.extra(usize::from(self.windows.wants_mean)))
+    }
+}
+
+impl Glm {
+    /// Fits the window around each pixel of an image, as a [batch](Self::fit_batch).
+    ///
+    /// The rows of `pixels` are the image's pixels, row by row, so each column of its matrix is a
+    /// band. A pixel is missing if a value is not finite, its response is outside the family's
+    /// support, or its weight is zero. Windows are clipped at the image's edge and leave out missing
+    /// pixels. One whose centre is missing, or that has no more pixels than the location has
+    /// coefficients, is not fitted.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use cumulant::{Data, Firth, Glm, Matrix, Status, Windows, families::Rayleigh, links::Log};
+    ///
+    /// let amplitudes = [0.3, 0.5, 0.2, 0.9, 0.4, f64::NAN, 0.6, 1.1, 0.1, 0.7, 0.5, 0.8];
+    /// let pixels = Data::new(Matrix::column_major(&[1.0; 12], 12, 1)?, &amplitudes);
+    ///
+    /// let model = Glm::new(Rayleigh, Log).estimator(Firth);
+    /// let fits = model.fit_windows(pixels, &Windows::new(4, 3).mean(true))?;
+    /// assert_eq!(fits.batch().statuses()[5], Status::Missing);
+    /// assert!(fits.means().unwrap()[0] < fits.means().unwrap()[3]);
+    /// # Ok::<(), cumulant::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the window or the model's settings are not valid, the inputs disagree in size, or they
+    /// have frequencies or a negative weight.
+    pub fn fit_windows(&self, pixels: Data<'_>, windows: &Windows) -> Result<WindowFits, Error> {
+        let (rows, width) = (windows.check(&pixels)?, windows.width);
+        let likelihood = self.likelihood(pixels.z.is_some())?;
+        let extras = usize::from(windows.wants_mean) + usize::from(windows.wants_rmse);
+        let mut batch = Batch::new(likelihood, &pixels, rows.len() * width, extras)?;
+        let band = (rows.len() / LEAST_SHARES).clamp(1, TILE.0);
+        batch.fill(band * width, &|start, sheet| {
+            let top = rows.start + start / width;
+            let (runner, tile) = (
+                Runner::new(self, likelihood),
+                Tile::new(likelihood, pixels, width, windows.side),
+            );
+            Sweep {
+                runner,
+                tile,
+                pixels,
+                windows,
+            }
+            .fit_band(top..rows.end.min(top + band), sheet)
+        })?;
+        Ok(WindowFits {
+            batch,
+            windows: windows.clone(),
+        })
+    }
+}
+
+/// One thread's way across a band of rows.
+struct Sweep<'a> {
+    runner: Runner<'a>,
+    tile: Tile<'a>,
+    pixels: Data<'a>,
+    windows: &'a Windows,
+}
+
+impl Sweep<'_> {
+    fn fit_band(&mut self, rows: Range<usize>, sheet: &mut Sheet<'_>) -> Result<(), Error> {
+        let width = self.windows.width;
+        for columns in (0..width)
+            .step_by(TILE.1)
+            .map(|left| left..width.min(left + TILE.1))
+        {
+            self.tile.cover(&rows, &columns);
+            for row in rows.clone() {
+                for column in columns.clone().step_by(LANES) {
+                    self.fit_group(row, column, sheet, (row - rows.start) * width + column)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Fits the windows of up to `LANES` centres from this one on, whose results begin at `start`.
+    fn fit_group(
+        &mut self,
+        row: usize,
+        column: usize,
+        sheet: &mut Sheet<'_>,
+        start: usize,
+    ) -> Result<(), Error> {
+        let count = LANES.min(self.windows.width - column);
+        let has_centre = self
+            .tile
+            .centres(row, column)
+            .iter()
+            .any(|&multiplier| multiplier > 0.0);
+        let mut solved = Mask::NONE;
+        if has_centre
+            && self
+                .runner
+                .uses_lanes(self.windows.side.pow(2), &self.pixels)
+        {
+            self.tile.load(row, column, self.runner.lanes());
+            solved = self
+                .runner
+                .solve_group(self.pixels.z.is_some(), sheet, start, count);
+            self.write_extras(sheet, start, count);
+        }
+        for (lane, &multiplier) in self.tile.centres(row, column)[..count].iter().enumerate() {
+            if multiplier == 0.0 {
+                sheet.fail(start + lane, Status::Missing);
+            } else if !solved.get(lane) {
+                self.fit_alone(row, column + lane, sheet, start + lane)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_extras(&mut self, sheet: &mut Sheet<'_>, start: usize, count: usize) {
+        let (likelihood, layout, windows) = (self.runner.likelihood, sheet.layout, self.windows);
+        if windows.wants_mean {
+            put(
+                sheet.planes[layout.extra(0)],
+                start,
+                count,
+                self.runner
+                    .lanes()
+                    .mean(likelihood, windows.side.pow(2) / 2),
+            );
+        }
+        if windows.wants_rmse {
+            put(
+                sheet.planes[layout.extra(usize::from(windows.wants_mean))],
+                start,
+                count,
+                self.runner.lanes().rmse(likelihood),
+            );
+        }
+    }
+
+    #[cold]
+    fn fit_alone(
+        &self,
+        row: usize,
+        column: usize,
+        sheet: &mut Sheet<'_>,
+        at: usize,
+    ) -> Result<(), Error> {
+        let (window, windows) = (self.tile.window(row, column), self.windows);
+        if window.len() <= self.pixels.x.columns() {
+            sheet.fail(at, Status::TooFewRows);
+            return Ok(());
+        }
+        let subset = Subset::new(&self.pixels, &window);
+        let index = (windows.first_row as u64)
+            .wrapping_add(row as u64)
+            .wrapping_mul(windows.width as u64)
+            .wrapping_add(column as u64);
+        let Some(estimate) = sheet.write(at, self.runner.fit_alone(subset.data(), index))? else {
+            return Ok(());
+        };
+        let fit = Fit::new(
+            self.runner.model.clone(),
+            subset.data(),
+            Cow::Owned(estimate),
+        );
+        let mean = windows
+            .wants_mean
+            .then(|| fit.fitted().map_or(f64::NAN, |means| means[0]));
+        let rmse = windows.wants_rmse.then(|| fit.rmse().unwrap_or(f64::NAN));
+        for (plane, value) in sheet.planes[sheet.layout.extra(0)..]
+            .iter_mut()
+            .zip(mean.into_iter().chain(rmse))
+        {
+            plane[at] = value;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! Data made from other data: fewer columns, chosen rows, or one row for each observation.
+
+use faer::Mat;
+
+use crate::{AnyFamily, Data, Error};
+
+/// The most entries in a design matrix whose frequencies are written out as rows: 800 MB.
+const MAX_EXPANDED_ENTRIES: usize = 100_000_000;
+
+/// Data without some columns of one predictor, whose terms go into its offset.
+#[derive(Debug)]
+pub(crate) struct Reduced<'a> {
+    whole: Data<'a>,
+    predictor: usize,
+    matrix: Mat<f64>,
+    offset: Option<Vec<f64>>,
+}
+
+impl<'a> Reduced<'a> {
+    pub(crate) fn new(whole: Data<'a>, predictor: usize, dropped: &[usize]) -> Self {
+        let source = whole.matrix(predictor);
+        let kept: Vec<usize> = (0..source.ncols())
+            .filter(|column| !dropped.contains(column))
+            .collect();
+        let matrix = Mat::from_fn(source.nrows(), kept.len(), |row, j| source[(row, kept[j])]);
+        Self {
+            whole,
+            predictor,
+            matrix,
+            offset: None,
+        }
+    }
+
+    /// Holds the coefficient of a dropped column at `value` rather than at zero.
+    pub(crate) fn hold(&mut self, column: usize, value: f64) {
+        let (source, offset) = (
+            self.whole.matrix(self.predictor),
+            self.whole.offsets[self.predictor],
+        );
+        let term =
+            |row: usize| offset.map_or(0.0, |offset| offset[row]) + value * source[(row, column)];
+        self.offset = Some((0..source.nrows()).map(term).collect());
+    }
+
+    pub(crate) fn data(&self) -> Data<'_> {
+        let mut data = self.whole;
+        match self.predictor {
+            0 => data.x = (&self.matrix).into(),
+            _ => data.z = Some((&self.matrix).into()),
+        }
+        data.names[self.predictor] = None;
+        data.offsets[self.predictor] = self.offset.as_deref().or(data.offsets[self.predictor]);
+        data
+    }
+}
+
+/// A copy of chosen rows.
+#[derive(Debug)]
+pub(crate) struct Subset {
+    x: Mat<f64>,
+    z: Option<Mat<f64>>,
+    y: Vec<f64>,
+    offsets: [Option<Vec<f64>>; 2],
+    weights: Option<Vec<f64>>,
+    frequencies: Option<Vec<f64>>,
+}
+
+impl Subset {
+    pub(crate) fn new(whole: &Data<'_>, rows: &[usize]) -> Self {
+        let matrix = |a: usize| {
+            Mat::from_fn(rows.len(), whole.matrix(a).ncols(), |i, j| {
+                whole.matrix(a)[(rows[i], j)]
+            })
+        };
+        let vector = |all: &[f64]| rows.iter().map(|&row| all[row]).collect();
+        Self {
+            x: matrix(0),
+            z: whole.z.map(|_| matrix(1)),
+            y: if whole.y.is_empty() {
+                Vec::new()
+            } else {
+                vector(whole.y)
+            },
+            offsets: whole.offsets.map(|offset| offset.map(vector)),
+            weights: whole.weights.map(vector),
+            frequencies: whole.frequencies.map(vector),
+        }
+    }
+
+    pub(crate) fn data(&self) -> Data<'_> {
+        Data {
+            z: self.z.as_ref().map(Into::into),
+            offsets: self.offsets.each_ref().map(Option::as_deref),
+            weights: self.weights.as_deref(),
+            frequencies: self.frequencies.as_deref(),
+            ..Data::new(&self.x, &self.y)
+        }
+    }
+}
+
+/// The same design with no frequencies, so that each row takes one new response.
+#[derive(Debug)]
+pub(crate) enum Resampled<'a> {
+    Unchanged(Data<'a>),
+    /// Repeated proportions pool their trials, which are then these weights.
+    Pooled(Data<'a>, Vec<f64>),
+    Expanded(Box<Subset>),
+}
+
+impl<'a> Resampled<'a> {
+    pub(crate) fn new(whole: Data<'a>, family: &AnyFamily) -> Result<Self, Error> {
+        let Some(frequencies) = whole.frequencies else {
+            return Ok(Self::Unchanged(whole));
+        };
+        let once = Data {
+            frequencies: None,
+            ..whole
+        };
+        if family.support().is_proportion() {
+            let trials = frequencies
+                .iter()
+                .enumerate()
+                .map(|(row, times)| times * whole.weight(row));
+            return Ok(Self::Pooled(once, trials.collect()));
+        }
+        let limit = MAX_EXPANDED_ENTRIES / whole.columns(2).iter().sum::<usize>().max(1);
+        Error::check_limit(
+            "repeated rows to simulate",
+            whole.observations() as usize,
+            limit,
+        )?;
+        let repeats = |row| std::iter::repeat_n(row, whole.count(row) as usize);
+        let rows: Vec<usize> = (0..whole.rows()).flat_map(repeats).collect();
+        Ok(Self::Expanded(Box::new(Subset::new(&once, &rows))))
+    }
+
+    pub(crate) fn data(&self) -> Data<'_> {
+        match self {
+            Self::Unchanged(data) => *data,
+            Self::Pooled(data, trials) => data.weights(trials),
+            Self::Expanded(rows) => rows.data(),
+        }
+    }
+}

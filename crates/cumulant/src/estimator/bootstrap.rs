@@ -1,0 +1,137 @@
+//! The parametric bootstrap.
+
+use super::{Estimator, Problem, Solution};
+use crate::batch::Runner;
+use crate::data::Resampled;
+use crate::likelihood::{Parameters, RowDistribution};
+use crate::random::{generator, substream};
+use crate::{Error, Warning, parallel};
+
+/// The most replicates times coefficients, which are all kept: 800 MB.
+const MAX_VALUES: usize = 100_000_000;
+/// About how many responses a thread draws and refits at a time.
+const SHARE_SIZE: usize = 8192;
+
+/// Twice the maximum likelihood estimate, less the mean of its refits to responses drawn from it.
+///
+/// A seed gives the same result on any number of threads. Replicates that have no estimate are left
+/// out with a [`Warning::FailedReplicates`], and the fit fails if they are more than half. The
+/// replicates are kept for [percentile intervals](crate::IntervalKind::Percentile), so their number
+/// times that of the coefficients may be at most 100 million.
+///
+/// # Example
+///
+/// ```
+/// use cumulant::{Bootstrap, Glm, families::Rayleigh, links::Log};
+///
+/// let (x, y) = ([[1.0]; 5], [0.8, 1.3, 0.4, 1.9, 1.1]);
+/// let model = Glm::new(Rayleigh, Log);
+/// let corrected = model.estimator(Bootstrap::new(2000).seed(7)).fit(&x, &y)?;
+/// assert!(corrected.coefficients()[0] > model.fit(&x, &y)?.coefficients()[0]);
+/// # Ok::<(), cumulant::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bootstrap {
+    replicates: usize,
+    seed: u64,
+}
+
+impl Bootstrap {
+    /// This many replicates, with the seed 1.
+    pub fn new(replicates: usize) -> Self {
+        Self {
+            replicates,
+            seed: 1,
+        }
+    }
+
+    /// Sets the seed.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The coefficients of each refit that succeeded, one after another.
+    fn refit(&self, problem: &Problem<'_>, coefficients: &[f64]) -> Result<Vec<f64>, Error> {
+        let (model, likelihood) = (problem.model(), problem.system.likelihood);
+        let resampled = Resampled::new(problem.data(), &likelihood.family)?;
+        let data = resampled.data();
+        let distributions = Parameters {
+            likelihood,
+            coefficients,
+            dispersion: None,
+        }
+        .used_distributions(&data);
+
+        let seed = substream(self.seed, problem.index());
+        let share = Runner::share(SHARE_SIZE / data.rows());
+        let shares = parallel::map(self.replicates.div_ceil(share), |index| {
+            let mut rng = generator(seed, index as u64);
+            let count = share.min(self.replicates - index * share);
+            let responses = RowDistribution::sample_all(&distributions, count, &mut rng)?;
+            Runner::new(&model, likelihood).refit(&data, &responses)
+        });
+        Ok(shares
+            .into_iter()
+            .collect::<Result<Vec<_>, Error>>()?
+            .concat())
+    }
+}
+
+/// 1,000 replicates.
+impl Default for Bootstrap {
+    fn default() -> Self {
+        Self::new(1000)
+    }
+}
+
+impl Estimator for Bootstrap {
+    fn name(&self) -> String {
+        "bootstrap".to_owned()
+    }
+
+    fn estimate(&self, problem: &mut Problem<'_>) -> Result<Solution, Error> {
+        let (replicates, count) = (self.replicates, problem.system.coefficient_count());
+        if replicates < 2 {
+            return Err(Error::invalid_request(
+                "the bootstrap needs at least 2 replicates; 1,000 is usual",
+            ));
+        }
+        Error::check_limit(
+            "bootstrap replicates",
+            replicates,
+            MAX_VALUES / count.max(1),
+        )?;
+        let maximum = problem.maximum_likelihood()?;
+        if count == 0 {
+            return Ok(maximum);
+        }
+
+        let refits = self.refit(problem, maximum.coefficients())?;
+        let succeeded = refits.len() / count;
+        let failed = replicates - succeeded;
+        if failed > succeeded {
+            return Err(Error::BootstrapFailed { failed, replicates });
+        }
+        let correct = |(column, &estimate): (usize, &f64)| {
+            let excess: f64 = refits[column..]
+                .iter()
+                .step_by(count)
+                .map(|refit| refit - estimate)
+                .sum();
+            estimate - excess / succeeded as f64
+        };
+        let corrected: Vec<f64> = maximum
+            .coefficients()
+            .iter()
+            .enumerate()
+            .map(correct)
+            .collect();
+        let mut solution = problem.correct(&maximum, &corrected)?;
+        solution
+            .warnings
+            .extend((failed > 0).then_some(Warning::FailedReplicates { failed, replicates }));
+        solution.replicates = refits;
+        Ok(solution)
+    }
+}

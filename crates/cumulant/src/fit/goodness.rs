@@ -1,0 +1,166 @@
+//! How well a model fits: likelihood, deviance and the figures that follow from them.
+
+use crate::likelihood::{Parameters, Row};
+use crate::{Data, Error, Fit, Matrix, RowDistribution};
+
+impl Fit<'_> {
+    /// The log-likelihood at the estimate, with all its constants. A dispersion is the estimator's
+    /// own rather than Pearson's. It is infinite after a [perfect fit](crate::Warning::PerfectFit).
+    pub fn log_likelihood(&self) -> f64 {
+        if self.estimate.is_perfect() {
+            return f64::INFINITY;
+        }
+        let parameters = Parameters {
+            dispersion: self.estimate.fitted_dispersion,
+            ..self.parameters()
+        };
+        let term = |row: Row| {
+            Ok(parameters
+                .distribution(row)
+                .log_likelihood(self.data.y[row.index])
+                + self.rounding_loss(row))
+        };
+        parameters.sum(&self.data, &term).unwrap_or(f64::NAN)
+    }
+
+    /// Akaike's information criterion. An estimated dispersion counts as a coefficient.
+    pub fn aic(&self) -> f64 {
+        self.criteria(self.log_likelihood())[0]
+    }
+
+    /// The Bayesian information criterion.
+    pub fn bic(&self) -> f64 {
+        self.criteria(self.log_likelihood())[1]
+    }
+
+    pub(super) fn criteria(&self, log_likelihood: f64) -> [f64; 2] {
+        let coefficients = self.estimate.ranks.iter().sum::<usize>() as f64;
+        [2.0, self.estimate.observations.ln()]
+            .map(|price| price * coefficients - 2.0 * log_likelihood)
+    }
+
+    /// Twice the log-likelihood that a location for each row would gain, with the dispersion held.
+    /// In an exponential dispersion family it is held at one, as in R.
+    ///
+    /// # Errors
+    ///
+    /// If some response's likelihood has no upper bound.
+    pub fn deviance(&self) -> Result<f64, Error> {
+        self.parameters()
+            .sum(&self.data, &|row| self.row_deviance(row))
+    }
+
+    pub(crate) fn row_deviance(&self, row: Row) -> Result<f64, Error> {
+        if self.estimate.is_perfect() {
+            return Ok(0.0);
+        }
+        let (family, y) = (self.model.family(), self.data.y[row.index]);
+        let unscale = if family.is_exponential_dispersion() {
+            row.theta[1]
+        } else {
+            1.0
+        };
+        Ok((self.unscaled(row).deviance(y)? - 2.0 * unscale * self.rounding_loss(row)).max(0.0))
+    }
+
+    /// The row's distribution, with an exponential dispersion taken as one.
+    pub(crate) fn unscaled(&self, row: Row) -> RowDistribution<'_> {
+        let family = self.model.family();
+        let dispersion = if family.is_exponential_dispersion() {
+            1.0
+        } else {
+            row.theta[1]
+        };
+        RowDistribution::new(family, [row.theta[0], dispersion], row.weight)
+    }
+
+    fn rounding_loss(&self, row: Row) -> f64 {
+        row.weight
+            * self
+                .likelihood()
+                .rounding_loss(self.data.y[row.index], row.eta[0], row.theta)
+    }
+
+    /// The root mean square of the response less its fitted mean.
+    ///
+    /// # Errors
+    ///
+    /// If the family has no mean.
+    pub fn rmse(&self) -> Result<f64, Error> {
+        let parameters = self.parameters();
+        let square =
+            |row: Row| Ok((self.data.y[row.index] - parameters.distribution(row).mean()?).powi(2));
+        Ok((parameters.sum(&self.data, &square)? / self.estimate.observations).sqrt())
+    }
+
+    /// The [`deviance`](Self::deviance) of the null model, with this model's dispersion.
+    ///
+    /// The null model has the offset, and a constant if this model has a constant column. It is
+    /// fitted by maximum likelihood, whatever this model's estimator.
+    ///
+    /// # Errors
+    ///
+    /// If the null model has no estimate.
+    pub fn null_deviance(&self) -> Result<f64, Error> {
+        if !self.holds_dispersion_in_deviance() {
+            return self.null_fit()?.deviance();
+        }
+        self.check_imperfect("a null deviance")?;
+        if let Some(dispersion) = self.estimate.fitted_dispersion {
+            return self
+                .model
+                .holding_dispersion(dispersion)
+                .plain()
+                .fit_data(self.null_data())?
+                .deviance();
+        }
+        let etas: Vec<f64> = self
+            .parameters()
+            .rows(&self.data)
+            .iter()
+            .map(|row| row.eta[1])
+            .collect();
+        let data = self
+            .null_data()
+            .dispersion_covariates(Matrix::empty(etas.len()))
+            .dispersion_offset(&etas);
+        self.model.plain().fit_data(data)?.deviance()
+    }
+
+    /// Whether the deviance depends on an estimated dispersion.
+    pub(super) fn holds_dispersion_in_deviance(&self) -> bool {
+        self.likelihood().predictors() == 2 && !self.model.family().is_exponential_dispersion()
+    }
+
+    /// The generalised R², 1 − exp(−2(ℓ − ℓ₀)/n), where ℓ₀ is the log-likelihood of the
+    /// [null model](Self::null_deviance) with a constant dispersion of its own.
+    ///
+    /// # Errors
+    ///
+    /// If the null model has no estimate.
+    pub fn r_squared(&self) -> Result<f64, Error> {
+        Ok(self.r_squared_from(self.log_likelihood(), &self.null_fit()?))
+    }
+
+    pub(super) fn r_squared_from(&self, log_likelihood: f64, null: &Fit<'_>) -> f64 {
+        -(-2.0 * (log_likelihood - null.log_likelihood()) / self.estimate.observations).exp_m1()
+    }
+
+    pub(super) fn null_fit(&self) -> Result<Fit<'_>, Error> {
+        self.model.plain().fit_data(self.null_data())
+    }
+
+    fn null_data(&self) -> Data<'_> {
+        let x = match self.data.intercept(0) {
+            Some(column) => self.data.x.0.subcols(column, 1).into(),
+            None => Matrix::empty(self.data.rows()),
+        };
+        Data {
+            x,
+            z: None,
+            names: [None; 2],
+            offsets: [self.data.offsets[0], None],
+            ..self.data
+        }
+    }
+}

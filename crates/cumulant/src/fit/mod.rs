@@ -1,0 +1,208 @@
+//! The result of a fit.
+
+mod estimate;
+mod goodness;
+mod printing;
+mod summary;
+
+use std::borrow::Cow;
+
+pub(crate) use estimate::{Estimate, uses_pearson};
+use faer::Mat;
+pub use summary::{Coefficient, Summary};
+
+use crate::likelihood::{Likelihood, Parameters};
+use crate::random::generator;
+use crate::solver::{System, product};
+use crate::{Data, Error, Glm, Predictor, RowDistribution, Warning};
+
+/// A fitted model, which borrows its data.
+///
+/// It holds the coefficients and their covariance. All else is computed when it is asked for. For
+/// results that outlive the data, take the [`summary`](Self::summary) or the
+/// [`predictor`](Self::predictor).
+///
+/// The coefficient of a column that is collinear with earlier ones is NaN, as is all that depends
+/// on it alone.
+///
+/// # Example
+///
+/// ```
+/// use cumulant::{Glm, IntervalKind, TestKind, families::Poisson, links::Log};
+///
+/// let x = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0].map(|dose| [1.0, dose]);
+/// let fit = Glm::new(Poisson, Log).fit(&x, &[2.0, 3.0, 6.0, 7.0, 8.0, 15.0])?;
+///
+/// let (lower, upper) = fit.intervals(IntervalKind::Profile, 0.95)?[1];
+/// assert!(0.0 < lower && lower < fit.coefficients()[1] && fit.coefficients()[1] < upper);
+/// assert!(fit.test_columns(&[1], TestKind::LikelihoodRatio)?.p_value < 0.001);
+/// # Ok::<(), cumulant::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Fit<'a> {
+    pub(crate) model: Glm,
+    pub(crate) data: Data<'a>,
+    pub(crate) estimate: Cow<'a, Estimate>,
+}
+
+impl<'a> Fit<'a> {
+    pub(crate) fn new(model: Glm, data: Data<'a>, estimate: Cow<'a, Estimate>) -> Self {
+        Self {
+            model,
+            data,
+            estimate,
+        }
+    }
+
+    /// The model that was fitted.
+    pub fn model(&self) -> &Glm {
+        &self.model
+    }
+
+    /// The location's coefficients, one for each column.
+    pub fn coefficients(&self) -> &[f64] {
+        &self.estimate.reported[..self.locations()]
+    }
+
+    /// The standard errors of [`coefficients`](Self::coefficients).
+    pub fn std_errors(&self) -> &[f64] {
+        &self.estimate.std_errors[..self.locations()]
+    }
+
+    /// An estimated dispersion's coefficients, on the scale of its link. A constant has one.
+    pub fn dispersion_coefficients(&self) -> &[f64] {
+        &self.estimate.reported[self.locations()..]
+    }
+
+    /// The standard errors of [`dispersion_coefficients`](Self::dispersion_coefficients).
+    pub fn dispersion_std_errors(&self) -> &[f64] {
+        &self.estimate.std_errors[self.locations()..]
+    }
+
+    /// The covariance of the location's coefficients, followed by the dispersion's.
+    pub fn covariance(&self) -> Mat<f64> {
+        let (root, reported) = (self.estimate.root(), &self.estimate.reported);
+        let covariance = product(root, root.transpose());
+        Mat::from_fn(reported.len(), reported.len(), |i, j| {
+            match reported[i].is_nan() || reported[j].is_nan() {
+                true => f64::NAN,
+                false => covariance[(i, j)],
+            }
+        })
+    }
+
+    /// The constant dispersion behind the standard errors; `None` if there is none or it varies.
+    ///
+    /// After maximum likelihood in an exponential dispersion family this is Pearson's estimate, as
+    /// in R. Otherwise it is the estimator's own, or the known value.
+    pub fn dispersion(&self) -> Option<f64> {
+        self.estimate.dispersion.filter(|_| self.data.z.is_none())
+    }
+
+    /// The number of observations: frequencies count, and rows of weight zero do not.
+    pub fn observations(&self) -> u64 {
+        self.estimate.observations as u64
+    }
+
+    /// The observations less the location's coefficients that are not aliased.
+    pub fn residual_df(&self) -> u64 {
+        self.estimate.residual_degrees() as u64
+    }
+
+    /// The solver's iterations.
+    pub fn iterations(&self) -> usize {
+        self.estimate.iterations
+    }
+
+    /// What a user should know about this estimate.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.estimate.warnings
+    }
+
+    /// Each row's linear predictor of the location, offset included.
+    pub fn linear_predictors(&self) -> Vec<f64> {
+        self.parameters()
+            .rows(&self.data)
+            .iter()
+            .map(|row| row.eta[0])
+            .collect()
+    }
+
+    /// Each row's fitted mean. It is NaN in a row of weight zero whose parameters are out of range.
+    ///
+    /// # Errors
+    ///
+    /// If the family has no mean.
+    pub fn fitted(&self) -> Result<Vec<f64>, Error> {
+        let parameters = self.parameters();
+        parameters.map(&self.data, &mut |row| parameters.distribution(row).mean())
+    }
+
+    /// Each row's fitted distribution, with the [`dispersion`](Self::dispersion) that is reported.
+    /// A row of weight zero has none if its parameters are out of range.
+    pub fn distributions(&self) -> Vec<Option<RowDistribution<'_>>> {
+        self.parameters().distributions(&self.data)
+    }
+
+    /// Draws a new response for each row from its [fitted distribution](Self::distributions), or
+    /// NaN if it has none.
+    ///
+    /// # Errors
+    ///
+    /// If the family cannot be sampled, or a proportion's trials are not whole.
+    pub fn simulate(&self, seed: u64) -> Result<Vec<f64>, Error> {
+        let (parameters, mut rng) = (self.parameters(), generator(seed, 0));
+        parameters.map(&self.data, &mut |row| {
+            parameters.distribution(row).sample(&mut rng)
+        })
+    }
+
+    /// The fitted model without its data, to apply to new rows or to save.
+    pub fn predictor(&self) -> Predictor {
+        Predictor::new(self)
+    }
+
+    pub(crate) fn locations(&self) -> usize {
+        self.data.x.columns()
+    }
+
+    /// The coefficients that tables list: a constant dispersion is reported on its own.
+    pub(crate) fn listed(&self) -> usize {
+        self.locations() + self.data.z.map_or(0, |z| z.columns())
+    }
+
+    pub(crate) fn likelihood(&self) -> &Likelihood {
+        self.model
+            .likelihood(self.data.z.is_some())
+            .expect("the model was fitted with this likelihood")
+    }
+
+    /// The parameters that describe the response. Pearson's dispersion is one of them only where
+    /// the family's own was estimated.
+    pub(crate) fn parameters(&self) -> Parameters<'_> {
+        let (likelihood, estimate) = (self.likelihood(), &self.estimate);
+        let reported = estimate
+            .dispersion
+            .filter(|value| likelihood.predictors() == 2 && !value.is_nan());
+        Parameters {
+            likelihood,
+            coefficients: &estimate.coefficients,
+            dispersion: reported.or(estimate.fitted_dispersion),
+        }
+    }
+
+    /// The equations again, for inference that needs the score or the information.
+    pub(crate) fn system(&self, purpose: &str) -> Result<System<'_>, Error> {
+        self.check_imperfect(purpose)?;
+        System::new(self.likelihood(), self.data)
+    }
+
+    pub(crate) fn check_imperfect(&self, purpose: &str) -> Result<(), Error> {
+        match self.estimate.is_perfect() {
+            true => Err(Error::invalid_request(format!(
+                "the model fits every response exactly, which leaves no variation for {purpose}"
+            ))),
+            false => Ok(()),
+        }
+    }
+}

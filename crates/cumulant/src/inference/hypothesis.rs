@@ -1,0 +1,372 @@
+//! Wald, likelihood ratio and score tests.
+
+use faer::Mat;
+
+use super::Reference;
+use super::objective::Objective;
+use crate::data::Reduced;
+use crate::likelihood::Likelihood;
+use crate::solver::{System, dot, product};
+use crate::{Adjustment, Data, Error, Fit, Jeffreys, Matrix};
+
+/// A way to test a hypothesis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TestKind {
+    /// From the estimate and its covariance. It suits every estimator and covariance.
+    Wald,
+    /// From the fall in the log-likelihood, which is penalised if the estimator's is, as for
+    /// [profile intervals](crate::IntervalKind::Profile).
+    LikelihoodRatio,
+    /// Rao's, from the score at the smaller model's maximum likelihood estimate.
+    Score,
+}
+
+/// The result of a test: χ², or F where the standard errors rest on Pearson's dispersion.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Test {
+    /// χ², or F if there is a `denominator_df`.
+    pub statistic: f64,
+    /// The number of independent restrictions.
+    pub df: usize,
+    /// The residual degrees of freedom of an F test.
+    pub denominator_df: Option<u64>,
+    /// The chance of a larger statistic; NaN if there are no restrictions.
+    pub p_value: f64,
+}
+
+impl Fit<'_> {
+    /// Wald's test of Cβ = c, for the `restrictions` C and the `values` c.
+    ///
+    /// C has a column for each of the location's coefficients, or for the dispersion's as well.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use cumulant::{Glm, families::Rayleigh, links::Log};
+    ///
+    /// // Do two regions have the same mean amplitude?
+    /// let x = [[1.0, 0.0], [1.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.0, 1.0], [0.0, 1.0]];
+    /// let fit = Glm::new(Rayleigh, Log).fit(&x, &[0.1, 0.2, 0.1, 0.9, 1.4, 0.6])?;
+    /// assert!(fit.wald_test(&[[1.0, -1.0]], &[0.0])?.p_value < 0.001);
+    /// # Ok::<(), cumulant::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the sizes disagree, a value is not finite, a restriction involves an aliased coefficient,
+    /// or the restrictions are not independent under the covariance.
+    pub fn wald_test<'m>(
+        &self,
+        restrictions: impl Into<Matrix<'m>>,
+        values: &[f64],
+    ) -> Result<Test, Error> {
+        self.wald(restrictions.into(), values)
+    }
+
+    fn wald(&self, Matrix(restrictions): Matrix<'_>, values: &[f64]) -> Result<Test, Error> {
+        self.check_imperfect("a test")?;
+        let (count, estimate) = (restrictions.ncols(), &self.estimate);
+        if count != estimate.coefficients.len() {
+            Error::check_size("columns of restrictions", self.locations(), count)?;
+        }
+        Error::check_size("values of restrictions", restrictions.nrows(), values.len())?;
+        if !restrictions.is_all_finite() || values.iter().any(|value| !value.is_finite()) {
+            return Err(Error::invalid_request(
+                "restrictions and their values must be finite",
+            ));
+        }
+        if let Some(column) = (0..count)
+            .find(|&j| estimate.reported[j].is_nan() && restrictions.col(j).norm_max() > 0.0)
+        {
+            let name = self.data.coefficient_name(column);
+            return Err(Error::invalid_request(format!(
+                "{name} is aliased, so it cannot be tested; remove it from the restrictions"
+            )));
+        }
+
+        // Whitening the rows of CS one by one avoids squaring their condition number.
+        let spread = product(
+            estimate.root().subrows(0, count).transpose(),
+            restrictions.transpose(),
+        );
+        let mut axes = Vec::<(Vec<f64>, f64)>::new();
+        for (row, value) in values.iter().enumerate() {
+            let mut axis = spread.col_as_slice(row).to_vec();
+            let mut miss = (0..count)
+                .map(|j| restrictions[(row, j)] * estimate.coefficients[j])
+                .sum::<f64>()
+                - value;
+            let original = dot(&axis, &axis).sqrt();
+            for (earlier, earlier_miss) in axes.iter().chain(&axes) {
+                let share = dot(&axis, earlier);
+                axis.iter_mut()
+                    .zip(earlier)
+                    .for_each(|(entry, earlier)| *entry -= share * earlier);
+                miss -= share * earlier_miss;
+            }
+            let length = dot(&axis, &axis).sqrt();
+            if length <= 1e-12 * original {
+                return Err(Error::invalid_request(
+                    "the restrictions are not independent, or a robust covariance has too few clusters for them; test fewer",
+                ));
+            }
+            axes.push((
+                axis.iter().map(|entry| entry / length).collect(),
+                miss / length,
+            ));
+        }
+        Ok(self.refer(axes.iter().map(|(_, miss)| miss * miss).sum(), values.len()))
+    }
+
+    /// The likelihood ratio test of a `smaller` model that is nested in this one.
+    ///
+    /// # Errors
+    ///
+    /// Unless both are maximum likelihood fits of one family and link to the same responses, and
+    /// this model can give the linear predictors of the smaller.
+    pub fn likelihood_ratio_test(&self, smaller: &Fit<'_>) -> Result<Test, Error> {
+        self.test_nested(smaller, TestKind::LikelihoodRatio)
+    }
+
+    /// The score test of a `smaller` model that is nested in this one.
+    ///
+    /// # Errors
+    ///
+    /// As [`likelihood_ratio_test`](Self::likelihood_ratio_test).
+    pub fn score_test(&self, smaller: &Fit<'_>) -> Result<Test, Error> {
+        self.test_nested(smaller, TestKind::Score)
+    }
+
+    /// Tests whether these columns of the design matrix can be dropped together.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such column, if `kind` has no meaning for this estimator or covariance, or if
+    /// the smaller model has no estimate.
+    pub fn test_columns(&self, columns: &[usize], kind: TestKind) -> Result<Test, Error> {
+        if let Some(column) = columns.iter().find(|&&column| column >= self.locations()) {
+            return Err(Error::invalid_request(format!(
+                "there is no column {column}, counting from 0, among {}",
+                self.locations()
+            )));
+        }
+        let is_aliased = |column: &usize| self.estimate.reported[*column].is_nan();
+        let tested: Vec<usize> = (0..self.locations())
+            .filter(|column| columns.contains(column) && !is_aliased(column))
+            .collect();
+        if kind == TestKind::Wald {
+            let restrictions = Mat::from_fn(tested.len(), self.locations(), |i, j| {
+                f64::from(tested[i] == j)
+            });
+            return self.wald((&restrictions).into(), &vec![0.0; tested.len()]);
+        }
+        let objective = self.test_objective(kind, true)?;
+        if objective.is_penalised {
+            return self.penalised_ratio(&objective, &tested);
+        }
+        let reduced = Reduced::new(self.data, 0, columns);
+        let smaller = objective.model.fit_data(reduced.data())?;
+        self.compare(
+            &objective,
+            &smaller,
+            kind,
+            self.estimate.ranks[0].saturating_sub(smaller.estimate.ranks[0]),
+        )
+    }
+
+    fn test_objective(&self, kind: TestKind, may_be_penalised: bool) -> Result<Objective, Error> {
+        let purpose = if kind == TestKind::Score {
+            "score tests"
+        } else {
+            "likelihood ratio tests"
+        };
+        if !self.estimate.is_maximum && (kind == TestKind::Score || !may_be_penalised) {
+            return Err(Error::invalid_request(format!(
+                "{purpose} of nested models need maximum likelihood fits; use Wald's"
+            )));
+        }
+        self.objective(purpose)
+    }
+
+    fn test_nested(&self, smaller: &Fit<'_>, kind: TestKind) -> Result<Test, Error> {
+        let objective = self.test_objective(kind, false)?;
+        smaller.test_objective(kind, false)?;
+        let key = |fit: &Fit<'_>| {
+            (
+                fit.model.family().name().to_owned(),
+                fit.model.link().name(),
+            )
+        };
+        let is_same_data = self.data.y == smaller.data.y
+            && (0..self.data.rows()).all(|row| {
+                self.data.weight(row) == smaller.data.weight(row)
+                    && self.data.count(row) == smaller.data.count(row)
+            });
+        if key(self) != key(smaller) || !is_same_data {
+            return Err(Error::invalid_request(
+                "nested models need the same family, link, responses and weights",
+            ));
+        }
+        let [larger_rank, smaller_rank] =
+            [self, smaller].map(|fit| fit.estimate.ranks.iter().sum::<usize>());
+        if smaller_rank >= larger_rank || !self.contains(smaller)? {
+            return Err(Error::invalid_request(
+                "the second model is not nested in the first; compare them by AIC instead",
+            ));
+        }
+        let df = larger_rank - smaller_rank;
+        match (
+            self.estimate.t_degrees,
+            smaller.estimate.ranks[1] == self.estimate.ranks[1],
+        ) {
+            (None, _) => self.compare(&objective, smaller, kind, df),
+            (Some(_), true) => self.compare(
+                &objective,
+                &objective.model.fit_data(smaller.data)?,
+                kind,
+                df,
+            ),
+            // The dispersion itself is under test, so Pearson's cannot stand in for it.
+            (Some(_), false) => {
+                let whole = Objective {
+                    model: self.model.plain(),
+                    coefficients: self.estimate.coefficients.clone(),
+                    ..objective
+                };
+                let statistic = self.statistic(&whole, smaller, kind)?;
+                Ok(Test::new(statistic, df, None))
+            }
+        }
+    }
+
+    /// The fitted parameters of `smaller`, as linear predictors of `likelihood`.
+    fn predictors_of(likelihood: &Likelihood, smaller: &Fit<'_>) -> [Vec<f64>; 2] {
+        let rows = smaller.parameters().rows(&smaller.data);
+        let dispersion = |theta: f64| {
+            likelihood.scales.get(1).map_or(0.0, |scale| {
+                scale
+                    .link
+                    .link(smaller.estimate.fitted_dispersion.unwrap_or(theta))
+            })
+        };
+        [
+            rows.iter().map(|row| row.eta[0]).collect(),
+            rows.iter().map(|row| dispersion(row.theta[1])).collect(),
+        ]
+    }
+
+    /// Whether this model can give the parameters that `smaller` has fitted.
+    fn contains(&self, smaller: &Fit<'_>) -> Result<bool, Error> {
+        let likelihood = self.likelihood();
+        if likelihood.predictors() == 1
+            && likelihood.known_dispersion != smaller.likelihood().known_dispersion
+        {
+            return Ok(false);
+        }
+        let mut gaps = Self::predictors_of(likelihood, smaller);
+        let mut sizes = [0.0_f64; 2];
+        for (a, gaps) in gaps.iter_mut().enumerate() {
+            for row in self.data.used_rows() {
+                let offset = self.data.offsets[a].map_or(0.0, |offset| offset[row]);
+                sizes[a] = sizes[a].max(gaps[row].abs()).max(offset.abs());
+                gaps[row] -= offset;
+            }
+        }
+        let system = System::new(
+            likelihood,
+            Data {
+                offsets: gaps.each_ref().map(|gaps| Some(&gaps[..])),
+                ..self.data
+            },
+        )?;
+        (0..likelihood.predictors()).try_fold(true, |spans, a| {
+            Ok(spans && system.spans_offset(a, 1e-8 * sizes[a])?)
+        })
+    }
+
+    fn compare(
+        &self,
+        objective: &Objective,
+        smaller: &Fit<'_>,
+        kind: TestKind,
+        df: usize,
+    ) -> Result<Test, Error> {
+        Ok(self.refer(
+            self.statistic(objective, smaller, kind)? / objective.scale,
+            df,
+        ))
+    }
+
+    fn statistic(
+        &self,
+        objective: &Objective,
+        smaller: &Fit<'_>,
+        kind: TestKind,
+    ) -> Result<f64, Error> {
+        if kind == TestKind::LikelihoodRatio {
+            let larger = objective
+                .model
+                .start(&objective.coefficients)
+                .fit_data(self.data)?;
+            return Ok(2.0 * (larger.log_likelihood() - smaller.log_likelihood()).max(0.0));
+        }
+        let likelihood = objective.model.likelihood(self.data.z.is_some())?;
+        let etas = Self::predictors_of(likelihood, smaller);
+        let mut system = System::new(
+            likelihood,
+            Data {
+                offsets: etas.each_ref().map(|etas| Some(&etas[..])),
+                ..self.data
+            },
+        )?;
+        let (sums, information) =
+            system.information_at(&vec![0.0; objective.coefficients.len()])?;
+        Ok(dot(&information.solve(&sums.score), &sums.score))
+    }
+
+    /// The penalty stays the larger model's, with the `tested` coefficients held at zero.
+    fn penalised_ratio(&self, objective: &Objective, tested: &[usize]) -> Result<Test, Error> {
+        let is_absent =
+            |column: &usize| tested.contains(column) || self.estimate.reported[*column].is_nan();
+        let absent: Vec<usize> = (0..self.locations()).filter(is_absent).collect();
+        let reduced = Reduced::new(self.data, 0, &absent);
+        let mut start = objective
+            .model
+            .estimator(Jeffreys)
+            .fit_data(reduced.data())?
+            .estimate
+            .coefficients
+            .clone();
+        absent.iter().for_each(|&column| start.insert(column, 0.0));
+
+        let mut system = System::new(
+            objective.model.likelihood(self.data.z.is_some())?,
+            self.data,
+        )?;
+        let held = system.solve_holding(Adjustment::jeffreys(), start, tested)?;
+        let fall = system.penalised_likelihood(&objective.coefficients)?
+            - system.penalised_likelihood(&held.coefficients)?;
+        Ok(self.refer(2.0 * fall.max(0.0), tested.len()))
+    }
+
+    fn refer(&self, sum_of_squares: f64, df: usize) -> Test {
+        Test::new(sum_of_squares, df, self.estimate.t_degrees)
+    }
+}
+
+impl Test {
+    fn new(sum_of_squares: f64, df: usize, t_degrees: Option<f64>) -> Self {
+        Self {
+            statistic: if t_degrees.is_some() {
+                sum_of_squares / df as f64
+            } else {
+                sum_of_squares
+            },
+            df,
+            denominator_df: t_degrees.map(|degrees| degrees as u64),
+            p_value: Reference(t_degrees).upper_tail(sum_of_squares, df as f64),
+        }
+    }
+}

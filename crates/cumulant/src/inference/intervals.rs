@@ -1,0 +1,92 @@
+//! Confidence intervals for coefficients.
+
+use super::{Reference, check_level};
+use crate::{Error, Fit};
+
+/// A way to find confidence intervals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum IntervalKind {
+    /// The estimate plus or minus a multiple of its standard error.
+    #[default]
+    Wald,
+    /// The values that a likelihood ratio test accepts, as in R's `confint`, with the χ² cutoff.
+    ///
+    /// It needs an estimator that maximises something: the likelihood, or the penalised one of
+    /// [`Jeffreys`](crate::Jeffreys), and of [`Firth`](crate::Firth) under a canonical link. An end
+    /// that the likelihood does not bound is infinite, or the edge of the parameter space.
+    Profile,
+    /// Quantiles of the refits of a [`Bootstrap`](crate::Bootstrap), without its bias correction.
+    Percentile,
+}
+
+impl Fit<'_> {
+    /// The lower and upper limits of each of the location's coefficients, followed by the
+    /// dispersion's if it has covariates.
+    ///
+    /// # Errors
+    ///
+    /// If `level` is not between 0 and 1, if `kind` has no meaning for this estimator or
+    /// covariance, or if a refit along a profile fails.
+    pub fn intervals(&self, kind: IntervalKind, level: f64) -> Result<Vec<(f64, f64)>, Error> {
+        check_level(level)?;
+        match kind {
+            IntervalKind::Wald => Ok(self.wald_intervals(level)),
+            IntervalKind::Profile => self.profile_intervals(level),
+            IntervalKind::Percentile => self.percentile_intervals(level),
+        }
+    }
+
+    pub(crate) fn wald_intervals(&self, level: f64) -> Vec<(f64, f64)> {
+        let critical = Reference(self.estimate.t_degrees).critical(level);
+        let pairs = self
+            .estimate
+            .reported
+            .iter()
+            .zip(&self.estimate.std_errors)
+            .take(self.listed());
+        pairs
+            .map(|(estimate, error)| (estimate - critical * error, estimate + critical * error))
+            .collect()
+    }
+
+    fn percentile_intervals(&self, level: f64) -> Result<Vec<(f64, f64)>, Error> {
+        self.check_imperfect("percentile intervals")?;
+        let (replicates, count) = (&self.estimate.replicates, self.estimate.coefficients.len());
+        if replicates.is_empty() {
+            return Err(Error::invalid_request(
+                "percentile intervals come from bootstrap replicates; fit with the bootstrap",
+            ));
+        } else if self.estimate.is_robust || self.estimate.t_degrees.is_some() {
+            return Err(Error::invalid_request(
+                "percentile intervals assume that the model is right; use Wald intervals with this covariance",
+            ));
+        }
+        let (refits, tail) = (replicates.len() / count, 0.5 * (1.0 - level));
+        // The kth of R refits estimates the quantile at k/(R + 1).
+        let position = tail * (refits + 1) as f64 - 1.0;
+        if position < -1e-9 {
+            return Err(Error::invalid_request(format!(
+                "percentile intervals at level {level} need at least {:.0} replicates, but there are {refits}",
+                (tail.recip() - 1.0 - 1e-9).ceil(),
+            )));
+        }
+        let interval = |index: usize| {
+            if self.estimate.reported[index].is_nan() {
+                return (f64::NAN, f64::NAN);
+            }
+            let mut values: Vec<f64> = replicates[index..].iter().step_by(count).copied().collect();
+            values.sort_by(f64::total_cmp);
+            let at = |position: f64| {
+                let below = (position as usize).min(refits - 1);
+                values[below]
+                    + position.fract() * (values[(below + 1).min(refits - 1)] - values[below])
+            };
+            (
+                at(position.max(0.0)),
+                at((refits - 1) as f64 - position.max(0.0)),
+            )
+        };
+        Ok((0..self.listed()).map(interval).collect())
+    }
+}

@@ -1,0 +1,15 @@
+//! What is done after a fit: covariances, intervals, tests and diagnostics.
+
+mod covariance;
+mod diagnostics;
+mod hypothesis;
+mod intervals;
+mod objective;
+mod profile;
+mod reference;
+
+pub use covariance::Covariance;
+pub use diagnostics::{Bias, ResidualKind};
+pub use hypothesis::{Test, TestKind};
+pub use intervals::IntervalKind;
+pub(crate) use reference::{Reference, USUAL_LEVEL, check_level};

@@ -1,0 +1,86 @@
+//! What an estimate maximises, which likelihood ratio tests and profile intervals both need.
+
+use crate::estimator::Method;
+use crate::solver::Correction;
+use crate::{Error, Fit, Glm};
+
+/// A likelihood whose maximum, or penalised maximum, is at a fit's coefficients.
+#[derive(Debug)]
+pub(super) struct Objective {
+    /// Fits by maximum likelihood. It holds a dispersion that the fit's standard errors take as
+    /// given.
+    pub(super) model: Glm,
+    /// The fit's coefficients, as far as `model` has them.
+    pub(super) coefficients: Vec<f64>,
+    /// Divides the log-likelihood, for a quasi-likelihood.
+    pub(super) scale: f64,
+    pub(super) is_penalised: bool,
+}
+
+impl Fit<'_> {
+    /// Fails, naming `purpose`, if the estimate maximises nothing that the inference can trust.
+    pub(super) fn objective(&self, purpose: &str) -> Result<Objective, Error> {
+        self.check_imperfect(purpose)?;
+        let (estimate, likelihood) = (&self.estimate, self.likelihood());
+        let refuse = |reason: String| Err(Error::invalid_request(format!("{purpose} {reason}")));
+        if estimate.is_robust {
+            return refuse("would ignore the robust covariance; use Wald's".to_owned());
+        }
+        let mut holds_dispersion = estimate.t_degrees.is_some();
+        match self
+            .model
+            .settings()
+            .estimator
+            .built_in()
+            .map(|method| method.0)
+        {
+            _ if estimate.is_maximum => {}
+            _ if estimate.t_degrees.is_some() => {
+                return refuse(
+                    "with Pearson's dispersion need maximum likelihood; use Wald's".to_owned(),
+                );
+            }
+            Some(Method::Adjusted(Correction::Jeffreys)) => {}
+            Some(Method::Adjusted(Correction::Mean | Correction::Mixed)) if self.is_canonical() => {
+                holds_dispersion = true
+            }
+            _ => {
+                return refuse(format!(
+                    "need an estimate that maximises a likelihood, which {} does not in this model; \
+                     use Wald's, or fit by maximum likelihood or with Jeffreys's penalty",
+                    self.model.estimator_name()
+                ));
+            }
+        }
+
+        let mut objective = Objective {
+            model: self.model.plain(),
+            coefficients: estimate.coefficients.clone(),
+            scale: 1.0,
+            is_penalised: !estimate.is_maximum,
+        };
+        match estimate.dispersion.filter(|_| holds_dispersion) {
+            Some(dispersion) if likelihood.predictors() == 2 => {
+                objective.model = objective.model.holding_dispersion(dispersion);
+                objective.coefficients.truncate(self.locations());
+            }
+            Some(dispersion) => {
+                objective.scale = dispersion / estimate.fitted_dispersion.unwrap_or(1.0)
+            }
+            None => {}
+        }
+        Ok(objective)
+    }
+
+    /// Whether Firth's equations for the location are those of Jeffreys's penalty, with any
+    /// dispersion held.
+    fn is_canonical(&self) -> bool {
+        let (likelihood, family) = (self.likelihood(), self.model.family());
+        let is_separate = likelihood.predictors() == 1
+            || (family.is_exponential_dispersion() && self.data.z.is_none());
+        let mut rows = self.parameters().rows(&self.data).into_iter();
+        let typical = rows.find(|row| self.data.count(row.index) > 0.0);
+        is_separate
+            && typical.is_some_and(|row| family.methods.is_canonical(self.model.link(), row.theta))
+    }
+}

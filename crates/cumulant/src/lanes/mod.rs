@@ -1,0 +1,109 @@
+//! The small-problem engine: `L` ordinary problems at once, one to a vector lane.
+//!
+//! It allocates nothing once it is warm, and explains nothing. A lane that meets anything unusual
+//! (poor conditioning, an edge, separation, slow progress) is given up, and its caller hands that
+//! problem to the general solver. With one lane it serves single fits.
+//!
+//! A caller fills the [`panel`], then runs [`frame`], [`newton`] and [`results`] in turn.
+
+#![expect(
+    clippy::needless_range_loop,
+    reason = "i, j and k are the mathematics' subscripts"
+)]
+
+mod adjustment;
+mod frame;
+mod newton;
+mod panel;
+mod results;
+mod square;
+mod start;
+mod sums;
+mod vector;
+
+use frame::Frame;
+use panel::Panel;
+pub(crate) use panel::{Plane, Shape};
+use square::{List, MAX_COLUMNS, Square};
+pub(crate) use vector::{Mask, Vector};
+
+use crate::likelihood::Block;
+
+/// Past this many rows, the general solver's cost of starting no longer matters.
+const MAX_ROWS: usize = 4096;
+
+/// How exactly problems are solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Accuracy {
+    /// As the general solver does.
+    Full,
+    /// To about 1e-8 standard errors.
+    Batch,
+}
+
+/// Coefficients and matrices are in the [`Frame`]'s orthonormal coordinates, unless they say not.
+#[derive(Debug)]
+#[repr(C, align(64))]
+pub(crate) struct Lanes<const L: usize> {
+    /// Where the sums are taken.
+    point: List<L>,
+    /// The step that led to `point`.
+    step: List<L>,
+    score: List<L>,
+    adjustment: List<L>,
+    /// The observed information.
+    curvature: Square<L>,
+    information: Square<L>,
+    /// S, for which SSᵀ is the inverse of `information`.
+    root: Square<L>,
+    /// What the iteration has learnt of the adjustment's derivative.
+    drift: Square<L>,
+    spare: Square<L>,
+    value: Vector<L>,
+    /// The location's Σ score² / information.
+    pearson: Vector<L>,
+    frame: Frame<L>,
+    /// The passes that the last solution took.
+    passes: usize,
+    pub(crate) panel: Panel<L>,
+    /// One for each run of rows, where a later pass needs their expected terms.
+    blocks: Vec<Box<Block>>,
+}
+
+impl<const L: usize> Lanes<L> {
+    pub(crate) fn new() -> Box<Self> {
+        let list = [Vector::ZERO; MAX_COLUMNS];
+        Box::new(Self {
+            point: list,
+            step: list,
+            score: list,
+            adjustment: list,
+            curvature: [list; MAX_COLUMNS],
+            information: [list; MAX_COLUMNS],
+            root: [list; MAX_COLUMNS],
+            drift: [list; MAX_COLUMNS],
+            spare: [list; MAX_COLUMNS],
+            value: Vector::ZERO,
+            pearson: Vector::ZERO,
+            frame: Frame::EMPTY,
+            passes: 0,
+            panel: Panel::default(),
+            blocks: vec![Block::new()],
+        })
+    }
+
+    /// Whether a problem with these columns in its `predictors` fits in a lane.
+    pub(crate) fn suits(rows: usize, columns: [usize; 2], predictors: usize) -> bool {
+        let size = columns[0] + columns[1];
+        size <= MAX_COLUMNS
+            && size < rows
+            && rows <= MAX_ROWS
+            && !columns[..predictors].contains(&0)
+    }
+
+    /// The number of coefficients, in a form that spares the lists their bounds checks.
+    #[inline(always)]
+    fn size(&self) -> usize {
+        self.panel.shape.size().min(MAX_COLUMNS)
+    }
+}

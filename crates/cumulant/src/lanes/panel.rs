@@ -1,0 +1,356 @@
+//! The inputs of `L` problems, interleaved so that one row of all of them is one vector.
+
+use std::ops::Range;
+
+use super::square::List;
+use super::vector::{Vector, rows, update};
+use crate::Data;
+use crate::likelihood::{BLOCK, Likelihood, Weights};
+
+/// One value for each row of each problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Plane {
+    Response,
+    /// A rough linear predictor of the location.
+    Target,
+    Multiplier,
+    Precision,
+    Offset(usize),
+    /// The location's columns, then the dispersion's.
+    Column(usize),
+}
+
+impl Plane {
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        match self {
+            Self::Response => 0,
+            Self::Target => 1,
+            Self::Multiplier => 2,
+            Self::Precision => 3,
+            Self::Offset(a) => 4 + a,
+            Self::Column(k) => 6 + k,
+        }
+    }
+
+    /// The value in a row that is left out.
+    pub(crate) fn padding(self) -> f64 {
+        f64::from(self == Self::Precision)
+    }
+
+    /// Copies this plane's values from `data`, beginning at the row `start`.
+    #[inline]
+    pub(crate) fn read(
+        self,
+        likelihood: &Likelihood,
+        data: &Data<'_>,
+        start: usize,
+        out: &mut [f64],
+    ) {
+        let range = start..start + out.len();
+        let copy = |source: Option<&[f64]>, absent: f64, out: &mut [f64]| match source {
+            Some(source) => out.copy_from_slice(&source[range.clone()]),
+            None => out.fill(absent),
+        };
+        match self {
+            Self::Response => copy(Some(data.y), 0.0, out),
+            Self::Target => likelihood.start(&data.y[range], out),
+            Self::Precision => copy(data.weights, 1.0, out),
+            Self::Offset(a) => copy(data.offsets[a], 0.0, out),
+            Self::Multiplier => {
+                copy(data.frequencies, 1.0, out);
+                let divides = likelihood.weights_divide_dispersion();
+                for (out, &weight) in out
+                    .iter_mut()
+                    .zip(data.weights.map_or(&[][..], |all| &all[range.clone()]))
+                {
+                    *out *= if divides {
+                        weight / weight.abs().max(f64::MIN_POSITIVE)
+                    } else {
+                        weight
+                    };
+                }
+            }
+            Self::Column(k) => {
+                let (a, column) = k
+                    .checked_sub(data.x.columns())
+                    .map_or((0, k), |column| (1, column));
+                let column = data.matrix(a).col(column).subrows(start, out.len());
+                match column.try_as_col_major() {
+                    Some(column) => out.copy_from_slice(column.as_slice()),
+                    None => out
+                        .iter_mut()
+                        .zip(column.iter())
+                        .for_each(|(out, value)| *out = *value),
+                }
+            }
+        }
+    }
+}
+
+/// Which planes there are, and how long.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Shape {
+    pub(crate) rows: usize,
+    /// The location's, and an estimated dispersion's.
+    pub(crate) columns: [usize; 2],
+    pub(crate) has_multiplier: bool,
+    has_precision: bool,
+    has_offset: [bool; 2],
+}
+
+impl Shape {
+    #[inline]
+    pub(crate) fn of(likelihood: &Likelihood, data: &Data<'_>) -> Self {
+        Self {
+            rows: data.rows(),
+            columns: data.columns(likelihood.predictors()),
+            has_multiplier: data.weights.is_some() || data.frequencies.is_some(),
+            has_precision: data.weights.is_some() && likelihood.weights_divide_dispersion(),
+            has_offset: data.offsets.map(|offset| offset.is_some()),
+        }
+    }
+
+    /// A shape that holds the problems of both, which have the same columns.
+    fn union(self, other: Self) -> Self {
+        Self {
+            rows: self.rows.max(other.rows),
+            columns: self.columns,
+            has_multiplier: self.has_multiplier || other.has_multiplier || self.rows != other.rows,
+            has_precision: self.has_precision || other.has_precision,
+            has_offset: [0, 1].map(|a| self.has_offset[a] || other.has_offset[a]),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn size(&self) -> usize {
+        self.columns[0] + self.columns[1]
+    }
+
+    /// Where predictor `a` lies among the columns.
+    #[inline(always)]
+    pub(super) fn own(&self, a: usize) -> Range<usize> {
+        if a == 0 {
+            0..self.columns[0]
+        } else {
+            self.columns[0]..self.size()
+        }
+    }
+
+    /// The predictor that column `k` belongs to.
+    #[inline(always)]
+    pub(super) fn predictor(&self, k: usize) -> usize {
+        usize::from(k >= self.columns[0])
+    }
+
+    #[inline(always)]
+    fn has(&self, plane: Plane) -> bool {
+        match plane {
+            Plane::Multiplier => self.has_multiplier,
+            Plane::Precision => self.has_precision,
+            Plane::Offset(a) => self.has_offset[a],
+            Plane::Response | Plane::Target | Plane::Column(_) => true,
+        }
+    }
+
+    /// Calls `visit` with each plane there is.
+    #[inline(always)]
+    pub(crate) fn each_plane(self, mut visit: impl FnMut(Plane)) {
+        use Plane::{Column, Multiplier, Offset, Precision, Response, Target};
+        for plane in [
+            Response,
+            Target,
+            Multiplier,
+            Precision,
+            Offset(0),
+            Offset(1),
+        ] {
+            if self.has(plane) {
+                visit(plane);
+            }
+        }
+        for k in 0..self.size() {
+            visit(Column(k));
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Panel<const L: usize> {
+    pub(super) shape: Shape,
+    values: Vec<f64>,
+    /// Where in `values` a cache line begins.
+    origin: usize,
+    /// One problem's plane, on its way into its lane.
+    staging: Vec<f64>,
+}
+
+impl<const L: usize> Panel<L> {
+    /// Makes room for problems of this shape, whose planes the caller then writes.
+    #[inline]
+    pub(crate) fn reshape(&mut self, shape: Shape) {
+        const LINE: usize = 8;
+        let len = Plane::Column(shape.size()).index() * shape.rows * L + LINE;
+        if self.values.len() < len {
+            self.values.resize(len, 0.0);
+            self.origin = self
+                .values
+                .as_ptr()
+                .align_offset(LINE * size_of::<f64>())
+                .min(LINE);
+        }
+        self.shape = shape;
+    }
+
+    /// Puts one of `problems` in each lane, and the last in any lanes left over.
+    pub(crate) fn load(&mut self, likelihood: &Likelihood, problems: &[Data<'_>]) {
+        let shape = problems
+            .iter()
+            .map(|data| Shape::of(likelihood, data))
+            .reduce(Shape::union)
+            .unwrap_or_default();
+        self.reshape(shape);
+        let mut staging = std::mem::take(&mut self.staging);
+        shape.each_plane(|plane| match plane {
+            Plane::Target => {}
+            _ if L == 1 => plane.read(likelihood, &problems[0], 0, self.plane_mut(plane)),
+            _ => {
+                for lane in 0..L {
+                    if let Some(data) = problems.get(lane) {
+                        staging.resize(data.rows(), 0.0);
+                        plane.read(likelihood, data, 0, &mut staging);
+                        staging.resize(shape.rows, plane.padding());
+                    }
+                    self.set_lane(plane, lane, &staging);
+                }
+            }
+        });
+        self.staging = staging;
+        self.find_targets(likelihood);
+    }
+
+    #[inline]
+    pub(crate) fn set_lane(&mut self, plane: Plane, lane: usize, values: &[f64]) {
+        for (row, &value) in self
+            .plane_mut(plane)
+            .as_chunks_mut::<L>()
+            .0
+            .iter_mut()
+            .zip(values)
+        {
+            row[lane] = value;
+        }
+    }
+
+    pub(crate) fn find_targets(&mut self, likelihood: &Likelihood) {
+        let (targets, others) = self.split(Plane::Target);
+        likelihood.start(others.get(Plane::Response), targets);
+    }
+
+    #[inline(always)]
+    pub(crate) fn plane_mut(&mut self, plane: Plane) -> &mut [f64] {
+        self.split(plane).0
+    }
+
+    /// One plane to write, and the others to read.
+    #[inline(always)]
+    pub(super) fn split(&mut self, plane: Plane) -> (&mut [f64], Others<'_>) {
+        let len = self.shape.rows * L;
+        let (before, rest) = self.values[self.origin..].split_at_mut(plane.index() * len);
+        let (own, after) = rest.split_at_mut(len);
+        (
+            own,
+            Others {
+                shape: &self.shape,
+                len,
+                taken: plane.index(),
+                before,
+                after,
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, plane: Plane, rows: &Range<usize>) -> &[f64] {
+        let start = self.origin + (plane.index() * self.shape.rows + rows.start) * L;
+        &self.values[start..start + (rows.end - rows.start) * L]
+    }
+
+    #[inline(always)]
+    pub(super) fn optional(&self, plane: Plane, rows: &Range<usize>) -> Option<&[f64]> {
+        if self.shape.has(plane) {
+            Some(self.get(plane, rows))
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn column(&self, k: usize, rows: &Range<usize>) -> &[f64] {
+        self.get(Plane::Column(k), rows)
+    }
+
+    #[inline(always)]
+    pub(super) fn weights(&self, rows: &Range<usize>) -> Weights<'_> {
+        Weights {
+            multiplier: self.optional(Plane::Multiplier, rows),
+            precision: self.optional(Plane::Precision, rows),
+        }
+    }
+
+    /// The rows, in runs that each fill a block.
+    #[inline(always)]
+    pub(super) fn runs(&self) -> impl Iterator<Item = Range<usize>> + use<L> {
+        let (rows, run) = (self.shape.rows, BLOCK / L);
+        (0..rows.div_ceil(run)).map(move |index| index * run..rows.min((index + 1) * run))
+    }
+
+    /// Writes predictor `a` at the coefficients `point`.
+    #[inline(always)]
+    pub(super) fn predict(&self, a: usize, run: &Range<usize>, point: &List<L>, eta: &mut [f64]) {
+        let mut columns = self.shape.own(a);
+        if let Some(offset) = self.optional(Plane::Offset(a), run) {
+            eta.copy_from_slice(offset);
+        } else if let Some(k) = columns.next() {
+            let coefficient = point[k];
+            update(eta, rows(self.column(k, run)), |_, x: Vector<L>| {
+                coefficient * x
+            });
+        }
+        for k in columns {
+            let coefficient = point[k];
+            update(eta, rows(self.column(k, run)), |eta, x: Vector<L>| {
+                eta + coefficient * x
+            });
+        }
+    }
+}
+
+/// The planes of a panel but one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Others<'a> {
+    shape: &'a Shape,
+    len: usize,
+    taken: usize,
+    before: &'a [f64],
+    after: &'a [f64],
+}
+
+impl<'a> Others<'a> {
+    #[inline(always)]
+    pub(super) fn get(&self, plane: Plane) -> &'a [f64] {
+        match plane.index().checked_sub(self.taken + 1) {
+            None => &self.before[plane.index() * self.len..][..self.len],
+            Some(index) => &self.after[index * self.len..][..self.len],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn optional(&self, plane: Plane) -> Option<&'a [f64]> {
+        if self.shape.has(plane) {
+            Some(self.get(plane))
+        } else {
+            None
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! What solved lanes report, in the user's coefficients.
+
+use std::ops::Range;
+
+use cumulant_core::block::vectorised;
+
+use super::square::{inner, inverse_root};
+use super::sums::Terms;
+use super::vector::{rows, update};
+use super::{Lanes, Mask, Plane, Vector};
+use crate::Data;
+use crate::fit::Estimate;
+use crate::likelihood::{BLOCK, Likelihood};
+
+/// A lane is given up if some row may be this many standard errors from an edge, or fewer.
+const NEAR_EDGE: f64 = 2e-3;
+
+impl<const L: usize> Lanes<L> {
+    /// Factors the information at the point. Returns the lanes where that is safely done, well
+    /// away from any edge.
+    #[inline(never)]
+    pub(super) fn factor_information(&mut self, likelihood: &Likelihood, terms: Terms) -> Mask<L> {
+        let size = self.size();
+        let mut is_sound = Mask::ALL;
+        if let Some(cumulants) = likelihood.constant_cumulants {
+            let error = cumulants.information.sqrt().recip();
+            for i in 0..size {
+                for j in 0..size {
+                    self.root[i][j] = Vector::all(if i == j { error } else { 0.0 });
+                }
+            }
+        } else {
+            self.sum(likelihood, terms);
+            is_sound = vectorised(
+                #[inline(always)]
+                || inverse_root(&self.information, &mut self.root, size),
+            );
+        }
+        for (a, scale) in likelihood
+            .scales
+            .iter()
+            .enumerate()
+            .filter(|(_, scale)| scale.has_edge())
+        {
+            // The trace of the covariance bounds the variance along any row.
+            let mut trace = Vector::ZERO;
+            for k in self.panel.shape.own(a) {
+                trace += inner(&self.root[k], &self.root[k], k..size)
+                    * (Vector::ONE - self.frame.aliased[k]);
+            }
+            is_sound &=
+                self.is_clear_of_edges(a, scale, trace * self.frame.unit * NEAR_EDGE.powi(2));
+        }
+        is_sound
+    }
+
+    /// Turns `root` into that of the user's coefficients. Returns the lanes where it is sound.
+    pub(crate) fn find_covariance(
+        &mut self,
+        likelihood: &Likelihood,
+        needs_pearson: bool,
+    ) -> Mask<L> {
+        let mut is_sound = self.factor_information(
+            likelihood,
+            if needs_pearson {
+                Terms::Both
+            } else {
+                Terms::Expected
+            },
+        );
+        let size = self.size();
+        vectorised(
+            #[inline(always)]
+            || {
+                for i in 0..size {
+                    for j in i..size {
+                        let mut entry = Vector::ZERO;
+                        for k in i..=j {
+                            entry += self.frame.inverse[i][k] * self.root[k][j];
+                        }
+                        self.root[i][j] = entry;
+                    }
+                    is_sound &= (self.variance(i) + self.coefficient(i)).is_finite();
+                }
+                is_sound
+            },
+        )
+    }
+
+    /// Zero where the column is aliased.
+    #[inline(always)]
+    pub(crate) fn coefficient(&self, k: usize) -> Vector<L> {
+        inner(&self.frame.inverse[k], &self.point, k..self.size())
+    }
+
+    #[inline(always)]
+    pub(crate) fn variance(&self, k: usize) -> Vector<L> {
+        inner(&self.root[k], &self.root[k], k..self.size())
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_aliased(&self, k: usize) -> Mask<L> {
+        self.frame.aliased[k].exceeds(Vector::ZERO)
+    }
+
+    /// The residual degrees of freedom, and the ratio of Pearson's dispersion to the fitted one.
+    /// Multipliers count observations in the models that use these.
+    #[inline(always)]
+    pub(crate) fn pearson(&self) -> (Vector<L>, Vector<L>) {
+        let mut degrees = self.frame.weight;
+        for k in self.panel.shape.own(0) {
+            degrees -= Vector::ONE - self.frame.aliased[k];
+        }
+        (degrees, self.pearson / degrees)
+    }
+
+    /// The fitted means of up to a block's rows; NaN where there is none.
+    #[inline(never)]
+    fn means(&mut self, likelihood: &Likelihood, run: &Range<usize>) -> &[f64] {
+        let block = &mut *self.blocks[0];
+        block.begin(run.len() * L);
+        vectorised(
+            #[inline(always)]
+            || {
+                for a in 0..likelihood.predictors() {
+                    self.panel.predict(a, run, &self.point, block.eta_mut(a));
+                }
+            },
+        );
+        likelihood.means(block, self.panel.weights(run))
+    }
+
+    /// One row's fitted mean.
+    pub(crate) fn mean(&mut self, likelihood: &Likelihood, row: usize) -> Vector<L> {
+        let means = self.means(likelihood, &(row..row + 1));
+        Vector(std::array::from_fn(|lane| means[lane]))
+    }
+
+    /// The root mean square residual over the rows that are used, each counted once.
+    pub(crate) fn rmse(&mut self, likelihood: &Likelihood) -> Vector<L> {
+        let (mut sum, mut buffer) = (Vector::ZERO, [0.0; BLOCK]);
+        for run in self.panel.runs() {
+            let residuals = &mut buffer[..run.len() * L];
+            residuals.copy_from_slice(self.means(likelihood, &run));
+            update(
+                residuals,
+                rows(self.panel.get(Plane::Response, &run)),
+                |mean, y: Vector<L>| y - mean,
+            );
+            if let Some(multipliers) = self.panel.optional(Plane::Multiplier, &run) {
+                update(residuals, rows(multipliers), |residual, used: Vector<L>| {
+                    used.exceeds(Vector::ZERO).select(residual, Vector::ZERO)
+                });
+            }
+            sum += super::vector::dot(residuals, residuals, None);
+        }
+        (sum / self.frame.used).sqrt()
+    }
+}
+
+impl Lanes<1> {
+    /// Writes the one lane's result, whose covariance has been found.
+    pub(crate) fn store(
+        &self,
+        likelihood: &Likelihood,
+        data: &Data<'_>,
+        is_maximum: bool,
+        estimate: &mut Estimate,
+    ) {
+        let size = self.size();
+        estimate.resize(size);
+        for k in 0..size {
+            let (coefficient, is_aliased) = (self.coefficient(k).0[0], self.is_aliased(k).get(0));
+            estimate.coefficients[k] = coefficient;
+            estimate.reported[k] = if is_aliased { f64::NAN } else { coefficient };
+            for j in 0..size {
+                estimate.root[j * size + k] = if is_aliased {
+                    0.0
+                } else {
+                    self.root[k][j].0[0]
+                };
+            }
+        }
+        (estimate.is_maximum, estimate.iterations) = (is_maximum, self.passes);
+        estimate.finish(likelihood, data, self.pearson.0[0]);
+    }
+}

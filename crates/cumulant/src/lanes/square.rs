@@ -1,0 +1,92 @@
+//! Small matrices, one for each lane. Only the leading `size` rows and columns mean anything.
+
+#![expect(
+    clippy::needless_range_loop,
+    reason = "i, j and k are the mathematics' subscripts"
+)]
+
+use std::ops::Range;
+
+use super::vector::{Mask, Vector};
+
+/// The most coefficients in a problem that runs in a lane.
+pub(super) const MAX_COLUMNS: usize = 12;
+/// A pivot under this share of its diagonal entry leaves too few digits.
+const WEAK_PIVOT: f64 = 1e-6;
+
+pub(super) type List<const L: usize> = [Vector<L>; MAX_COLUMNS];
+pub(super) type Square<const L: usize> = [List<L>; MAX_COLUMNS];
+
+#[inline(always)]
+pub(super) fn inner<const L: usize>(
+    left: &List<L>,
+    right: &List<L>,
+    over: Range<usize>,
+) -> Vector<L> {
+    let mut sum = Vector::ZERO;
+    for k in over {
+        sum += left[k] * right[k];
+    }
+    sum
+}
+
+/// Overwrites `vector` with the solution of `matrix` · x = `vector`, and spoils `matrix`. Returns
+/// the lanes in which every pivot was safely positive.
+#[inline(always)]
+pub(super) fn solve<const L: usize>(
+    matrix: &mut Square<L>,
+    vector: &mut List<L>,
+    size: usize,
+) -> Mask<L> {
+    let mut is_definite = Mask::ALL;
+    for j in 0..size {
+        let diagonal = matrix[j][j];
+        for k in 0..j {
+            let share = matrix[j][k] * matrix[k][k];
+            for c in k + 1..size {
+                matrix[j][c] -= share * matrix[k][c];
+            }
+            vector[j] -= share * vector[k];
+        }
+        is_definite &= matrix[j][j].exceeds(diagonal.abs() * WEAK_PIVOT);
+        matrix[j][j] = Vector::ONE / matrix[j][j];
+    }
+    for j in (0..size).rev() {
+        vector[j] = (vector[j] - inner(&matrix[j], vector, j + 1..size)) * matrix[j][j];
+    }
+    is_definite
+}
+
+/// Writes the upper triangular S for which SSᵀ is the inverse of the symmetric `matrix`, zeros
+/// included. Returns the lanes in which that is safely positive definite.
+#[inline(always)]
+pub(super) fn inverse_root<const L: usize>(
+    matrix: &Square<L>,
+    root: &mut Square<L>,
+    size: usize,
+) -> Mask<L> {
+    // Gram–Schmidt on the coordinate axes, with `matrix` as the inner product.
+    let mut is_definite = Mask::ALL;
+    for j in 0..size {
+        for i in 0..size {
+            root[i][j] = Vector::all(f64::from(i == j));
+        }
+        let mut pivot = matrix[j][j];
+        for k in 0..j {
+            let mut share = Vector::ZERO;
+            for i in 0..=k {
+                share += matrix[j][i] * root[i][k];
+            }
+            pivot -= share * share;
+            for i in 0..=k {
+                root[i][j] -= share * root[i][k];
+            }
+        }
+        is_definite &= pivot.exceeds(matrix[j][j] * WEAK_PIVOT);
+        let scale = Vector::ONE / pivot.sqrt();
+        for i in 0..=j {
+            root[i][j] = root[i][j] * scale;
+        }
+    }
+    is_definite
+}

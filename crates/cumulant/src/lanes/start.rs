@@ -1,0 +1,200 @@
+//! Starting points: least squares for the location, and a search for the dispersion.
+
+use cumulant_core::block::vectorised;
+
+use super::square::{List, MAX_COLUMNS};
+use super::vector::{dot, rows, total, update};
+use super::{Lanes, Mask, Plane, Vector};
+use crate::likelihood::{Likelihood, Scale};
+use crate::solver::{DispersionSearch, Probe};
+
+/// How often a start that is out of range is moved halfway to a constant.
+const MAX_RETREATS: usize = 6;
+
+impl<const L: usize> Lanes<L> {
+    /// Uses up the panel's targets.
+    #[inline(never)]
+    pub(super) fn start(&mut self, likelihood: &Likelihood) {
+        let scale = &likelihood.scales[0];
+        let typical = vectorised(
+            #[inline(always)]
+            || {
+                let typical = self.repair_targets(scale);
+                self.regress(0);
+                typical
+            },
+        );
+        if scale.has_edge() {
+            self.retreat_inside(scale, typical);
+        }
+        if let Some(scale) = likelihood.scales.get(1) {
+            let eta = self.search_dispersion(likelihood, scale);
+            self.regress_constant(1, eta);
+        }
+    }
+
+    /// Replaces the targets that are outside the domain by the mean of the rest, and returns that.
+    #[inline(always)]
+    fn repair_targets(&mut self, scale: &Scale) -> Vector<L> {
+        let (lower, upper) = (
+            Vector::all(scale.domain.lower()),
+            Vector::all(scale.domain.upper()),
+        );
+        let (targets, others) = self.panel.split(Plane::Target);
+        if !scale.has_edge() && !(!total::<L>(targets).is_finite()).any() {
+            return Vector::ZERO;
+        }
+        let multipliers = others
+            .optional(Plane::Multiplier)
+            .map(|values| values.as_chunks::<L>().0);
+        let (mut sum, mut count) = (Vector::ZERO, Vector::ZERO);
+        for (row, target) in rows::<L>(targets).enumerate() {
+            let is_valid = target.exceeds(lower) & upper.exceeds(target);
+            let weight = multipliers.map_or(Vector::ONE, |multipliers| Vector(multipliers[row]));
+            sum += is_valid.select(weight * target, Vector::ZERO);
+            count += is_valid.select(weight, Vector::ZERO);
+        }
+        let typical = sum / count;
+        update(targets, std::iter::repeat(()), |target, ()| {
+            (target.exceeds(lower) & upper.exceeds(target)).select(target, typical)
+        });
+        typical
+    }
+
+    /// Sets predictor `a`'s part of the point to the least-squares fit of the targets.
+    #[inline(always)]
+    fn regress(&mut self, a: usize) {
+        let own = self.panel.shape.own(a);
+        let (targets, others) = self.panel.split(Plane::Target);
+        if let Some(offset) = others.optional(Plane::Offset(a)) {
+            update(targets, rows(offset), |target, offset: Vector<L>| {
+                target - offset
+            });
+        }
+        for k in own {
+            self.point[k] = dot(
+                others.get(Plane::Column(k)),
+                targets,
+                others.optional(Plane::Multiplier),
+            );
+        }
+    }
+
+    fn regress_constant(&mut self, a: usize, eta: Vector<L>) {
+        vectorised(
+            #[inline(always)]
+            || {
+                update(
+                    self.panel.plane_mut(Plane::Target),
+                    std::iter::repeat(()),
+                    |_, ()| eta,
+                );
+                self.regress(a);
+            },
+        );
+    }
+
+    fn retreat_inside(&mut self, scale: &Scale, typical: Vector<L>) {
+        let mut outside = self.frame.is_usable & !self.is_clear_of_edges(0, scale, Vector::ZERO);
+        if !outside.any() {
+            return;
+        }
+        let fitted: List<L> = self.point;
+        self.regress_constant(0, typical);
+        let constant = std::mem::replace(&mut self.point, fitted);
+        for _ in 0..MAX_RETREATS {
+            for k in self.panel.shape.own(0).take(MAX_COLUMNS) {
+                self.point[k] = outside.select((self.point[k] + constant[k]) * 0.5, self.point[k]);
+            }
+            outside &= !self.is_clear_of_edges(0, scale, Vector::ZERO);
+            if !outside.any() {
+                break;
+            }
+        }
+    }
+
+    /// Whether every used row's predictor `a` is inside its domain, by a distance whose square
+    /// exceeds `margin` times the row's squared length.
+    #[inline(never)]
+    pub(super) fn is_clear_of_edges(
+        &mut self,
+        a: usize,
+        scale: &Scale,
+        margin: Vector<L>,
+    ) -> Mask<L> {
+        let (panel, block) = (&self.panel, &mut *self.blocks[0]);
+        let (lower, upper) = (
+            Vector::all(scale.domain.lower()),
+            Vector::all(scale.domain.upper()),
+        );
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut is_clear = Mask::ALL;
+                for run in panel.runs() {
+                    block.begin(run.len() * L);
+                    panel.predict(a, &run, &self.point, block.eta_mut(a));
+                    for (row, eta) in run.clone().zip(rows::<L>(block.eta(a))) {
+                        let (row, slack) = (row..row + 1, (eta - lower).min(upper - eta));
+                        let mut length = Vector::ZERO;
+                        for k in panel.shape.own(a) {
+                            length += dot(panel.column(k, &row), panel.column(k, &row), None);
+                        }
+                        let is_used = panel
+                            .optional(Plane::Multiplier, &row)
+                            .map_or(Mask::ALL, |one| total(one).exceeds(Vector::ZERO));
+                        is_clear &= (slack * slack.abs()).exceeds(margin * length) | !is_used;
+                    }
+                }
+                is_clear
+            },
+        )
+    }
+
+    /// The linear predictor of a constant dispersion near the best for the location's start.
+    fn search_dispersion(&mut self, likelihood: &Likelihood, scale: &Scale) -> Vector<L> {
+        let mut searches: [_; L] =
+            std::array::from_fn(|lane| self.frame.is_usable.get(lane).then(DispersionSearch::new));
+        let mut eta = Vector::all(DispersionSearch::new().eta(scale));
+        while searches.iter().any(Option::is_some) {
+            let [scores, curvatures] = self.probe_dispersion(likelihood, eta);
+            for (lane, slot) in searches.iter_mut().enumerate() {
+                let Some(search) = slot else { continue };
+                match search.advance(
+                    scale,
+                    Probe {
+                        score: scores.0[lane],
+                        curvature: curvatures.0[lane],
+                    },
+                ) {
+                    true => *slot = None,
+                    false => eta.0[lane] = search.eta(scale),
+                }
+            }
+        }
+        eta
+    }
+
+    fn probe_dispersion(&mut self, likelihood: &Likelihood, eta: Vector<L>) -> [Vector<L>; 2] {
+        let (panel, block) = (&self.panel, &mut *self.blocks[0]);
+        vectorised(
+            #[inline(always)]
+            || {
+                let (mut score, mut curvature) = (Vector::ZERO, Vector::ZERO);
+                for run in panel.runs() {
+                    block.begin(run.len() * L);
+                    panel.predict(0, &run, &self.point, block.eta_mut(0));
+                    update(block.eta_mut(1), std::iter::repeat(()), |_, ()| eta);
+                    likelihood.observe(
+                        block,
+                        panel.get(Plane::Response, &run),
+                        panel.weights(&run),
+                    );
+                    score += total(block.score(1));
+                    curvature += total(block.curvature(1, 1));
+                }
+                [score / self.frame.unit, curvature / self.frame.unit]
+            },
+        )
+    }
+}

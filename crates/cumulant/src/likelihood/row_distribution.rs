@@ -1,0 +1,224 @@
+//! The distribution of one row's response, given its prior weight.
+
+use cumulant_core::DensityError;
+use cumulant_core::special::{beta_inc, ln_gamma};
+use rand_distr::{Binomial, Distribution};
+
+use super::{AnyFamily, Theta};
+use crate::Error;
+use crate::random::Generator;
+
+/// How far, relative to the trials, a count may be from a whole number through rounding alone.
+const COUNT_TOLERANCE: f64 = 1e-7;
+
+/// The distribution of one row's response under a fitted model.
+///
+/// A prior weight divides the dispersion of an exponential dispersion family, and is the number
+/// of trials behind a proportion. Elsewhere it leaves the distribution as it is.
+///
+/// Each method fails if its quantity does not exist or cannot be computed accurately, and those
+/// that need whole trials fail without them.
+#[derive(Clone, Copy, Debug)]
+pub struct RowDistribution<'a> {
+    family: &'a AnyFamily,
+    theta: Theta,
+    /// The prior weight, unless it has gone into `theta`.
+    weight: f64,
+}
+
+impl<'a> RowDistribution<'a> {
+    /// A row of weight zero is described as if its weight were one.
+    pub(crate) fn new(family: &'a AnyFamily, [location, dispersion]: Theta, weight: f64) -> Self {
+        let weight = if weight > 0.0 { weight } else { 1.0 };
+        match family.is_exponential_dispersion() {
+            true => Self {
+                family,
+                theta: [location, dispersion / weight],
+                weight: 1.0,
+            },
+            false => Self {
+                family,
+                theta: [location, dispersion],
+                weight,
+            },
+        }
+    }
+
+    /// The family's parameters in this row.
+    pub fn parameters(&self) -> &[f64] {
+        &self.theta[..self.family.parameters().len()]
+    }
+
+    /// The mean.
+    pub fn mean(&self) -> Result<f64, Error> {
+        match self.family.is_exponential_dispersion() || self.is_degenerate() {
+            true => Ok(self.theta[0]),
+            false => Ok(self.family.methods.mean(self.theta)?),
+        }
+    }
+
+    /// The variance.
+    pub fn variance(&self) -> Result<f64, Error> {
+        if self.is_degenerate() {
+            return Ok(0.0);
+        }
+        let trials = if self.has_trials() { self.weight } else { 1.0 };
+        Ok(self.family.methods.variance(self.theta)? / trials)
+    }
+
+    /// The probability of a response at or below `y`.
+    pub fn cdf(&self, y: f64) -> Result<f64, Error> {
+        if self.is_degenerate() {
+            Ok(f64::from(y >= self.theta[0]))
+        } else if self.has_trials() {
+            self.trial_tails(y).map(|(at_most, _)| at_most)
+        } else {
+            Ok(self.family.methods.cdf(y, self.theta)?)
+        }
+    }
+
+    /// The probability of a response above `y`.
+    pub fn sf(&self, y: f64) -> Result<f64, Error> {
+        if self.is_degenerate() {
+            Ok(f64::from(y < self.theta[0]))
+        } else if self.has_trials() {
+            self.trial_tails(y).map(|(_, above)| above)
+        } else {
+            Ok(self.family.methods.sf(y, self.theta)?)
+        }
+    }
+
+    /// The least response whose [`cdf`](Self::cdf) reaches `probability`.
+    pub fn quantile(&self, probability: f64) -> Result<f64, Error> {
+        if !(0.0..=1.0).contains(&probability) {
+            let reason = format!("a quantile needs a probability from 0 to 1, not {probability}");
+            return Err(Error::invalid_request(reason));
+        } else if self.is_degenerate() {
+            return Ok(self.theta[0]);
+        } else if !self.has_trials() {
+            return Ok(self.family.methods.quantile(probability, self.theta)?);
+        }
+        let trials = self.trials()?;
+        let (mut too_few, mut enough) = (-1.0, trials);
+        while enough - too_few > 1.0 {
+            let middle = f64::midpoint(too_few, enough).floor();
+            match self.cdf(middle / trials)? >= probability {
+                true => enough = middle,
+                false => too_few = middle,
+            }
+        }
+        Ok(enough / trials)
+    }
+
+    #[inline]
+    pub(crate) fn sample(&self, rng: &mut Generator) -> Result<f64, Error> {
+        if self.is_degenerate() {
+            return Ok(self.theta[0]);
+        } else if !self.has_trials() {
+            return Ok(self.family.methods.sample(self.theta, rng)?);
+        }
+        let (trials, chance) = (self.trials()?, self.chance(1.0).min(1.0));
+        let successes = Binomial::new(trials as u64, chance)
+            .map_err(|_| DensityError::out_of_range("probability", chance))?;
+        Ok(successes.sample(rng) as f64 / trials)
+    }
+
+    /// Draws `count` responses for all the rows, one set after another. A row that has no
+    /// distribution gets zero.
+    pub(crate) fn sample_all(
+        rows: &[Option<Self>],
+        count: usize,
+        rng: &mut Generator,
+    ) -> Result<Vec<f64>, Error> {
+        let mut responses = vec![0.0; count * rows.len()];
+        for (response, row) in responses.iter_mut().zip(rows.iter().cycle()) {
+            if let Some(row) = row {
+                *response = row.sample(rng)?;
+            }
+        }
+        Ok(responses)
+    }
+
+    /// The row's term of the log-likelihood, with all its constants.
+    pub(crate) fn log_likelihood(&self, y: f64) -> f64 {
+        let mut term = self.weight * self.family.methods.log_density(y, self.theta);
+        if self.has_trials() && y > 0.0 && y < 1.0 {
+            let (trials, successes) = (self.weight, self.weight * y);
+            term += ln_gamma(trials + 1.0)
+                - ln_gamma(successes + 1.0)
+                - ln_gamma(trials - successes + 1.0);
+        }
+        term
+    }
+
+    /// Twice the row's shortfall from the best log-likelihood that any location gives it.
+    pub(crate) fn deviance(&self, y: f64) -> Result<f64, Error> {
+        Ok(self.weight * self.family.methods.deviance(y, self.theta)?.max(0.0))
+    }
+
+    /// The distance of `y` from the mean in standard deviations, times the root of the weight.
+    pub(crate) fn standardise(&self, y: f64) -> Result<f64, Error> {
+        Ok((y - self.mean()?) * (self.weight / self.family.methods.variance(self.theta)?).sqrt())
+    }
+
+    /// The gap between neighbouring responses; zero if they are continuous.
+    pub(crate) fn spacing(&self) -> f64 {
+        match self.has_trials() {
+            true => self.weight.recip(),
+            false => f64::from(self.family.support().is_discrete()),
+        }
+    }
+
+    /// Whether `share` of `trials` is a whole number.
+    pub(crate) fn is_whole(share: f64, trials: f64) -> bool {
+        let count = share * trials;
+        (count - count.round()).abs() <= (COUNT_TOLERANCE * trials.max(1.0)).min(0.01)
+    }
+
+    /// Whether the dispersion is at the end of its range, as after a perfect fit.
+    fn is_degenerate(&self) -> bool {
+        let range = self
+            .family
+            .parameters()
+            .get(1)
+            .map(|parameter| parameter.range());
+        range.is_some_and(|range| self.theta[1] == range.lower() || self.theta[1] == range.upper())
+    }
+
+    fn has_trials(&self) -> bool {
+        self.family.support().is_proportion() && self.weight != 1.0
+    }
+
+    fn trials(&self) -> Result<f64, Error> {
+        if Self::is_whole(1.0, self.weight) && (0.5..1e15).contains(&self.weight) {
+            return Ok(self.weight.round());
+        }
+        Err(Error::invalid_request(format!(
+            "a weight of {} is not a whole number of trials, so the proportion has no distribution",
+            self.weight
+        )))
+    }
+
+    fn chance(&self, outcome: f64) -> f64 {
+        self.family.methods.log_density(outcome, self.theta).exp()
+    }
+
+    fn trial_tails(&self, share: f64) -> Result<(f64, f64), Error> {
+        let trials = self.trials()?;
+        let successes = match Self::is_whole(share, trials) {
+            true => (share * trials).round(),
+            false => (share * trials).floor(),
+        };
+        Ok(if successes < 0.0 {
+            (0.0, 1.0)
+        } else if successes >= trials {
+            (1.0, 0.0)
+        } else {
+            let (a, b) = (successes + 1.0, trials - successes);
+            (
+                beta_inc(b, a, self.chance(0.0)),
+                beta_inc(a, b, self.chance(1.0)),
+            )
+        })
+    }
+}

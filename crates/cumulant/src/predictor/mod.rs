@@ -1,0 +1,316 @@
+//! A fitted model applied to new rows.
+
+mod record;
+
+use faer::Mat;
+pub use record::PredictorRecord;
+
+use crate::inference::{Reference, check_level};
+use crate::likelihood::{Likelihood, Parameters, Row};
+use crate::random::generator;
+use crate::{Data, Error, Fit, Glm, RowDistribution};
+
+/// What to predict.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum PredictionKind {
+    /// The response's mean. Where that is the location, its interval is the linear predictor's
+    /// carried through the link.
+    #[default]
+    Mean,
+    /// The location's linear predictor.
+    Link,
+}
+
+/// A prediction for one row. It is all NaN if the row has a missing value, or if its mean is asked
+/// for and its parameters are out of range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// The mean or the linear predictor.
+    pub estimate: f64,
+    /// Its standard error, by the delta method.
+    pub std_error: f64,
+    /// The lower confidence limit.
+    pub lower: f64,
+    /// The upper confidence limit.
+    pub upper: f64,
+}
+
+impl Prediction {
+    fn symmetric(estimate: f64, std_error: f64, critical: f64) -> Self {
+        let std_error = if estimate.is_nan() {
+            f64::NAN
+        } else {
+            std_error
+        };
+        Self {
+            estimate,
+            std_error,
+            lower: estimate - critical * std_error,
+            upper: estimate + critical * std_error,
+        }
+    }
+}
+
+/// A fitted model without its data, from [`Fit::predictor`].
+///
+/// New rows are [`Data::without_response`], with the columns, offsets and dispersion covariates
+/// that the fit had. NaN marks a missing value. Aliased columns are ignored, as in R, which is right
+/// only for rows in which they are collinear too.
+///
+/// # Example
+///
+/// ```
+/// use cumulant::{Data, Glm, PredictionKind, families::Rayleigh, links::Log};
+///
+/// let x = [0.2, 0.4, 0.5, 0.7, 0.9, 1.1, 1.2, 1.5, 1.8].map(|x| [1.0, x]);
+/// let y = [0.31, 0.62, 0.28, 0.75, 0.44, 1.02, 0.58, 0.49, 1.37];
+/// let predictor = Glm::new(Rayleigh, Log).fit(&x, &y)?.predictor();
+///
+/// let new = Data::without_response(&[[1.0, 1.0]]);
+/// let mean = predictor.predict(new, PredictionKind::Mean, 0.95)?[0];
+/// assert!(mean.lower < mean.estimate && mean.upper < predictor.quantiles(new, 0.99)?[0]);
+/// # Ok::<(), cumulant::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Predictor {
+    model: Glm,
+    /// The name of the estimator, which a loaded model no longer has.
+    estimator: String,
+    locations: usize,
+    dispersion_varies: bool,
+    /// With zeros where `aliased`.
+    coefficients: Vec<f64>,
+    aliased: Vec<bool>,
+    root: Mat<f64>,
+    /// Stands in every row for an estimated dispersion.
+    dispersion: Option<f64>,
+    t_degrees: Option<f64>,
+}
+
+impl Predictor {
+    pub(crate) fn new(fit: &Fit<'_>) -> Self {
+        Self {
+            model: fit.model.plain(),
+            estimator: fit.model.estimator_name(),
+            locations: fit.locations(),
+            dispersion_varies: fit.data.z.is_some(),
+            coefficients: fit.estimate.coefficients.clone(),
+            aliased: fit
+                .estimate
+                .reported
+                .iter()
+                .map(|value| value.is_nan())
+                .collect(),
+            root: fit.estimate.root().to_owned(),
+            dispersion: fit.parameters().dispersion,
+            t_degrees: fit.estimate.t_degrees,
+        }
+    }
+
+    /// The family and links. The estimator is not kept.
+    pub fn model(&self) -> &Glm {
+        &self.model
+    }
+
+    /// The location's coefficients, with NaN for those that are aliased.
+    pub fn coefficients(&self) -> Vec<f64> {
+        (0..self.locations)
+            .map(|column| self.reported(column))
+            .collect()
+    }
+
+    /// Predicts each row, with a confidence interval at `level`.
+    ///
+    /// # Errors
+    ///
+    /// If the rows do not have the fit's columns, `level` is not between 0 and 1, or the mean is
+    /// asked of a family that has none.
+    pub fn predict(
+        &self,
+        rows: Data<'_>,
+        kind: PredictionKind,
+        level: f64,
+    ) -> Result<Vec<Prediction>, Error> {
+        check_level(level)?;
+        let (parameters, critical) = (
+            self.parameters(&rows)?,
+            Reference(self.t_degrees).critical(level),
+        );
+        let mut predictions = Vec::with_capacity(rows.rows());
+        parameters.each_row(&rows, &mut |row| {
+            let link =
+                Prediction::symmetric(row.eta[0], self.std_error(&rows, row, [1.0, 0.0]), critical);
+            predictions.push(match kind {
+                PredictionKind::Link => link,
+                PredictionKind::Mean if !parameters.is_valid(row) => {
+                    Prediction::symmetric(f64::NAN, f64::NAN, critical)
+                }
+                PredictionKind::Mean => match parameters.distribution(row).mean()? {
+                    mean if (mean - row.theta[0]).abs() <= 1e-9 * mean.abs() => {
+                        through_link(parameters.likelihood, link)
+                    }
+                    mean => Prediction::symmetric(
+                        mean,
+                        self.mean_error(parameters, &rows, row)?,
+                        critical,
+                    ),
+                },
+            });
+            Ok(())
+        })?;
+        Ok(predictions)
+    }
+
+    /// Each row's quantile of the response, taking the estimate as the truth; NaN where the row has
+    /// no [distribution](Self::distributions).
+    ///
+    /// # Errors
+    ///
+    /// If the rows do not have the fit's columns, or `probability` is not from 0 to 1.
+    pub fn quantiles(&self, rows: Data<'_>, probability: f64) -> Result<Vec<f64>, Error> {
+        let parameters = self.parameters(&rows)?;
+        parameters.map(&rows, &mut |row| {
+            parameters.distribution(row).quantile(probability)
+        })
+    }
+
+    /// Each row's distribution of the response; `None` if the row has a missing value or its
+    /// parameters are out of range.
+    ///
+    /// # Errors
+    ///
+    /// If the rows do not have the fit's columns.
+    pub fn distributions(&self, rows: Data<'_>) -> Result<Vec<Option<RowDistribution<'_>>>, Error> {
+        Ok(self.parameters(&rows)?.distributions(&rows))
+    }
+
+    /// Draws a response for each row, or NaN where it has no [distribution](Self::distributions).
+    ///
+    /// # Errors
+    ///
+    /// If the rows do not have the fit's columns, or the family cannot be sampled.
+    pub fn simulate(&self, rows: Data<'_>, seed: u64) -> Result<Vec<f64>, Error> {
+        let (parameters, mut rng) = (self.parameters(&rows)?, generator(seed, 0));
+        parameters.map(&rows, &mut |row| {
+            parameters.distribution(row).sample(&mut rng)
+        })
+    }
+
+    fn reported(&self, index: usize) -> f64 {
+        if self.aliased[index] {
+            f64::NAN
+        } else {
+            self.coefficients[index]
+        }
+    }
+
+    fn parameters(&self, rows: &Data<'_>) -> Result<Parameters<'_>, Error> {
+        rows.check_shape()?;
+        Data {
+            offsets: [None; 2],
+            ..*rows
+        }
+        .check_rows()?;
+        Error::check_size("columns", self.locations, rows.x.columns())?;
+        let expected = if self.dispersion_varies {
+            self.coefficients.len() - self.locations
+        } else {
+            0
+        };
+        Error::check_size(
+            "dispersion covariates",
+            expected,
+            rows.z.map_or(0, |z| z.columns()),
+        )?;
+        if rows.z.is_some() != self.dispersion_varies {
+            return Err(Error::invalid_request(
+                "new rows have dispersion covariates if and only if the fit had them",
+            ));
+        }
+        let likelihood = self.model.likelihood(self.dispersion_varies)?;
+        Ok(Parameters {
+            likelihood,
+            coefficients: &self.coefficients,
+            dispersion: self.dispersion,
+        })
+    }
+
+    /// The standard error of a combination of the row's two linear predictors.
+    fn std_error(&self, rows: &Data<'_>, row: Row, slopes: [f64; 2]) -> f64 {
+        let gradient = |index: usize| match index.checked_sub(self.locations) {
+            None => slopes[0] * rows.matrix(0)[(row.index, index)],
+            Some(column) => slopes[1] * rows.matrix(1)[(row.index, column)],
+        };
+        let count = if slopes[1] == 0.0 {
+            self.locations
+        } else {
+            self.coefficients.len()
+        };
+        let used: Vec<_> = (0..count)
+            .filter(|&index| !self.aliased[index])
+            .map(|index| (index, gradient(index)))
+            .collect();
+        let along = |axis: usize| {
+            used.iter()
+                .map(|&(index, slope)| slope * self.root[(index, axis)])
+                .sum::<f64>()
+        };
+        (0..self.root.ncols())
+            .map(|axis| along(axis).powi(2))
+            .sum::<f64>()
+            .sqrt()
+    }
+
+    /// For a mean that is not the location, the delta method by central differences.
+    fn mean_error(
+        &self,
+        parameters: Parameters<'_>,
+        rows: &Data<'_>,
+        row: Row,
+    ) -> Result<f64, Error> {
+        let mut slopes = [0.0; 2];
+        for (a, slope) in slopes
+            .iter_mut()
+            .enumerate()
+            .take(parameters.likelihood.predictors())
+        {
+            let step = 1e-3 * self.std_error(rows, row, [f64::from(a == 0), f64::from(a == 1)]);
+            let mean = |shift: f64| {
+                let mut theta = row.theta;
+                theta[a] = parameters.likelihood.scales[a].parameter(row.eta[a] + shift);
+                parameters.distribution(Row { theta, ..row }).mean()
+            };
+            if step > 0.0 {
+                *slope = (mean(step)? - mean(-step)?) / (2.0 * step);
+            }
+        }
+        Ok(self.std_error(rows, row, slopes))
+    }
+}
+
+/// The location's prediction, from its linear predictor's.
+fn through_link(likelihood: &Likelihood, eta: Prediction) -> Prediction {
+    let scale = &likelihood.scales[0];
+    let (estimate, slope) = (
+        scale.parameter(eta.estimate),
+        scale.link.inverse(eta.estimate).first,
+    );
+    let (down, up) = if slope < 0.0 {
+        (eta.upper, eta.lower)
+    } else {
+        (eta.lower, eta.upper)
+    };
+    // Past an edge or a pole of the link, the limit is the end of the range.
+    let limit = |eta: f64, side: f64, end: f64| match scale.parameter(eta) {
+        value if eta.is_nan() || side * (value - estimate) >= 0.0 => value,
+        _ => end,
+    };
+    Prediction {
+        estimate,
+        std_error: slope.abs() * eta.std_error,
+        lower: limit(down, -1.0, scale.range.lower()),
+        upper: limit(up, 1.0, scale.range.upper()),
+    }
+}

@@ -1,0 +1,235 @@
+//! The root of an adjusted score.
+//!
+//! Each step is Newton's for the likelihood with the adjustment frozen. Most adjustments are the
+//! gradient of nothing, so the line search watches the adjusted score along the step rather than an
+//! objective. Near the root, Anderson acceleration learns how the adjustment moves.
+
+use super::newton::{Arrival, Goal, MAX_BLOCKED, MAX_ITERATIONS};
+use super::sums::{SINGULAR, Sums, WELL_CONDITIONED};
+use super::{Adjustment, Curvature, Factor, Stop, System, dot, moved};
+use crate::StopReason;
+
+const MAX_TRIALS: usize = 40;
+/// The most past steps that the acceleration combines.
+const MEMORY: usize = 8;
+
+/// The adjusted score at one point, and Newton's step from it.
+struct Point {
+    coefficients: Vec<f64>,
+    sums: Sums,
+    information: Factor,
+    adjustment: Vec<f64>,
+    score: Vec<f64>,
+    /// The factor of the observed information, where it is positive definite and worth its cost.
+    observed: Option<Factor>,
+    step: Vec<f64>,
+    decrement: f64,
+}
+
+impl Point {
+    fn metric(&self) -> &Factor {
+        self.observed.as_ref().unwrap_or(&self.information)
+    }
+}
+
+/// A working step that was taken, and the change in the adjusted score over it.
+type Secant = (Vec<f64>, Vec<f64>);
+
+impl System<'_> {
+    /// Iterates from `coefficients`, which are left at the last iterate. Also returns the sums and
+    /// the information's factor, from within the tolerance of the root.
+    pub(super) fn solve_adjusted(
+        &mut self,
+        adjustment: Adjustment<'_>,
+        coefficients: &mut Vec<f64>,
+        goal: Goal,
+    ) -> Result<(Arrival, (Sums, Factor)), Stop> {
+        let mut here = self.conditioned_point(adjustment, coefficients, goal)?;
+        let (mut history, mut previous, mut blocked) = (Vec::<Secant>::new(), f64::INFINITY, 0);
+        for _ in 0..MAX_ITERATIONS {
+            self.iterations += 1;
+            let change = self.change(&here.step);
+            let rate = if previous.is_finite() {
+                here.decrement / previous
+            } else {
+                1.0
+            };
+            // The covariance is taken here, before the last step, so that step must be short too.
+            let remaining = here.decrement
+                * if self.is_large() {
+                    rate.clamp(1e-7, 1.0)
+                } else {
+                    1.0
+                };
+            let progress = [here.decrement, remaining, rate];
+            if let Some(arrival) = self.arrival(coefficients, &here.sums, &change, progress, goal) {
+                self.take_last_step(coefficients, &change)?;
+                return Ok((arrival, (here.sums, here.information)));
+            }
+
+            let mut next = None;
+            if let Some(step) = self.accelerated_step(&here, &history) {
+                let trial = moved(coefficients, 1.0, &self.change(&step));
+                let point = self.point(adjustment, trial, goal)?;
+                next = point
+                    .filter(|point| point.decrement < here.decrement)
+                    .map(|point| (step, point));
+            }
+            let (step, point) = match next {
+                Some(next) => next,
+                None => {
+                    history.drain(..history.len().saturating_sub(1));
+                    self.damped_step(adjustment, &here, goal, &mut blocked)?
+                }
+            };
+            if history.len() == MEMORY {
+                history.remove(0);
+            }
+            history.push((step, moved(&point.score, -1.0, &here.score)));
+            (previous, here) = (here.decrement, point);
+            coefficients.clone_from(&here.coefficients);
+            if blocked == MAX_BLOCKED && goal.barrier == 0.0 {
+                return Err(Stop::Short(StopReason::Edge));
+            } else if here.information.inflation > 1e3 * WELL_CONDITIONED {
+                here = self.conditioned_point(adjustment, coefficients, goal)?;
+                history.clear();
+            }
+        }
+        Err(Stop::Short(StopReason::IterationLimit))
+    }
+
+    /// The point, in a basis that is renewed for it if need be.
+    fn conditioned_point(
+        &mut self,
+        adjustment: Adjustment<'_>,
+        coefficients: &[f64],
+        goal: Goal,
+    ) -> Result<Point, Stop> {
+        let (sums, information) = self.information(coefficients, 0.0)?;
+        let point = self.complete(adjustment, coefficients.to_vec(), sums, information, goal)?;
+        point.ok_or(Stop::Short(StopReason::Overflow))
+    }
+
+    /// `None` where the equations cannot be evaluated.
+    fn point(
+        &self,
+        adjustment: Adjustment<'_>,
+        coefficients: Vec<f64>,
+        goal: Goal,
+    ) -> Result<Option<Point>, Stop> {
+        // Cumulants that fail at a wild trial point say nothing of the root.
+        let sums = self
+            .sums(&coefficients, Curvature::Expected, 0.0)
+            .ok()
+            .filter(Sums::is_finite);
+        let Some(sums) = sums else { return Ok(None) };
+        match Factor::new(sums.matrix.as_ref()).filter(|factor| factor.inflation < SINGULAR) {
+            Some(information) => self.complete(adjustment, coefficients, sums, information, goal),
+            None => Ok(None),
+        }
+    }
+
+    fn complete(
+        &self,
+        adjustment: Adjustment<'_>,
+        coefficients: Vec<f64>,
+        mut sums: Sums,
+        information: Factor,
+        goal: Goal,
+    ) -> Result<Option<Point>, Stop> {
+        let adjustment = self.adjustment(adjustment, &coefficients, &information)?;
+        let mut observed = None;
+        // In a large problem the expected information is as good, and already at hand.
+        if goal.barrier > 0.0 || !self.is_large() {
+            let factor = |sums: &Sums| {
+                Factor::new(sums.matrix.as_ref()).filter(|factor| factor.inflation < SINGULAR)
+            };
+            let pearson = sums.pearson;
+            sums = self.sums(&coefficients, Curvature::Observed, goal.barrier)?;
+            sums.pearson = pearson;
+            observed = factor(&sums);
+            if observed.is_none() && goal.barrier > 0.0 {
+                observed = factor(&self.sums(&coefficients, Curvature::Expected, goal.barrier)?);
+            }
+        }
+        let score = moved(&sums.score, 1.0, &adjustment);
+        let step = observed
+            .as_ref()
+            .unwrap_or(&information)
+            .solve_holding(&score, &self.held_gradients());
+        let decrement = dot(&step, &score).abs();
+        let point = Point {
+            coefficients,
+            sums,
+            information,
+            adjustment,
+            score,
+            observed,
+            step,
+            decrement,
+        };
+        Ok(decrement.is_finite().then_some(point))
+    }
+
+    /// Newton's step from the combination of past points that has the least adjusted score.
+    fn accelerated_step(&self, here: &Point, history: &[Secant]) -> Option<Vec<f64>> {
+        if history.is_empty() || here.decrement > 4.0 * self.unit {
+            return None;
+        }
+        let held = self.held_gradients();
+        let solve = |score: &[f64]| here.metric().solve_holding(score, &held);
+        // Gram–Schmidt in the metric, newest first: each axis is a step, its rise, and that solved.
+        let mut axes = Vec::<[Vec<f64>; 3]>::new();
+        let mut step = here.step.clone();
+        for (taken, rise) in history.iter().rev() {
+            let mut axis = [taken.clone(), rise.clone(), solve(rise)];
+            let original = dot(&axis[1], &axis[2]);
+            for earlier in &axes {
+                let share = dot(&axis[1], &earlier[2]) / dot(&earlier[1], &earlier[2]);
+                axis = [0, 1, 2].map(|part| moved(&axis[part], -share, &earlier[part]));
+            }
+            let length = dot(&axis[1], &axis[2]);
+            if length > 1e-6 * original {
+                let share = dot(&here.score, &axis[2]) / length;
+                step = moved(&moved(&step, -share, &axis[0]), -share, &axis[2]);
+                axes.push(axis);
+            }
+        }
+        // A step against the score heads for a root that the plain iteration would leave.
+        (dot(&step, &here.score) > 0.0).then_some(step)
+    }
+
+    fn damped_step(
+        &self,
+        adjustment: Adjustment<'_>,
+        here: &Point,
+        goal: Goal,
+        blocked: &mut usize,
+    ) -> Result<(Vec<f64>, Point), Stop> {
+        let change = self.change(&here.step);
+        let room = self.room(&here.coefficients, &change)?;
+        *blocked = if room <= 1.0 { *blocked + 1 } else { 0 };
+        let error = self.value_error(&here.coefficients, &here.sums) + 1e-6 * self.unit;
+        let noise = 16.0 * self.noise(&here.coefficients, &here.sums) + 1e-13 * self.unit;
+        let mut length = if room <= 1.0 { 0.9 * room } else { 1.0 };
+        for _ in 0..MAX_TRIALS {
+            let Some(point) =
+                self.point(adjustment, moved(&here.coefficients, length, &change), goal)?
+            else {
+                length *= 0.2;
+                continue;
+            };
+            let frozen_gain =
+                point.sums.value - here.sums.value + length * dot(&here.adjustment, &here.step);
+            let slope = dot(&here.step, &point.score);
+            if frozen_gain < -error {
+                length *= 0.3;
+            } else if slope < -0.5 * here.decrement - noise {
+                length *= (here.decrement / (here.decrement - slope)).max(0.1);
+            } else {
+                return Ok((here.step.iter().map(|step| step * length).collect(), point));
+            }
+        }
+        Err(Stop::Short(StopReason::NoProgress))
+    }
+}

@@ -1,0 +1,119 @@
+//! Factors of the small symmetric matrices, and products with them.
+
+use faer::linalg::matmul::matmul;
+use faer::linalg::triangular_inverse::invert_lower_triangular;
+use faer::{Accum, Mat, MatRef, Par, Side};
+
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter()
+        .zip(right)
+        .map(|(left, right)| left * right)
+        .sum()
+}
+
+pub(crate) fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
+    let mut out = Mat::zeros(left.nrows(), right.ncols());
+    matmul(out.as_mut(), Accum::Replace, left, right, 1.0, Par::Seq);
+    out
+}
+
+pub(super) fn times(matrix: MatRef<'_, f64>, vector: &[f64]) -> Vec<f64> {
+    let row_times = |row| {
+        (0..vector.len())
+            .map(|j| matrix[(row, j)] * vector[j])
+            .sum()
+    };
+    (0..matrix.nrows()).map(row_times).collect()
+}
+
+/// The inverse of a positive definite matrix A, held as an upper triangular S with A⁻¹ = SSᵀ.
+#[derive(Clone, Debug)]
+pub(crate) struct Factor {
+    pub(crate) root: Mat<f64>,
+    /// The largest variance inflation factor: a condition number that ignores the columns' units.
+    pub(super) inflation: f64,
+}
+
+impl Factor {
+    /// Factors the matrix with this lower triangle, unless it is not positive definite.
+    pub(crate) fn new(lower: MatRef<'_, f64>) -> Option<Self> {
+        Self::with_ridge(lower, 0.0)
+    }
+
+    /// As [`new`](Self::new), with each diagonal entry raised by the share `ridge`.
+    pub(super) fn with_ridge(lower: MatRef<'_, f64>, ridge: f64) -> Option<Self> {
+        let size = lower.nrows();
+        let scales: Vec<f64> = (0..size).map(|j| lower[(j, j)].sqrt().recip()).collect();
+        if !scales.iter().all(|scale| scale.is_normal()) {
+            return None;
+        }
+        let scaled = Mat::from_fn(size, size, |i, j| match i == j {
+            true => 1.0 + ridge,
+            false => lower[(i.max(j), i.min(j))] * scales[i] * scales[j],
+        });
+        let cholesky = scaled.llt(Side::Lower).ok()?;
+        let mut inverse = scaled;
+        inverse.fill(0.0);
+        invert_lower_triangular(inverse.as_mut(), cholesky.L(), Par::Seq);
+        let mut inflation = 1.0;
+        for column in (0..size).map(|j| inverse.col_as_slice(j)) {
+            let variance = dot(column, column);
+            inflation = variance.is_finite().then(|| variance.max(inflation))?;
+        }
+        let root = Mat::from_fn(size, size, |i, j| inverse[(j, i)] * scales[i]);
+        Some(Self { root, inflation })
+    }
+
+    /// Sᵀv, whose squared length is vᵀA⁻¹v.
+    pub(crate) fn whiten(&self, vector: &[f64]) -> Vec<f64> {
+        (0..vector.len())
+            .map(|j| dot(&self.root.col_as_slice(j)[..=j], vector))
+            .collect()
+    }
+
+    /// A⁻¹v.
+    pub(crate) fn solve(&self, vector: &[f64]) -> Vec<f64> {
+        times(self.root.as_ref(), &self.whiten(vector))
+    }
+
+    /// A⁻¹v, among the steps that are orthogonal to each of `held`.
+    pub(super) fn solve_holding(&self, vector: &[f64], held: &[Vec<f64>]) -> Vec<f64> {
+        let without = |rest: Vec<f64>, axis: &Vec<f64>| {
+            super::moved(&rest, -dot(&rest, axis) / dot(axis, axis), axis)
+        };
+        let mut axes = Vec::new();
+        for held in held {
+            axes.push(axes.iter().fold(self.whiten(held), without));
+        }
+        times(
+            self.root.as_ref(),
+            &axes.iter().fold(self.whiten(vector), without),
+        )
+    }
+
+    /// ln det A.
+    pub(super) fn ln_determinant(&self) -> f64 {
+        (0..self.root.nrows())
+            .map(|j| -2.0 * self.root[(j, j)].ln())
+            .sum()
+    }
+}
+
+/// A lower triangular L with LLᵀ equal to a matrix that may be singular, which faer's Cholesky
+/// factorisation refuses. Only the matrix's lower triangle is read.
+pub(crate) fn semidefinite_root(lower: MatRef<'_, f64>) -> Mat<f64> {
+    let size = lower.nrows();
+    let mut root = Mat::<f64>::zeros(size, size);
+    for j in 0..size {
+        let rest = |root: &Mat<f64>, i| {
+            lower[(i, j)] - (0..j).map(|c| root[(i, c)] * root[(j, c)]).sum::<f64>()
+        };
+        let pivot = rest(&root, j);
+        if pivot > 1e-13 * lower[(j, j)] {
+            for i in j..size {
+                root[(i, j)] = rest(&root, i) / pivot.sqrt();
+            }
+        }
+    }
+    root
+}

@@ -1,0 +1,138 @@
+//! Products with a block of rows of a design matrix, in either memory order.
+
+use cumulant_core::block::vectorised;
+use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::{Accum, MatMut, MatRef, Par};
+
+use crate::likelihood::BLOCK;
+
+/// The columns of `x` as slices, if each is contiguous.
+#[inline(always)]
+fn contiguous_columns<'a>(x: MatRef<'a, f64>) -> Option<impl Iterator<Item = &'a [f64]>> {
+    let x = x.try_as_col_major()?;
+    Some((0..x.ncols()).map(move |j| x.col(j).as_slice()))
+}
+
+/// `out = x · coefficients`.
+pub(super) fn times(x: MatRef<'_, f64>, coefficients: &[f64], out: &mut [f64]) {
+    let coefficients = MatRef::from_column_major_slice(coefficients, x.ncols(), 1);
+    let out = MatMut::from_column_major_slice_mut(out, x.nrows(), 1);
+    matmul(out, Accum::Replace, x, coefficients, 1.0, Par::Seq);
+}
+
+/// `out += xᵀ · values`.
+pub(crate) fn add_transposed_times(x: MatRef<'_, f64>, values: &[f64], out: &mut [f64]) {
+    let values = MatRef::from_column_major_slice(values, x.nrows(), 1);
+    let out = MatMut::from_column_major_slice_mut(out, x.ncols(), 1);
+    matmul(out, Accum::Add, x.transpose(), values, 1.0, Par::Seq);
+}
+
+/// `out += leftᵀ · diag(weights) · right`. With no `right` it is `left` again, and only the lower
+/// triangle is computed.
+pub(crate) fn add_weighted_product(
+    left: MatRef<'_, f64>,
+    weights: &[f64],
+    right: Option<MatRef<'_, f64>>,
+    out: MatMut<'_, f64>,
+    spare: &mut Vec<f64>,
+) {
+    let weighted = weigh_rows(left, weights, spare).transpose();
+    match right {
+        Some(right) => matmul(out, Accum::Add, weighted, right, 1.0, Par::Seq),
+        None => {
+            let (lower, whole) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+            triangular::matmul(
+                out,
+                lower,
+                Accum::Add,
+                weighted,
+                whole,
+                left,
+                whole,
+                1.0,
+                Par::Seq,
+            );
+        }
+    }
+}
+
+fn weigh_rows<'a>(x: MatRef<'_, f64>, weights: &[f64], spare: &'a mut Vec<f64>) -> MatRef<'a, f64> {
+    let (rows, columns) = x.shape();
+    spare.resize(spare.len().max(rows * columns), 0.0);
+    let out = &mut spare[..rows * columns];
+    if out.is_empty() {
+        return MatRef::from_column_major_slice(out, rows, columns);
+    }
+    let by_rows = x.row_stride() != 1 && x.col_stride() == 1;
+    vectorised(
+        #[inline(always)]
+        || {
+            if let Some(sources) = contiguous_columns(x) {
+                for (out, source) in out.chunks_exact_mut(rows).zip(sources) {
+                    for ((out, value), weight) in out.iter_mut().zip(source).zip(weights) {
+                        *out = value * weight;
+                    }
+                }
+            } else if let Some(sources) = contiguous_columns(x.transpose()) {
+                for ((out, source), weight) in
+                    out.chunks_exact_mut(columns).zip(sources).zip(weights)
+                {
+                    for (out, value) in out.iter_mut().zip(source) {
+                        *out = value * weight;
+                    }
+                }
+            } else {
+                for (at, out) in out.iter_mut().enumerate() {
+                    *out = x[(at % rows, at / rows)] * weights[at % rows];
+                }
+            }
+        },
+    );
+    match by_rows {
+        true => MatRef::from_row_major_slice(out, rows, columns),
+        false => MatRef::from_column_major_slice(out, rows, columns),
+    }
+}
+
+/// `out = x · coefficients`, as accurate as if summed in twice the precision. Ill-conditioned
+/// designs need it, since their terms cancel.
+pub(crate) fn compensated_times(x: MatRef<'_, f64>, coefficients: &[f64], out: &mut [f64]) {
+    let (mut errors, mut gathered) = ([0.0; BLOCK], [0.0; BLOCK]);
+    out.fill(0.0);
+    for (column, &coefficient) in x.col_iter().zip(coefficients).filter(|&(_, &c)| c != 0.0) {
+        gathered
+            .iter_mut()
+            .zip(column.iter())
+            .for_each(|(to, from)| *to = *from);
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((sum, error), value) in out.iter_mut().zip(&mut errors).zip(&gathered) {
+                    let term = value * coefficient;
+                    let total = *sum + term;
+                    let taken = total - *sum;
+                    let lost_in_sum = (*sum - (total - taken)) + (term - taken);
+                    *error += lost_in_sum + value.mul_add(coefficient, -term);
+                    *sum = total;
+                }
+            },
+        );
+    }
+    out.iter_mut()
+        .zip(errors)
+        .for_each(|(sum, error)| *sum += error);
+}
+
+/// The sum of `term(i)` for i below `len`, in a fixed order that vectorises.
+#[inline(always)]
+pub(super) fn sum_of(len: usize, term: impl Fn(usize) -> f64) -> f64 {
+    let mut partial = [0.0; 8];
+    let whole = len - len % 8;
+    for start in (0..whole).step_by(8) {
+        for (lane, partial) in partial.iter_mut().enumerate() {
+            *partial += term(start + lane);
+        }
+    }
+    partial.iter().sum::<f64>() + (whole..len).map(term).sum::<f64>()
+}

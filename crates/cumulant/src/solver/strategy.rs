@@ -1,0 +1,251 @@
+//! From starts to a solution: what to try, in what order, and what to say if nothing works.
+
+use faer::Mat;
+
+use super::newton::{Arrival, Goal, Metric};
+use super::start::Start;
+use super::sums::Sums;
+use super::{Adjustment, Curvature, Factor, Stop, System};
+use crate::{Error, StopReason};
+
+/// The barrier's strengths are 0.1, 0.01 and so on, this many times.
+const BARRIER_STAGES: i32 = 11;
+/// If rounding ends the path early, a solution with a barrier this weak still stands.
+const WEAK_BARRIER: f64 = 1e-7;
+
+/// Coefficients, with the information at them.
+#[derive(Clone, Debug)]
+pub(crate) struct Solved {
+    pub(crate) coefficients: Vec<f64>,
+    /// R, with RRᵀ the inverse information. It has a row for each coefficient.
+    pub(crate) root: Mat<f64>,
+    /// Σ score² / information for the location.
+    pub(crate) pearson: f64,
+    /// The predictor that is on the edge of its range.
+    pub(crate) boundary: Option<usize>,
+}
+
+/// Where an iteration ended, with the information there if it computed that.
+type Ending = (Arrival, Option<(Sums, Factor)>);
+
+impl System<'_> {
+    /// The maximum likelihood estimate, or the root of an adjusted score.
+    pub(crate) fn solve(
+        &mut self,
+        adjustment: Option<Adjustment<'_>>,
+        given: Option<&[f64]>,
+    ) -> Result<Solved, Error> {
+        let mut failure = None;
+        let mut note = |system: &mut Self, stop: Stop, last: &[f64]| {
+            if failure.is_none() {
+                system.data.check_covariates()?;
+            }
+            if let Stop::Final(error) = stop {
+                return Err(error);
+            } else if adjustment.is_none() {
+                system.rule_out_separation()?;
+            }
+            failure = Some((stop, last.to_vec()));
+            Ok(())
+        };
+
+        if let Some(mut coefficients) = given
+            .map(|given| self.given_start(given))
+            .transpose()?
+            .flatten()
+        {
+            match self.attempt(adjustment, &mut coefficients, None) {
+                Ok(solved) => return Ok(solved),
+                // A start too wild for the cumulants says nothing about the other starts.
+                Err(Stop::Final(Error::Density(_))) => {}
+                Err(stop) => note(self, stop, &coefficients)?,
+            }
+        }
+        if let Some((mut coefficients, metric)) = self.coarse_start() {
+            match self.attempt(adjustment, &mut coefficients, Some(metric)) {
+                Ok(solved) => return Ok(solved),
+                Err(stop) => note(self, stop, &coefficients)?,
+            }
+        }
+        for start in [Start::Regression, Start::Constant] {
+            let Some(mut coefficients) = self.start(start)? else {
+                continue;
+            };
+            match self.attempt(adjustment, &mut coefficients, None) {
+                Ok(solved) => return Ok(solved),
+                Err(stop) => note(self, stop, &coefficients)?,
+            }
+        }
+        self.data.check_covariates()?;
+        Err(failure.map_or(Error::NoValidStart, |(stop, last)| {
+            self.explain(stop, &last)
+        }))
+    }
+
+    /// The root of the adjusted score with some coefficients held at their starting values.
+    pub(crate) fn solve_holding(
+        &mut self,
+        adjustment: Adjustment<'_>,
+        mut coefficients: Vec<f64>,
+        held: &[usize],
+    ) -> Result<Solved, Error> {
+        self.held = held.to_vec();
+        let solved = self.attempt(Some(adjustment), &mut coefficients, None);
+        self.held.clear();
+        solved.map_err(|stop| self.explain(stop, &coefficients))
+    }
+
+    /// The information at coefficients that no iteration found; `None` if they are out of range.
+    pub(crate) fn evaluate(&mut self, coefficients: Vec<f64>) -> Result<Option<Solved>, Error> {
+        if !self.sums(&coefficients, Curvature::None, 0.0)?.is_finite() {
+            return Ok(None);
+        }
+        let solved = self.conclude(&coefficients, (Arrival::default(), None));
+        solved
+            .map(Some)
+            .map_err(|stop| self.explain(stop, &coefficients))
+    }
+
+    /// The log-likelihood up to a constant, plus Jeffreys's penalty.
+    pub(crate) fn penalised_likelihood(&mut self, coefficients: &[f64]) -> Result<f64, Error> {
+        let (sums, mut information) = self.information_at(coefficients)?;
+        // The determinant is that of the user's coefficients, whatever the basis has become.
+        let (root, kept) = (self.changes(&information.root), self.kept());
+        information.root = Mat::from_fn(kept.len(), kept.len(), |i, j| root[(kept[i], j)]);
+        Ok(sums.value + 0.5 * information.ln_determinant())
+    }
+
+    /// For a large problem, the estimate from a sample of the rows, and a metric to go on with.
+    fn coarse_start(&mut self) -> Option<(Vec<f64>, Metric)> {
+        let stride = self
+            .coarse_stride()
+            .filter(|_| !self.likelihood.scales[0].has_edge())?;
+        let mut metric = None;
+        let coefficients = self.with_stride(stride, |system| {
+            let mut coefficients = system.start(Start::Regression).ok()??;
+            let goal = Goal {
+                tolerance: 0.1 * system.rank() as f64,
+                ..Goal::EXACT
+            };
+            system.ascend(&mut coefficients, goal, &mut metric).ok()?;
+            // The matrix of the last step is from too far away to last.
+            metric = None;
+            system
+                .ascend(
+                    &mut coefficients,
+                    Goal {
+                        tolerance: f64::INFINITY,
+                        ..goal
+                    },
+                    &mut metric,
+                )
+                .ok()?;
+            Some(coefficients)
+        });
+        self.iterations = 0;
+        let mut metric = metric?;
+        metric.extend(stride as f64);
+        Some((coefficients?, metric))
+    }
+
+    /// Iterates from one start: freely, and then inside a barrier if an edge is in play.
+    fn attempt(
+        &mut self,
+        adjustment: Option<Adjustment<'_>>,
+        coefficients: &mut Vec<f64>,
+        mut metric: Option<Metric>,
+    ) -> Result<Solved, Stop> {
+        let (start, goal) = (coefficients.clone(), Goal::EXACT);
+        if adjustment.is_some() && self.held.is_empty() {
+            // The likelihood's steps are cheaper, and right until the adjustment begins to matter.
+            let tolerance = if self.is_large() { 1e-2 } else { 1.0 };
+            if self
+                .ascend(coefficients, Goal { tolerance, ..goal }, &mut metric)
+                .is_err()
+            {
+                coefficients.clone_from(&start);
+            }
+        }
+        let free = self
+            .iterate(adjustment, coefficients, goal, metric)
+            .and_then(|ending| self.conclude(coefficients, ending));
+        match &free {
+            Ok(Solved {
+                boundary: Some(a), ..
+            }) if self.likelihood.scales[*a].has_edge() => {}
+            Err(Stop::Short(_)) if self.likelihood.has_edge() => {}
+            _ => return free,
+        }
+        if adjustment.is_none() {
+            self.rule_out_separation()?;
+        }
+        match self.follow_barrier(adjustment, start, goal) {
+            Ok(solved) => Ok(solved),
+            Err(stop) => Err(free.err().unwrap_or(stop)),
+        }
+    }
+
+    fn iterate(
+        &mut self,
+        adjustment: Option<Adjustment<'_>>,
+        coefficients: &mut Vec<f64>,
+        goal: Goal,
+        mut metric: Option<Metric>,
+    ) -> Result<Ending, Stop> {
+        Ok(match adjustment {
+            None => (self.ascend(coefficients, goal, &mut metric)?, None),
+            Some(adjustment) => {
+                let (arrival, information) = self.solve_adjusted(adjustment, coefficients, goal)?;
+                (arrival, Some(information))
+            }
+        })
+    }
+
+    /// Solves with ever weaker barriers. The solutions lead to the optimum, on an edge or not.
+    fn follow_barrier(
+        &mut self,
+        adjustment: Option<Adjustment<'_>>,
+        mut coefficients: Vec<f64>,
+        goal: Goal,
+    ) -> Result<Solved, Stop> {
+        let (mut reached, mut failures) = (None, 0);
+        for barrier in (1..=BARRIER_STAGES).map(|stage| 0.1_f64.powi(stage)) {
+            let tolerance = (1e-3 * barrier).powi(2).max(goal.tolerance);
+            let mut trial = coefficients.clone();
+            match self.iterate(adjustment, &mut trial, Goal { tolerance, barrier }, None) {
+                Ok((arrival, _)) => (coefficients, reached) = (trial, Some((barrier, arrival))),
+                Err(Stop::Short(_)) if failures < 2 => failures += 1,
+                Err(Stop::Short(_)) => break,
+                Err(other) => return Err(other),
+            }
+        }
+        match reached {
+            Some((barrier, arrival)) if barrier <= WEAK_BARRIER => {
+                self.conclude(&coefficients, (arrival, None))
+            }
+            _ => Err(Stop::Short(StopReason::Edge)),
+        }
+    }
+
+    fn conclude(
+        &mut self,
+        coefficients: &[f64],
+        (arrival, information): Ending,
+    ) -> Result<Solved, Stop> {
+        let (sums, factor) = match information {
+            Some(information) => information,
+            None => self.information(coefficients, 0.0)?,
+        };
+        let on_edge = self.predictor_on_edge(coefficients, &factor)?;
+        let root = self.changes(&factor.root);
+        if !root.is_all_finite() || !root.squared_norm_l2().is_finite() {
+            return Err(Stop::Short(StopReason::Overflow));
+        }
+        Ok(Solved {
+            coefficients: coefficients.to_vec(),
+            root,
+            pearson: sums.pearson,
+            boundary: on_edge.or(arrival.dispersion_escapes.then_some(1)),
+        })
+    }
+}
