@@ -57,9 +57,20 @@ pub struct Problem {
     pub offset: Option<Vec<f64>>,
 }
 
-fn draw<const P: usize>(family: &impl Family<P>, theta: [f64; 2], rng: &mut Xoshiro256PlusPlus) -> f64 {
-    let draws = std::iter::repeat_with(|| family.sample(std::array::from_fn(|a| theta[a]), rng).unwrap());
-    draws.take(1000).find(|&y| family.support().contains(y)).unwrap()
+fn draw<const P: usize>(
+    family: &impl Family<P>,
+    theta: [f64; 2],
+    rng: &mut Xoshiro256PlusPlus,
+) -> f64 {
+    let draws = std::iter::repeat_with(|| {
+        family
+            .sample(std::array::from_fn(|a| theta[a]), rng)
+            .unwrap()
+    });
+    draws
+        .take(1000)
+        .find(|&y| family.support().contains(y))
+        .unwrap()
 }
 
 impl Problem {
@@ -71,7 +82,13 @@ impl Problem {
         Self::sized(family, link, rows, columns, rng)
     }
 
-    pub fn sized(family: &'static str, link: &'static str, rows: usize, columns: usize, rng: &mut Xoshiro256PlusPlus) -> Self {
+    pub fn sized(
+        family: &'static str,
+        link: &'static str,
+        rows: usize,
+        columns: usize,
+        rng: &mut Xoshiro256PlusPlus,
+    ) -> Self {
         let kinds: Vec<u8> = (0..columns).map(|_| rng.random_range(0..3)).collect();
         let entry = |at: usize| match (at % columns, kinds[at % columns]) {
             (0, _) => 1.0,
@@ -88,17 +105,62 @@ impl Problem {
             "beta" => (0.0, 12.0 * spread),
             _ => (0.0, 1.5 * spread),
         };
-        let weights = rng.random_bool(0.25).then(|| (0..rows).map(|_| f64::from(rng.random_range(1..=4))).collect::<Vec<_>>());
-        let offset = rng.random_bool(0.2).then(|| (0..rows).map(|_| rng.random_range(0.0..0.1)).collect());
+        let weights = rng.random_bool(0.25).then(|| {
+            (0..rows)
+                .map(|_| f64::from(rng.random_range(1..=4)))
+                .collect::<Vec<_>>()
+        });
+        let offset = rng
+            .random_bool(0.2)
+            .then(|| (0..rows).map(|_| rng.random_range(0.0..0.1)).collect());
         let response = |row: usize| {
-            let odds = (level + x[row * columns..].iter().zip(&slopes).map(|(x, slope)| x * slope).sum::<f64>()).exp();
-            let mean = if ["binomial", "beta"].contains(&family) { odds / (1.0 + odds) } else { odds };
-            let trials = weights.as_ref().filter(|_| family == "binomial").map_or(1.0, |weights| weights[row]);
-            let draws = (0..trials as usize).map(|_| with_family!(family, family => draw(family, [mean, dispersion], rng)));
+            let odds = (level
+                + x[row * columns..]
+                    .iter()
+                    .zip(&slopes)
+                    .map(|(x, slope)| x * slope)
+                    .sum::<f64>())
+            .exp();
+            let mean = if ["binomial", "beta"].contains(&family) {
+                odds / (1.0 + odds)
+            } else {
+                odds
+            };
+            let trials = weights
+                .as_ref()
+                .filter(|_| family == "binomial")
+                .map_or(1.0, |weights| weights[row]);
+            let draws = (0..trials as usize)
+                .map(|_| with_family!(family, family => draw(family, [mean, dispersion], rng)));
             draws.sum::<f64>() / trials
         };
         let y = (0..rows).map(response).collect();
-        Self { family, link, columns, x, y, weights, offset }
+        Self {
+            family,
+            link,
+            columns,
+            x,
+            y,
+            weights,
+            offset,
+        }
+    }
+
+    /// The problem made of these rows.
+    pub fn select(&self, rows: &[usize]) -> Self {
+        let pick = |all: &Vec<f64>| rows.iter().map(|&row| all[row]).collect();
+        let x = rows
+            .iter()
+            .flat_map(|row| &self.x[row * self.columns..][..self.columns])
+            .copied()
+            .collect();
+        Self {
+            x,
+            y: pick(&self.y),
+            weights: self.weights.as_ref().map(pick),
+            offset: self.offset.as_ref().map(pick),
+            ..*self
+        }
     }
 
     pub fn model(&self) -> Glm {
@@ -106,22 +168,40 @@ impl Problem {
     }
 
     pub fn data(&self) -> Data<'_> {
-        let data = Data::new(Matrix::row_major(&self.x, self.y.len(), self.columns).unwrap(), &self.y);
-        let data = self.weights.as_ref().map_or(data, |weights| data.weights(weights));
-        self.offset.as_ref().map_or(data, |offset| data.offset(offset))
+        let data = Data::new(
+            Matrix::row_major(&self.x, self.y.len(), self.columns).unwrap(),
+            &self.y,
+        );
+        let data = self
+            .weights
+            .as_ref()
+            .map_or(data, |weights| data.weights(weights));
+        self.offset
+            .as_ref()
+            .map_or(data, |offset| data.offset(offset))
     }
 
     /// How many standard errors the estimator's equations are from holding at the location's
     /// `coefficients`, which a constant dispersion follows. NaN ones are left out.
     pub fn miss(&self, estimator: &str, coefficients: &[f64]) -> f64 {
-        let kept: Vec<usize> = (0..self.columns).filter(|&column| !coefficients[column].is_nan()).collect();
+        let kept: Vec<usize> = (0..self.columns)
+            .filter(|&column| !coefficients[column].is_nan())
+            .collect();
         let link = REGISTRY.link(self.link).unwrap();
-        let mut equations = Equations::new(coefficients.iter().filter(|value| !value.is_nan()).count());
+        let mut equations =
+            Equations::new(coefficients.iter().filter(|value| !value.is_nan()).count());
         for (row, x) in self.x.chunks(self.columns).enumerate() {
             let offset = self.offset.as_ref().map_or(0.0, |offset| offset[row]);
-            let eta = offset + kept.iter().map(|&column| x[column] * coefficients[column]).sum::<f64>();
+            let eta = offset
+                + kept
+                    .iter()
+                    .map(|&column| x[column] * coefficients[column])
+                    .sum::<f64>();
             let x: Vec<f64> = kept.iter().map(|&column| x[column]).collect();
-            let weighting = Weighting { weight: self.weights.as_ref().map_or(1.0, |weights| weights[row]), dispersion: coefficients[coefficients.len() - 1] };
+            let weighting = Weighting {
+                weight: self.weights.as_ref().map_or(1.0, |weights| weights[row]),
+                dispersion: coefficients[coefficients.len() - 1],
+            };
             with_family!(self.family, family => equations.add_row(family, link.inverse(eta), weighting, &x, self.y[row]));
         }
         equations.miss(estimator, kept.len())

@@ -1,0 +1,20 @@
+//! The library, tested through its public API.
+
+mod against_r;
+mod allocation;
+mod bad_input;
+mod batches;
+mod boundaries;
+mod convergence;
+mod inference;
+mod large_fits;
+mod paper;
+mod plug_ins;
+mod prediction;
+mod properties;
+mod rank;
+mod separation;
+mod studies;
+mod support;
+mod weights;
+mod windows;
