@@ -2,9 +2,11 @@
 
 use std::io;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-/// Why an image could not be read or written.
+use crate::Values;
+
+/// Why an image could not be read, mapped or written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -179,11 +181,138 @@ pub enum Error {
         height: usize,
     },
 
-    /// A name is not that of any [`Values`](crate::Values).
+    /// A name is not that of any [`Values`].
     #[error("unknown kind of values `{name}`; choose amplitude, intensity, db or raw")]
     #[non_exhaustive]
     UnknownValues {
         /// The name given.
         name: String,
     },
+
+    /// A name is not that of any [`Output`](crate::Output).
+    #[error(
+        "unknown output `{name}`; choose among estimate, std_error, p_value, mean, residual, \
+         rmse, dispersion and status"
+    )]
+    #[non_exhaustive]
+    UnknownOutput {
+        /// The name given.
+        name: String,
+    },
+
+    /// Text does not describe a [`NamedBand`](crate::NamedBand).
+    #[error("`{text}` is not a band; write NAME=FILE, or NAME=FILE:BAND with bands from 1")]
+    #[non_exhaustive]
+    InvalidBand {
+        /// The text given.
+        text: String,
+    },
+
+    /// Text does not describe a [`Region`](crate::Region).
+    #[error(
+        "`{text}` is not a region; write ROW,COLUMN,HEIGHT,WIDTH, with the corner counted from 0 \
+         and a size of at least 1"
+    )]
+    #[non_exhaustive]
+    InvalidRegion {
+        /// The text given.
+        text: String,
+    },
+
+    /// A formula names a band that the scene does not have.
+    #[error("the formula uses `{name}`, but the bands are named {}", .known.join(", "))]
+    #[non_exhaustive]
+    UnknownBand {
+        /// The name in the formula.
+        name: String,
+        /// The scene's bands.
+        known: Vec<String>,
+    },
+
+    /// More of the response's pixels are negative than positive, so it does not hold what it was
+    /// said to.
+    #[error("the response `{band}` is mostly negative, which no {values} is; it may be in decibels")]
+    #[non_exhaustive]
+    NegativeResponse {
+        /// The band's name.
+        band: String,
+        /// What it was said to hold.
+        values: Values,
+    },
+
+    /// An output would replace an input, or the other output.
+    #[error("cannot write {path}: it is also {other}; choose another name")]
+    #[non_exhaustive]
+    SameFile {
+        /// The output.
+        path: PathBuf,
+        /// What else it is, such as `an input`.
+        other: &'static str,
+    },
+
+    /// A request is past a stated limit.
+    #[error("{found} {what} are more than the limit of {limit}; {remedy}")]
+    #[non_exhaustive]
+    TooLarge {
+        /// What was counted.
+        what: &'static str,
+        /// How many there are.
+        found: usize,
+        /// How many there may be.
+        limit: usize,
+        /// What to do.
+        remedy: &'static str,
+    },
+
+    /// A setting is out of range, or a combination of settings has no meaning.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    InvalidRequest {
+        /// What is wrong, and what to do.
+        reason: String,
+    },
+
+    /// The caller stopped a map.
+    #[error("the map was cancelled, and nothing was written")]
+    Cancelled,
+
+    /// The model or its window is not valid.
+    #[error(transparent)]
+    Model(#[from] cumulant::Error),
+
+    /// The formula cannot be used on images.
+    #[error(transparent)]
+    Formula(#[from] cumulant_data::Error),
+}
+
+impl Error {
+    pub(crate) fn writing(path: &Path, cause: io::Error) -> Self {
+        let path = path.into();
+        match cause.kind() {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Self::DiskFull { path },
+            _ => Self::Write { path, cause },
+        }
+    }
+
+    pub(crate) fn invalid_request(reason: impl Into<String>) -> Self {
+        let reason = reason.into();
+        Self::InvalidRequest { reason }
+    }
+
+    pub(crate) fn check_limit(
+        what: &'static str,
+        found: usize,
+        limit: usize,
+        remedy: &'static str,
+    ) -> Result<(), Self> {
+        if found <= limit {
+            return Ok(());
+        }
+        Err(Self::TooLarge {
+            what,
+            found,
+            limit,
+            remedy,
+        })
+    }
 }

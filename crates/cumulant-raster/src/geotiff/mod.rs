@@ -46,4 +46,5 @@ mod xml;
 pub use band::Band;
 pub use grid::{ControlPoint, Grid};
 pub use reader::Reader;
+pub(crate) use staged::StagedFile;
 pub use writer::{Compression, Writer};

@@ -8,7 +8,7 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use super::directory::MAX_VALUES;
 use super::grid::Grid;
@@ -17,7 +17,7 @@ use super::layout::{check_size, overlap};
 use super::staged::StagedFile;
 use super::strip::{Deflater, PartialStrip};
 use super::{band, sidecar, tag};
-use crate::Error;
+use crate::{Error, lock};
 
 /// The size that a strip has at most, unless one row is longer.
 const STRIP_BYTES: usize = 1 << 16;
@@ -109,7 +109,7 @@ impl Writer {
             .clamp(1, height);
         let strips = height.div_ceil(strip_rows) * bands;
 
-        let failed = |cause| write_error(path, cause);
+        let failed = |cause| Error::writing(path, cause);
         let writer = Self {
             path: path.into(),
             grid: grid.clone(),
@@ -160,7 +160,7 @@ impl Writer {
             Compression::None => self.write_plain(&rows, &bands),
             Compression::Deflate => self.write_deflated(&rows, &bands),
         }
-        .map_err(|cause| write_error(&self.path, cause))?;
+        .map_err(|cause| Error::writing(&self.path, cause))?;
         self.written.fetch_add(rows.len(), Ordering::Relaxed);
         Ok(())
     }
@@ -182,7 +182,7 @@ impl Writer {
                 height,
             });
         }
-        let failed = |cause| write_error(&self.path, cause);
+        let failed = |cause| Error::writing(&self.path, cause);
         self.write_directory().map_err(failed)?;
         let output = self.output.into_inner();
         let file = output.unwrap_or_else(PoisonError::into_inner).file;
@@ -325,22 +325,9 @@ impl fmt::Debug for Writer {
     }
 }
 
-/// Poisoning is ignored: a thread that panics never counts its rows, so `finish` refuses.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 fn wrong_shape(path: &Path, detail: String) -> Error {
     let path = path.into();
     Error::Shape { path, detail }
-}
-
-fn write_error(path: &Path, cause: io::Error) -> Error {
-    let path = path.into();
-    match cause.kind() {
-        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Error::DiskFull { path },
-        _ => Error::Write { path, cause },
-    }
 }
 
 #[cfg(test)]

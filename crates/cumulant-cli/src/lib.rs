@@ -1,1 +1,0 @@
-//! The cumulant command: bias-corrected regression on tables and radar images.

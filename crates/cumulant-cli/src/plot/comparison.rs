@@ -1,0 +1,71 @@
+//! Models side by side: the data with each one's means and bands, over its Q-Q plot.
+
+use cumulant::{Error, Fit, ResidualKind};
+
+use super::{COLOURS, Figure, Layer, Panel, pairs};
+
+/// The most rows at which a band is computed, which is about one for every two pixels.
+const BAND_ROWS: f64 = 200.0;
+
+/// A column of the data, with its name.
+pub type Axis<'a> = (&'a str, &'a [f64]);
+
+/// The x axis is `covariate` if the means depend on that alone, and otherwise the fitted mean.
+pub fn figure(
+    title: String,
+    models: &[(&str, &Fit<'_>)],
+    response: Axis<'_>,
+    covariate: Option<Axis<'_>>,
+) -> Result<Figure, Error> {
+    let (mut bands, mut residuals) = (Vec::new(), Vec::new());
+    for (&(name, fit), colour) in models.iter().zip(COLOURS) {
+        let means = fit.fitted()?;
+        let (x_label, x) = covariate.unwrap_or(("fitted mean", &means));
+        let (distributions, rows) = (fit.distributions(), spread_rows(x));
+        let edge = |probability: f64| {
+            let rows = rows.iter().filter_map(|&row| Some((x[row], distributions[row].as_ref()?)));
+            rows.map(|(x, distribution)| Ok((x, distribution.quantile(probability)?)))
+                .collect::<Result<Vec<_>, Error>>()
+        };
+        let mut outline = edge(0.05)?;
+        outline.extend(edge(0.95)?.into_iter().rev());
+        let layers = vec![
+            Layer::Band(outline, colour),
+            Layer::Zero,
+            Layer::Cloud(pairs(x, response.1)),
+            Layer::Line(rows.iter().map(|&row| (x[row], means[row])).collect(), colour),
+        ];
+        bands.push(Panel::new(name, x_label, response.0, layers));
+        let quantile = fit.residuals(ResidualKind::Quantile { seed: 1 })?;
+        residuals.push(Panel::quantile_quantile(&format!("{name}: Q-Q"), &quantile));
+    }
+    share_y_axis(&mut bands);
+    share_y_axis(&mut residuals);
+    bands.extend(residuals);
+    Ok(Figure {
+        title,
+        note: "Above: fitted means, and bands that should hold 90% of the data. Below: residuals \
+               lie on the line if the model is right."
+            .to_owned(),
+        legend: Vec::new(),
+        across: models.len(),
+        panels: bands,
+    })
+}
+
+/// Rows in the order of `x`, spread over its range, with both ends.
+fn spread_rows(x: &[f64]) -> Vec<usize> {
+    let mut rows: Vec<usize> = (0..x.len()).filter(|&row| x[row].is_finite()).collect();
+    rows.sort_unstable_by(|&a, &b| x[a].total_cmp(&x[b]));
+    if let [first, .., last] = rows[..] {
+        let step = (x[last] - x[first]) / BAND_ROWS;
+        rows.dedup_by(|row, kept| *row != last && x[*row] - x[*kept] <= step);
+    }
+    rows
+}
+
+fn share_y_axis(panels: &mut [Panel]) {
+    let ends = panels.iter().flat_map(|panel| panel.extent()[1]);
+    let ends: Vec<f64> = ends.filter(|end| end.is_finite()).collect();
+    panels.iter_mut().for_each(|panel| panel.y_covers.clone_from(&ends));
+}

@@ -1,0 +1,254 @@
+//! A regression at every pixel of a scene, streamed from files to a file.
+
+mod design;
+mod output;
+mod plan;
+mod report;
+mod sweep;
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use cumulant::{Glm, Windows};
+use cumulant_data::Formula;
+
+use self::design::{Design, Terms};
+pub use self::output::Output;
+pub(crate) use self::output::OutputBand;
+use self::plan::{Footprint, Plan};
+pub use self::report::{MapReport, Progress};
+use self::sweep::{Sweep, Watcher};
+use crate::geotiff::{Compression, Writer};
+use crate::looks::Sample;
+use crate::preview::Preview;
+use crate::{Error, Scene};
+
+const DEFAULT_MEMORY: usize = 240_000_000;
+
+/// A model to fit to the window around every pixel of a [`Scene`], and what to write of the fits.
+///
+/// Windows are clipped at the image's edge and leave out missing pixels. The result is a float32
+/// GeoTIFF on the scene's grid. Where a pixel's [`Status`](cumulant::Status) has no estimate, its
+/// other bands are NaN.
+///
+/// The scene streams through in strips, so its height does not add to the memory used. No result
+/// depends on the number of threads.
+///
+/// # Example
+///
+/// ```
+/// use cumulant::{Firth, Glm, Status, families::Rayleigh, links::Log};
+/// use cumulant_raster::{Map, NamedBand, Output, Scene};
+/// # use cumulant_raster::geotiff::{Compression, Grid, Writer};
+/// # let folder = tempfile::tempdir()?;
+/// # let (input, output) = (folder.path().join("in.tif"), folder.path().join("out.tif"));
+/// # let band = |step| (0..600).map(|i| (1 + i * step % 23) as f32).collect::<Vec<_>>();
+/// # let writer = Writer::create(&input, &Grid::new(30, 20), &["VV", "VH"], Compression::None)?;
+/// # writer.write_rows(0, &[band(5), band(7)])?;
+/// # writer.finish()?;
+///
+/// let mut scene = Scene::open([
+///     NamedBand::new("vv", &input),
+///     NamedBand::new("vh", &input).index(1),
+/// ])?;
+/// let model = Glm::new(Rayleigh, Log).estimator(Firth);
+/// let report = Map::new(model, "vv ~ vh".parse()?)
+///     .window(7)
+///     .outputs(&[Output::Estimate, Output::Status])
+///     .run(&mut scene, &output)?;
+///
+/// assert_eq!(report.bands(), ["estimate:(Intercept)", "estimate:vh", "status"]);
+/// assert_eq!(report.counts(), [(Status::Fitted, 600)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Map {
+    model: Glm,
+    formula: Formula,
+    side: usize,
+    outputs: Vec<Output>,
+    compression: Compression,
+    preview: Option<PathBuf>,
+    memory: usize,
+}
+
+impl Map {
+    /// A map of 3 × 3 windows with the [default outputs](Output::DEFAULT), uncompressed.
+    ///
+    /// The formula's terms must be numeric, and depend on one pixel at a time.
+    pub fn new(model: Glm, formula: Formula) -> Self {
+        Self {
+            model,
+            formula,
+            side: 3,
+            outputs: Output::DEFAULT.to_vec(),
+            compression: Compression::default(),
+            preview: None,
+            memory: DEFAULT_MEMORY,
+        }
+    }
+
+    /// Sets the side of the square window: an odd number from 3 to 255.
+    #[must_use]
+    pub fn window(self, side: usize) -> Self {
+        Self { side, ..self }
+    }
+
+    /// Chooses what to write, in this order. An output that is repeated is written once.
+    #[must_use]
+    pub fn outputs(mut self, outputs: &[Output]) -> Self {
+        self.outputs.clear();
+        for &output in outputs {
+            if !self.outputs.contains(&output) {
+                self.outputs.push(output);
+            }
+        }
+        self
+    }
+
+    /// Sets how the output is stored.
+    #[must_use]
+    pub fn compression(self, compression: Compression) -> Self {
+        Self { compression, ..self }
+    }
+
+    /// Also writes a PNG that shows the output's bands, 48 at most, with titles and colour scales.
+    #[must_use]
+    pub fn preview(self, path: impl Into<PathBuf>) -> Self {
+        let preview = Some(path.into());
+        Self { preview, ..self }
+    }
+
+    /// Sets the bytes that the strips in hand may take together; 240 MB by default.
+    ///
+    /// Decoding the input takes more on top. One row of windows is held however little is allowed.
+    #[must_use]
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// Fits every pixel's window, and writes the results to `output`.
+    ///
+    /// # Errors
+    ///
+    /// If the model, formula, window or outputs do not suit each other or the scene; if the
+    /// [response is mostly negative](Error::NegativeResponse); if an output
+    /// [is an input](Error::SameFile); or if a file cannot be read or written. No partial file is
+    /// left, and one that was at `output` stays as it was.
+    pub fn run(&self, scene: &mut Scene, output: impl AsRef<Path>) -> Result<MapReport, Error> {
+        self.run_with_progress(scene, output, |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`run`](Self::run), calling `progress` at the start and after each strip.
+    ///
+    /// The calls come one at a time, from any of the threads. If one breaks there are no more, and
+    /// the map stops when the strips in hand are done.
+    ///
+    /// # Errors
+    ///
+    /// As [`run`](Self::run), or [`Error::Cancelled`] if `progress` breaks.
+    pub fn run_with_progress(
+        &self,
+        scene: &mut Scene,
+        output: impl AsRef<Path>,
+        mut progress: impl FnMut(Progress) -> ControlFlow<()> + Send,
+    ) -> Result<MapReport, Error> {
+        self.write(scene, output.as_ref(), &mut progress)
+    }
+
+    fn write(&self, scene: &mut Scene, path: &Path, watcher: Watcher<'_>) -> Result<MapReport, Error> {
+        let preparation = scene.preparation(&self.formula)?;
+        let terms = Terms::new(&self.formula, scene.names())?;
+        let bands = self.bands(&terms)?;
+        self.check_paths(scene, path)?;
+
+        let (grid, coefficients) = (scene.grid(), terms.names().len());
+        let (width, height) = (grid.width(), grid.height());
+        let descriptions: Vec<_> = bands.iter().map(|band| band.description.clone()).collect();
+        let preview = self.preview.as_deref();
+        let mut preview = preview.map(|path| Preview::create(path, grid, &bands)).transpose()?;
+        let writer = Writer::create(path, grid, &descriptions, self.compression)?;
+        let sample = Sample::new(&self.model, width, height);
+        let footprint = Footprint::new(scene.names().len(), coefficients, bands.len());
+        let sweep = Sweep {
+            model: &self.model,
+            terms: &terms,
+            preparation: &preparation,
+            windows: self.windows(width),
+            width,
+            plan: Plan::new(width, height, self.side, footprint, self.memory),
+            bands: &bands,
+            writer: &writer,
+            preview: preview.as_ref(),
+            sample: &sample,
+        };
+        let counts = sweep.run(scene, watcher)?;
+
+        // Both files are whole before either has a name.
+        if let Some(preview) = &mut preview {
+            preview.write(&counts)?;
+        }
+        writer.finish()?;
+        preview.map_or(Ok(()), Preview::finish)?;
+        Ok(MapReport {
+            bands: descriptions,
+            counts,
+            looks: sample.finish(),
+        })
+    }
+
+    fn windows(&self, width: usize) -> Windows {
+        let wants = |output| self.outputs.contains(&output);
+        Windows::new(width, self.side)
+            .mean(wants(Output::Mean) || wants(Output::Residual))
+            .rmse(wants(Output::Rmse))
+    }
+
+    /// The output's bands, if the settings suit each other.
+    fn bands(&self, terms: &Terms) -> Result<Vec<OutputBand>, Error> {
+        let (names, side) = (terms.names(), self.side);
+        // An image with no rows has the library check the window and the model.
+        let fits = self.model.fit_windows(Design::empty(terms).data()?, &self.windows(1))?;
+        let refuse = |reason: String| Err(Error::invalid_request(reason));
+        if side * side <= names.len() {
+            return refuse(format!(
+                "a {side} × {side} window has too few pixels for {} coefficients; \
+                 use a larger window or fewer terms",
+                names.len()
+            ));
+        } else if self.outputs.contains(&Output::Dispersion) && fits.batch().dispersions().is_none() {
+            return refuse(format!(
+                "the {} family has no dispersion to write; leave out that output",
+                self.model.family().name()
+            ));
+        }
+        let bands: Vec<_> = self.outputs.iter().flat_map(|output| output.bands(names)).collect();
+        if bands.is_empty() {
+            return refuse("there is nothing to write; choose at least one output".into());
+        }
+        Ok(bands)
+    }
+
+    fn check_paths(&self, scene: &Scene, output: &Path) -> Result<(), Error> {
+        let mut taken: Vec<_> = scene.paths().map(|path| (resolve(path), "an input")).collect();
+        for path in [output].into_iter().chain(self.preview.as_deref()) {
+            let resolved = resolve(path);
+            if let Some(&(_, other)) = taken.iter().find(|(used, _)| *used == resolved) {
+                let path = path.into();
+                return Err(Error::SameFile { path, other });
+            }
+            taken.push((resolved, "the map"));
+        }
+        Ok(())
+    }
+}
+
+/// One name for a file that may not exist yet, however it was spelt.
+fn resolve(path: &Path) -> PathBuf {
+    let in_folder = || {
+        let path = std::path::absolute(path).ok()?;
+        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    let resolved = path.canonicalize().ok().or_else(in_folder);
+    resolved.unwrap_or_else(|| path.into())
+}

@@ -1,0 +1,128 @@
+//! What a map's bands hold.
+
+use std::fmt;
+use std::str::FromStr;
+
+use cumulant::WindowFits;
+
+use crate::Error;
+
+/// A quantity that a [`Map`](super::Map) writes. It is parsed from, and displayed as, its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Output {
+    /// `estimate`: a band `estimate:NAME` for each coefficient of the formula.
+    Estimate,
+    /// `std_error`: a band `std_error:NAME` for each coefficient.
+    StdError,
+    /// `p_value`: a band `p_value:NAME` for each coefficient, from Wald's test that it is zero.
+    PValue,
+    /// `mean`: the fitted mean at the window's centre.
+    Mean,
+    /// `residual`: the response at the centre, less the fitted mean.
+    Residual,
+    /// `rmse`: the window's root mean square residual.
+    Rmse,
+    /// `dispersion`: the window's dispersion, in a family that has one.
+    Dispersion,
+    /// `status`: the [code](cumulant::Status::code) that says how the fit ended; 0 is a fit.
+    Status,
+}
+
+impl Output {
+    /// Every output.
+    pub const ALL: &[Self] = &[
+        Self::Estimate,
+        Self::StdError,
+        Self::PValue,
+        Self::Mean,
+        Self::Residual,
+        Self::Rmse,
+        Self::Dispersion,
+        Self::Status,
+    ];
+
+    /// The outputs that a map writes unless others are chosen.
+    pub const DEFAULT: &[Self] = &[Self::Estimate, Self::StdError, Self::Mean, Self::Status];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Estimate => "estimate",
+            Self::StdError => "std_error",
+            Self::PValue => "p_value",
+            Self::Mean => "mean",
+            Self::Residual => "residual",
+            Self::Rmse => "rmse",
+            Self::Dispersion => "dispersion",
+            Self::Status => "status",
+        }
+    }
+
+    /// This output's bands, for a model with these coefficients.
+    pub(super) fn bands(self, coefficients: &[String]) -> Vec<OutputBand> {
+        let band = |coefficient, description| OutputBand {
+            output: self,
+            coefficient,
+            description,
+        };
+        match self {
+            Self::Estimate | Self::StdError | Self::PValue => (0..)
+                .zip(coefficients)
+                .map(|(k, name)| band(k, format!("{self}:{name}")))
+                .collect(),
+            _ => vec![band(0, self.to_string())],
+        }
+    }
+}
+
+impl fmt::Display for Output {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Output {
+    type Err = Error;
+
+    /// Parses a name in any case, with `-` or `_`.
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let plain = name.replace('-', "_");
+        let mut outputs = Self::ALL.iter().copied();
+        outputs
+            .find(|output| output.name().eq_ignore_ascii_case(&plain))
+            .ok_or_else(|| Error::UnknownOutput { name: name.into() })
+    }
+}
+
+/// One band of a map.
+#[derive(Clone, Debug)]
+pub struct OutputBand {
+    pub output: Output,
+    coefficient: usize,
+    pub description: String,
+}
+
+impl OutputBand {
+    /// Replaces `out` by this band's share of `fits`, whose centres have these `responses`.
+    pub(super) fn extract(&self, fits: &WindowFits, responses: &[f64], out: &mut Vec<f32>) {
+        let (batch, means) = (fits.batch(), fits.means().unwrap_or_default());
+        out.clear();
+        let mut narrow = |values: &[f64]| out.extend(values.iter().map(|&value| value as f32));
+        match self.output {
+            Output::Estimate => narrow(batch.coefficients(self.coefficient)),
+            Output::StdError => narrow(batch.std_errors(self.coefficient)),
+            Output::PValue => narrow(&batch.p_values(self.coefficient)),
+            Output::Mean => narrow(means),
+            Output::Rmse => narrow(fits.rmse().unwrap_or_default()),
+            Output::Dispersion => narrow(batch.dispersions().unwrap_or_default()),
+            Output::Residual => {
+                let pairs = responses.iter().zip(means);
+                out.extend(pairs.map(|(response, mean)| (response - mean) as f32));
+            }
+            Output::Status => {
+                let statuses = batch.statuses().iter();
+                out.extend(statuses.map(|status| f32::from(status.code())));
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! How a scene is cut into strips that fit in memory.
+
+use std::ops::Range;
+
+/// Taller strips gain nothing: their margins are already a small share of them.
+const MOST_ROWS: usize = 128;
+/// Strips are made shorter until there are this many, for steady progress and prompt stops.
+const LEAST_STRIPS: usize = 32;
+/// A strip takes no more than this share of the memory, so that others can be read and written
+/// while it is fitted.
+const LEAST_WORKERS: usize = 3;
+
+/// The memory that a strip takes for each pixel.
+#[derive(Clone, Copy, Debug)]
+pub struct Footprint {
+    /// For each that it reads, margins included.
+    read: usize,
+    /// For each that it fits.
+    fitted: usize,
+}
+
+impl Footprint {
+    pub fn new(inputs: usize, coefficients: usize, outputs: usize) -> Self {
+        // A response and an offset; then a dispersion, its error and degrees, a mean and so on.
+        let (read, results) = (inputs + coefficients + 2, 2 * coefficients + 6);
+        Self {
+            read: read * size_of::<f64>(),
+            fitted: results * size_of::<f64>() + outputs * size_of::<f32>() + 1,
+        }
+    }
+}
+
+/// The strips of a scene. They do not depend on the number of threads, so no result does.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    height: usize,
+    reach: usize,
+    rows: usize,
+    /// The most strips that may be in memory at once.
+    pub workers: usize,
+}
+
+/// The rows that one strip fits, and those that their windows cover.
+#[derive(Clone, Debug)]
+pub struct Strip {
+    pub centres: Range<usize>,
+    pub covered: Range<usize>,
+}
+
+impl Plan {
+    pub fn new(width: usize, height: usize, side: usize, bytes: Footprint, memory: usize) -> Self {
+        let reach = side / 2;
+        let margins = (2 * reach * width).saturating_mul(bytes.read);
+        let row = width.saturating_mul(bytes.read + bytes.fitted);
+        let rows = ((memory / LEAST_WORKERS).saturating_sub(margins) / row)
+            .min(height.div_ceil(LEAST_STRIPS))
+            .clamp(1, MOST_ROWS);
+        let workers = memory / margins.saturating_add(rows * row);
+        Self {
+            height,
+            reach,
+            rows,
+            workers: workers.clamp(1, height.div_ceil(rows)),
+        }
+    }
+
+    /// The strip that begins at row `top`, unless that is past the end.
+    pub fn strip(&self, top: usize) -> Option<Strip> {
+        let bottom = self.height.min(top + self.rows);
+        (top < bottom).then(|| Strip {
+            centres: top..bottom,
+            covered: top.saturating_sub(self.reach)..self.height.min(bottom + self.reach),
+        })
+    }
+}
+
+impl Strip {
+    /// The rows to fit, counted from the first that is covered.
+    pub fn inner_rows(&self) -> Range<usize> {
+        let first = self.covered.start;
+        self.centres.start - first..self.centres.end - first
+    }
+
+    /// Where the centres are among the covered pixels.
+    pub fn inner_pixels(&self, width: usize) -> Range<usize> {
+        let rows = self.inner_rows();
+        rows.start * width..rows.end * width
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_strips_in_hand_fit_in_memory_whatever_the_height() {
+        let (bytes, memory) = (Footprint { read: 40, fitted: 65 }, 300 << 20);
+        for side in [3, 7, 31] {
+            for height in [500, 17_000, 1_000_000] {
+                let plan = Plan::new(25_000, height, side, bytes, memory);
+                let strip = plan.strip(100).unwrap();
+                let each = 25_000 * (strip.covered.len() * 40 + strip.centres.len() * 65);
+                assert!(plan.workers >= 3 && plan.workers * each <= memory);
+            }
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! What a map tells its caller, as it runs and when it ends.
+
+use cumulant::Status;
+
+use crate::LooksCheck;
+
+/// How far a running [`Map`](super::Map) has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The pixels that have been fitted and written.
+    pub done: u64,
+    /// The pixels in the scene.
+    pub total: u64,
+}
+
+/// What a finished [`Map`](super::Map) wrote and found.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MapReport {
+    pub(super) bands: Vec<String>,
+    pub(super) counts: Vec<(Status, u64)>,
+    pub(super) looks: Option<LooksCheck>,
+}
+
+impl MapReport {
+    /// The descriptions of the output's bands, in order.
+    pub fn bands(&self) -> &[String] {
+        &self.bands
+    }
+
+    /// Each status that occurs, in the order of their codes, with its number of pixels.
+    pub fn counts(&self) -> &[(Status, u64)] {
+        &self.counts
+    }
+
+    /// Whether the response has the looks that the model assumes, as [`Scene::looks`] finds for the
+    /// whole image.
+    ///
+    /// [`Scene::looks`]: crate::Scene::looks
+    pub fn looks(&self) -> Option<LooksCheck> {
+        self.looks
+    }
+}

@@ -1,0 +1,187 @@
+//! The pass down a scene.
+//!
+//! Each worker reads the next strip, then converts, fits and writes it by itself. Only the reading
+//! is done in turn, so one worker's reading and writing overlap the others' fitting.
+
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+
+use cumulant::{Glm, Status, Windows};
+
+use super::design::{Design, Terms};
+use super::output::OutputBand;
+use super::plan::{Plan, Strip};
+use super::report::Progress;
+use crate::geotiff::Writer;
+use crate::looks::Sample;
+use crate::preview::Preview;
+use crate::scene::{Preparation, Signs};
+use crate::{Error, Scene, lock};
+
+pub type Watcher<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
+
+/// What all workers share, and none changes.
+pub struct Sweep<'a> {
+    pub model: &'a Glm,
+    pub terms: &'a Terms,
+    pub preparation: &'a Preparation,
+    pub windows: Windows,
+    pub width: usize,
+    pub plan: Plan,
+    pub bands: &'a [OutputBand],
+    pub writer: &'a Writer,
+    pub preview: Option<&'a Preview>,
+    pub sample: &'a Sample,
+}
+
+/// The scene, and how far it has been read.
+struct Feed<'a> {
+    scene: &'a mut Scene,
+    next_row: usize,
+    /// The first error, after which no strip is handed out.
+    error: Option<Error>,
+}
+
+/// What the finished strips add up to.
+struct Tally<'a> {
+    progress: Progress,
+    /// `None` once it has asked to stop.
+    watcher: Option<Watcher<'a>>,
+    statuses: Vec<u64>,
+    signs: Vec<Signs>,
+}
+
+/// One worker's memory, which it keeps from strip to strip.
+#[derive(Default)]
+struct Buffers {
+    planes: Vec<Vec<f64>>,
+    design: Design,
+    outputs: Vec<Vec<f32>>,
+}
+
+impl Sweep<'_> {
+    /// Fits and writes every strip, and counts the pixels of each status that occurs.
+    pub fn run(&self, scene: &mut Scene, watcher: Watcher<'_>) -> Result<Vec<(Status, u64)>, Error> {
+        let total = self.width as u64 * scene.grid().height() as u64;
+        let mut tally = Tally {
+            progress: Progress { done: 0, total },
+            watcher: Some(watcher),
+            statuses: vec![0; Status::ALL.len()],
+            signs: vec![Signs::default(); scene.names().len()],
+        };
+        tally.tell()?;
+        let tally = Mutex::new(tally);
+        let feed = Mutex::new(Feed {
+            scene,
+            next_row: 0,
+            error: None,
+        });
+        in_parallel(self.plan.workers, &|| {
+            if let Err(error) = self.work(&feed, &tally) {
+                lock(&feed).error.get_or_insert(error);
+            }
+        });
+        if let Some(error) = lock(&feed).error.take() {
+            return Err(error);
+        }
+        let counts = std::mem::take(&mut lock(&tally).statuses);
+        let counts = Status::ALL.iter().copied().zip(counts);
+        Ok(counts.filter(|&(_, count)| count > 0).collect())
+    }
+
+    fn work(&self, feed: &Mutex<Feed<'_>>, tally: &Mutex<Tally<'_>>) -> Result<(), Error> {
+        let mut buffers = Buffers::default();
+        while let Some(strip) = self.read_next(feed, &mut buffers.planes)? {
+            let centres = strip.inner_pixels(self.width);
+            let signs = self.preparation.count_signs(&buffers.planes, centres.clone());
+            self.preparation.convert(&mut buffers.planes);
+            buffers.design.fill(self.terms, &buffers.planes)?;
+            let statuses = self.fit_and_write(&strip, &mut buffers)?;
+            if let Some(band) = self.preparation.plain_response() {
+                self.sample.add(strip.centres.clone(), &buffers.planes[band][centres.clone()]);
+            }
+
+            let mut tally = lock(tally);
+            tally.add(centres.len(), &statuses, &signs);
+            let Progress { done, total } = tally.progress;
+            self.preparation.check_signs(&tally.signs, total - done)?;
+            tally.tell()?;
+        }
+        Ok(())
+    }
+
+    fn read_next(
+        &self,
+        feed: &Mutex<Feed<'_>>,
+        planes: &mut Vec<Vec<f64>>,
+    ) -> Result<Option<Strip>, Error> {
+        let mut feed = lock(feed);
+        let (Some(strip), None) = (self.plan.strip(feed.next_row), &feed.error) else {
+            return Ok(None);
+        };
+        feed.next_row = strip.centres.end;
+        feed.scene.read_rows(strip.covered.clone(), planes)?;
+        Ok(Some(strip))
+    }
+
+    /// Returns the number of pixels with each status code.
+    fn fit_and_write(&self, strip: &Strip, buffers: &mut Buffers) -> Result<Vec<u64>, Error> {
+        let Buffers { design, outputs, .. } = buffers;
+        let windows = self.windows.clone().rows(strip.inner_rows());
+        let windows = windows.first_row(strip.covered.start);
+        let fits = self.model.fit_windows(design.data()?, &windows)?;
+
+        let responses = &design.responses()[strip.inner_pixels(self.width)];
+        outputs.resize_with(self.bands.len(), Vec::new);
+        for (band, out) in self.bands.iter().zip(outputs.iter_mut()) {
+            band.extract(&fits, responses, out);
+        }
+        self.writer.write_rows(strip.centres.start, outputs)?;
+        if let Some(preview) = self.preview {
+            preview.add(strip.centres.start, outputs);
+        }
+
+        let mut counts = vec![0; Status::ALL.len()];
+        for run in fits.batch().statuses().chunk_by(|a, b| a == b) {
+            counts[usize::from(run[0].code())] += run.len() as u64;
+        }
+        Ok(counts)
+    }
+}
+
+impl Tally<'_> {
+    fn add(&mut self, pixels: usize, statuses: &[u64], signs: &[Signs]) {
+        self.progress.done += pixels as u64;
+        for (total, count) in self.statuses.iter_mut().zip(statuses) {
+            *total += count;
+        }
+        for (total, &signs) in self.signs.iter_mut().zip(signs) {
+            *total += signs;
+        }
+    }
+
+    fn tell(&mut self) -> Result<(), Error> {
+        let watcher = self.watcher.take().ok_or(Error::Cancelled)?;
+        if watcher(self.progress).is_break() {
+            return Err(Error::Cancelled);
+        }
+        self.watcher = Some(watcher);
+        Ok(())
+    }
+}
+
+/// Runs `work` on up to `workers` threads. The pool's other threads help with their fits.
+#[cfg(feature = "threads")]
+fn in_parallel(workers: usize, work: &(dyn Fn() + Sync)) {
+    rayon::scope(|scope| {
+        for _ in 1..workers.min(rayon::current_num_threads()) {
+            scope.spawn(|_| work());
+        }
+        work();
+    });
+}
+
+#[cfg(not(feature = "threads"))]
+fn in_parallel(_workers: usize, work: &(dyn Fn() + Sync)) {
+    work();
+}

@@ -1,0 +1,120 @@
+//! From numbers to colours.
+
+use colorous::{Color, Gradient};
+use cumulant::Status;
+
+use crate::Output;
+
+/// The share of the values that lie past each end of a scale.
+const TAIL: f64 = 0.02;
+/// A mid grey, which is in neither gradient.
+pub const NO_VALUE: Color = Color {
+    r: 150,
+    g: 150,
+    b: 150,
+};
+
+/// A gradient stretched between two values.
+pub struct Scale {
+    gradient: Gradient,
+    low: f64,
+    high: f64,
+}
+
+impl Scale {
+    /// The scale for these values of an output, unless none is finite.
+    pub fn fit(output: Output, values: &[f64]) -> Option<Self> {
+        let mut sorted: Vec<_> = values.iter().copied().filter(|v| v.is_finite()).collect();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let last = sorted.len().checked_sub(1)?;
+        let tail = (TAIL * last as f64) as usize;
+        let (low, high) = (sorted[tail], sorted[last - tail]);
+        let reach = high.max(-low);
+        let (gradient, low, high) = match output {
+            Output::Residual => (colorous::RED_BLUE, -reach, reach),
+            Output::PValue => (colorous::VIRIDIS, 0.0, 1.0),
+            // A band that is constant but for its edges would be one colour.
+            _ if is_flat(low, high) => (colorous::VIRIDIS, sorted[0], sorted[last]),
+            _ => (colorous::VIRIDIS, low, high),
+        };
+        Some(Self {
+            gradient,
+            low,
+            high,
+        })
+    }
+
+    pub fn colour(&self, value: f64) -> Color {
+        if value.is_nan() {
+            NO_VALUE
+        } else if is_flat(self.low, self.high) {
+            self.gradient.eval_continuous(0.5)
+        } else {
+            let share = (value - self.low) / (self.high - self.low);
+            self.gradient.eval_continuous(share.clamp(0.0, 1.0))
+        }
+    }
+
+    /// The value `share` of the way up the scale.
+    pub fn value(&self, share: f64) -> f64 {
+        self.low + share * (self.high - self.low)
+    }
+
+    /// That value, with the digits that tell the scale's ends apart.
+    pub fn label(&self, share: f64) -> String {
+        let (value, size) = (self.value(share), self.high.max(-self.low));
+        let span = if is_flat(self.low, self.high) {
+            size
+        } else {
+            self.high - self.low
+        };
+        let order = |number: f64| number.log10().floor() as i32;
+        if value == 0.0 {
+            "0".into()
+        } else if (1e-3..1e6).contains(&size) {
+            format!("{value:.*}", (2 - order(span)).max(0) as usize)
+        } else {
+            format!("{value:.*e}", (2 + order(size) - order(span)).max(0) as usize)
+        }
+    }
+}
+
+/// Whether the two differ by no more than `f32` rounding.
+fn is_flat(low: f64, high: f64) -> bool {
+    high - low <= 1e-6 * high.abs()
+}
+
+pub fn status_colour(status: Status) -> Color {
+    match status {
+        Status::Missing => NO_VALUE,
+        _ => colorous::TABLEAU10[usize::from(status.code()) % colorous::TABLEAU10.len()],
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(output: Output, values: &[f64]) -> [String; 3] {
+        let scale = Scale::fit(output, values).unwrap();
+        [0.0, 0.5, 1.0].map(|share| scale.label(share))
+    }
+
+    #[test]
+    fn outliers_do_not_stretch_a_scale() {
+        let mut values: Vec<_> = (0..=100).map(f64::from).collect();
+        (values[0], values[100]) = (-1e30, 1e30);
+        assert_eq!(labels(Output::Mean, &values), ["2.0", "50.0", "98.0"]);
+        assert_eq!(labels(Output::Residual, &values), ["-98", "0", "98"]);
+    }
+
+    #[test]
+    fn labels_tell_the_ends_apart() {
+        let close = labels(Output::Mean, &[1000.0, 1000.5]);
+        assert_eq!(close, ["1000.000", "1000.250", "1000.500"]);
+        let small = labels(Output::Mean, &[1e-7, 3e-7]);
+        assert_eq!(small, ["1.00e-7", "2.00e-7", "3.00e-7"]);
+        assert_eq!(labels(Output::Mean, &[0.25, 0.25]), ["0.250"; 3]);
+        assert!(Scale::fit(Output::Mean, &[f64::NAN]).is_none());
+    }
+}

@@ -1,0 +1,217 @@
+//! Named bands on one grid.
+
+mod band;
+mod pixels;
+mod region;
+
+use std::ops::Range;
+use std::path::Path;
+
+use cumulant::Glm;
+use cumulant_data::{Formula, Table};
+
+pub use self::band::NamedBand;
+pub(crate) use self::pixels::{Preparation, Signs};
+pub use self::region::Region;
+use crate::geotiff::{Grid, Reader};
+use crate::looks::Sample;
+use crate::{Error, LooksCheck, Values};
+
+/// The most numbers in a region's table: 1 GiB.
+const MAX_TABLE_VALUES: usize = 1 << 27;
+
+/// Named bands of one or more GeoTIFFs, all on one grid.
+///
+/// Bands are turned into amplitudes as their [`Values`] say. A pixel is missing where any band is
+/// nodata or not finite, or where the amplitude of a band in the formula's response is not positive.
+///
+/// # Example
+///
+/// ```no_run
+/// use cumulant_raster::{NamedBand, Region, Scene, Values};
+///
+/// let mut scene = Scene::open([
+///     NamedBand::new("vv", "scene.tif").values(Values::Decibels),
+///     NamedBand::new("angle", "incidence.tif").values(Values::Raw),
+/// ])?;
+/// let water = scene.table(&"vv ~ angle".parse()?, &Region::new(0..50, 0..170))?;
+/// # Ok::<(), cumulant_raster::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Scene {
+    names: Vec<String>,
+    values: Vec<Values>,
+    files: Vec<File>,
+}
+
+/// A file is opened once, so that its blocks are decoded once for all its bands.
+#[derive(Debug)]
+struct File {
+    reader: Reader,
+    /// Which of its bands are read.
+    indices: Vec<usize>,
+    /// Where each of those is among the scene's, in rising order.
+    places: Vec<usize>,
+}
+
+impl Scene {
+    /// Opens the bands' files and checks their headers. No pixel is read.
+    ///
+    /// # Errors
+    ///
+    /// If there is no band or two share a name; if a file [cannot be opened](Reader::open) or
+    /// [lacks the band](Error::BandOutOfRange); or if the files are on
+    /// [different grids](Error::GridMismatch).
+    pub fn open(bands: impl IntoIterator<Item = NamedBand>) -> Result<Self, Error> {
+        let mut scene = Self {
+            names: Vec::new(),
+            values: Vec::new(),
+            files: Vec::new(),
+        };
+        for band in bands {
+            scene.add(band)?;
+        }
+        if scene.files.is_empty() {
+            return Err(Error::invalid_request("a scene needs at least one band"));
+        }
+        Ok(scene)
+    }
+
+    /// The size and place on the ground that all bands share.
+    pub fn grid(&self) -> &Grid {
+        self.files[0].reader.grid()
+    }
+
+    /// The bands' names, in the order they were given.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// A region as a table, with a column for each band and a row for each pixel, row by row.
+    ///
+    /// A missing pixel is missing in every column. The formula serves to tell the response.
+    ///
+    /// # Errors
+    ///
+    /// If the region is [outside the image](Error::RegionOutOfRange) or has more than 2²⁷ values;
+    /// if the formula [names no band](Error::UnknownBand); if the response is
+    /// [mostly negative](Error::NegativeResponse) there; or if a file cannot be read.
+    pub fn table(&mut self, formula: &Formula, region: &Region) -> Result<Table, Error> {
+        let preparation = self.preparation(formula)?;
+        let planes = self.read_region(&preparation, region)?;
+        TABLE
+    }
+
+    /// Checks whether the response in a region has the looks that `model` assumes.
+    ///
+    /// There is nothing to check if the model estimates a dispersion, the response is not simply
+    /// a band, or most pixels are missing.
+    ///
+    /// # Errors
+    ///
+    /// As [`table`](Self::table).
+    pub fn looks(
+        &mut self,
+        model: &Glm,
+        formula: &Formula,
+        region: &Region,
+    ) -> Result<Option<LooksCheck>, Error> {
+        let preparation = self.preparation(formula)?;
+        let planes = self.read_region(&preparation, region)?;
+        let (width, height) = (region.columns().len(), region.rows().len());
+        let sample = Sample::new(model, width, height);
+        if let Some(band) = preparation.plain_response() {
+            sample.add(0..height, &planes[band]);
+        }
+        Ok(sample.finish())
+    }
+
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(|file| file.reader.path())
+    }
+
+    pub(crate) fn preparation(&self, formula: &Formula) -> Result<Preparation, Error> {
+        Preparation::new(formula, &self.names, &self.values)
+    }
+
+    /// Makes `planes` the stored values of these rows, one plane for each band.
+    pub(crate) fn read_rows(&mut self, rows: Range<usize>, planes: &mut Vec<Vec<f64>>) -> Result<(), Error> {
+        let pixels = rows.len() * self.grid().width();
+        self.read(pixels, planes, |file, out| {
+            file.reader.read_rows(rows.clone(), &file.indices, out)
+        })
+    }
+
+    fn read_region(&mut self, preparation: &Preparation, region: &Region) -> Result<Vec<Vec<f64>>, Error> {
+        let (rows, columns) = (region.rows(), region.columns());
+        self.files[0].reader.check_region(&rows, &columns)?;
+        let (pixels, limit) = (rows.len().saturating_mul(columns.len()), MAX_TABLE_VALUES / self.names.len());
+        Error::check_limit("pixels in the region", pixels, limit, "choose a smaller region")?;
+        let mut planes = Vec::new();
+        self.read(pixels, &mut planes, |file, out| {
+            file.reader.read_region(rows.clone(), columns.clone(), &file.indices, out)
+        })?;
+        preparation.check_signs(&preparation.count_signs(&planes, 0..pixels), 0)?;
+        preparation.convert(&mut planes);
+        Ok(planes)
+    }
+
+    /// Sizes the planes, and has `fill` read each file into its own.
+    fn read(
+        &mut self,
+        pixels: usize,
+        planes: &mut Vec<Vec<f64>>,
+        fill: impl Fn(&mut File, &mut [&mut Vec<f64>]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        planes.resize_with(self.names.len(), Vec::new);
+        planes.iter_mut().for_each(|plane| resize(plane, pixels));
+        for file in &mut self.files {
+            let own = (0..).zip(planes.iter_mut()).filter(|(place, _)| file.places.contains(place));
+            let mut own: Vec<_> = own.map(|(_, plane)| plane).collect();
+            fill(file, &mut own)?;
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, band: NamedBand) -> Result<(), Error> {
+        if self.names.contains(&band.name) {
+            return Err(Error::invalid_request(format!(
+                "two bands are named `{}`; give each its own name",
+                band.name
+            )));
+        }
+        let open = self.paths().position(|path| path == band.path);
+        let at = open.unwrap_or(self.files.len());
+        if open.is_none() {
+            let reader = Reader::open(&band.path)?;
+            if let Some(first) = self.files.first() {
+                first.reader.check_same_grid(&reader)?;
+            }
+            self.files.push(File {
+                reader,
+                indices: Vec::new(),
+                places: Vec::new(),
+            });
+        }
+        let file = &mut self.files[at];
+        let is_complex = file.reader.band(band.index)?.is_complex();
+        self.values.push(match band.values {
+            Values::Intensity | Values::Decibels if is_complex => Values::Amplitude,
+            values => values,
+        });
+        file.indices.push(band.index);
+        file.places.push(self.names.len());
+        self.names.push(band.name);
+        Ok(())
+    }
+}
+
+/// Sizes a buffer that is about to be overwritten, with no room to spare.
+pub(crate) fn resize(buffer: &mut Vec<f64>, length: usize) {
+    if length > buffer.capacity() {
+        // Frees the old one first, and copies nothing.
+        *buffer = Vec::new();
+        *buffer = vec![0.0; length];
+    }
+    buffer.resize(length, 0.0);
+}
