@@ -4,6 +4,8 @@
 //! gradient of nothing, so the line search watches the adjusted score along the step rather than an
 //! objective. Near the root, Anderson acceleration learns how the adjustment moves.
 
+use std::iter::zip;
+
 use super::newton::{Arrival, Goal, MAX_BLOCKED, MAX_ITERATIONS};
 use super::sums::{SINGULAR, Sums, WELL_CONDITIONED};
 use super::{Adjustment, Curvature, Factor, Stop, System, dot, moved};
@@ -12,6 +14,10 @@ use crate::StopReason;
 const MAX_TRIALS: usize = 40;
 /// The most past steps that the acceleration combines.
 const MEMORY: usize = 8;
+/// The most points that an iteration may reject. Equations with no root would use up any number.
+const MAX_REJECTED: usize = 250;
+/// The iteration is running away once a standard error has grown by this factor.
+const RUNAWAY: f64 = 1e10;
 
 /// The adjusted score at one point, and Newton's step from it.
 struct Point {
@@ -32,6 +38,14 @@ impl Point {
     }
 }
 
+/// What has held an iteration back.
+#[derive(Default)]
+struct Setbacks {
+    /// Steps in a row that an edge cut short.
+    blocked: usize,
+    rejected: usize,
+}
+
 /// A working step that was taken, and the change in the adjusted score over it.
 type Secant = (Vec<f64>, Vec<f64>);
 
@@ -45,7 +59,8 @@ impl System<'_> {
         goal: Goal,
     ) -> Result<(Arrival, (Sums, Factor)), Stop> {
         let mut here = self.conditioned_point(adjustment, coefficients, goal)?;
-        let (mut history, mut previous, mut blocked) = (Vec::<Secant>::new(), f64::INFINITY, 0);
+        let (mut history, mut previous) = (Vec::<Secant>::new(), f64::INFINITY);
+        let (first_errors, mut setbacks) = (self.standard_errors(&here), Setbacks::default());
         for _ in 0..MAX_ITERATIONS {
             self.iterations += 1;
             let change = self.change(&here.step);
@@ -63,6 +78,9 @@ impl System<'_> {
                 };
             let progress = [here.decrement, remaining, rate];
             if let Some(arrival) = self.arrival(coefficients, &here.sums, &change, progress, goal) {
+                if here.decrement > 1e-10 * self.unit && self.is_pinned(coefficients, &change)? {
+                    return Err(Stop::Short(StopReason::Edge));
+                }
                 self.take_last_step(coefficients, &change)?;
                 return Ok((arrival, (here.sums, here.information)));
             }
@@ -79,7 +97,7 @@ impl System<'_> {
                 Some(next) => next,
                 None => {
                     history.drain(..history.len().saturating_sub(1));
-                    self.damped_step(adjustment, &here, goal, &mut blocked)?
+                    self.damped_step(adjustment, &here, goal, &mut setbacks)?
                 }
             };
             if history.len() == MEMORY {
@@ -88,7 +106,10 @@ impl System<'_> {
             history.push((step, moved(&point.score, -1.0, &here.score)));
             (previous, here) = (here.decrement, point);
             coefficients.clone_from(&here.coefficients);
-            if blocked == MAX_BLOCKED && goal.barrier == 0.0 {
+            let errors = self.standard_errors(&here);
+            if zip(errors, &first_errors).any(|(now, first)| now > RUNAWAY * first) {
+                return Err(Stop::Short(StopReason::Diverging));
+            } else if setbacks.blocked == MAX_BLOCKED && goal.barrier == 0.0 {
                 return Err(Stop::Short(StopReason::Edge));
             } else if here.information.inflation > 1e3 * WELL_CONDITIONED {
                 here = self.conditioned_point(adjustment, coefficients, goal)?;
@@ -96,6 +117,20 @@ impl System<'_> {
             }
         }
         Err(Stop::Short(StopReason::IterationLimit))
+    }
+
+    fn standard_errors(&self, point: &Point) -> Vec<f64> {
+        let root = self.changes(&point.information.root);
+        root.row_iter().map(|row| row.norm_l2()).collect()
+    }
+
+    /// Whether a step that rounding has stalled is still large beside the distance to an edge. The
+    /// information can grow so fast there that such a stall passes for convergence.
+    fn is_pinned(&self, coefficients: &[f64], change: &[f64]) -> Result<bool, Stop> {
+        Ok(self.likelihood.scales[0].has_edge()
+            && self
+                .valid_lengths(0, coefficients, change)?
+                .is_none_or(|(least, most)| most.min(-least) < 1e6))
     }
 
     /// The point, in a basis that is renewed for it if need be.
@@ -204,15 +239,15 @@ impl System<'_> {
         adjustment: Adjustment<'_>,
         here: &Point,
         goal: Goal,
-        blocked: &mut usize,
+        setbacks: &mut Setbacks,
     ) -> Result<(Vec<f64>, Point), Stop> {
         let change = self.change(&here.step);
         let room = self.room(&here.coefficients, &change)?;
-        *blocked = if room <= 1.0 { *blocked + 1 } else { 0 };
+        setbacks.blocked = if room <= 1.0 { setbacks.blocked + 1 } else { 0 };
         let error = self.value_error(&here.coefficients, &here.sums) + 1e-6 * self.unit;
         let noise = 16.0 * self.noise(&here.coefficients, &here.sums) + 1e-13 * self.unit;
         let mut length = if room <= 1.0 { 0.9 * room } else { 1.0 };
-        for _ in 0..MAX_TRIALS {
+        for trial in 0..MAX_TRIALS.min(MAX_REJECTED - setbacks.rejected) {
             let Some(point) =
                 self.point(adjustment, moved(&here.coefficients, length, &change), goal)?
             else {
@@ -227,6 +262,7 @@ impl System<'_> {
             } else if slope < -0.5 * here.decrement - noise {
                 length *= (here.decrement / (here.decrement - slope)).max(0.1);
             } else {
+                setbacks.rejected += trial;
                 return Ok((here.step.iter().map(|step| step * length).collect(), point));
             }
         }

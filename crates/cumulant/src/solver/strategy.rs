@@ -173,6 +173,7 @@ impl System<'_> {
             Ok(Solved {
                 boundary: Some(a), ..
             }) if self.likelihood.scales[*a].has_edge() => {}
+            Err(Stop::Short(StopReason::Diverging)) if adjustment.is_some() => return free,
             Err(Stop::Short(_)) if self.likelihood.has_edge() => {}
             _ => return free,
         }
