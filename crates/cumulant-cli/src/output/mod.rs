@@ -83,6 +83,10 @@ impl Console {
         }
     }
 
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
     /// Shows the warning at once, since it may explain an error that follows.
     pub fn warn(&mut self, warning: impl Into<Warning>) {
         let warning = warning.into();
@@ -90,6 +94,15 @@ impl Console {
             say("warning", &warning.message);
             self.warnings.push(warning);
         }
+    }
+
+    pub fn warn_all(&mut self, warnings: impl IntoIterator<Item = impl Into<Warning>>) {
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+    }
+
+    /// The value of a secondary result, whose failure is only a warning.
+    pub fn or_warn<T>(&mut self, figure: &str, result: Result<T, cumulant::Error>) -> Option<T> {
+        result.map_err(|error| self.warn(Warning::unavailable(figure, error))).ok()
     }
 
     /// Runs `work` as part of the time taken to read.

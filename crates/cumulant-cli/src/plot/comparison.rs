@@ -13,12 +13,12 @@ pub type Axis<'a> = (&'a str, &'a [f64]);
 /// The x axis is `covariate` if the means depend on that alone, and otherwise the fitted mean.
 pub fn figure(
     title: String,
-    models: &[(&str, &Fit<'_>)],
+    models: &[(String, &Fit<'_>)],
     response: Axis<'_>,
     covariate: Option<Axis<'_>>,
 ) -> Result<Figure, Error> {
     let (mut bands, mut residuals) = (Vec::new(), Vec::new());
-    for (&(name, fit), colour) in models.iter().zip(COLOURS) {
+    for ((name, fit), colour) in models.iter().zip(COLOURS) {
         let means = fit.fitted()?;
         let (x_label, x) = covariate.unwrap_or(("fitted mean", &means));
         let (distributions, rows) = (fit.distributions(), spread_rows(x));

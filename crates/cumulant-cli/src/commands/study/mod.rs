@@ -20,6 +20,7 @@ use crate::args::{
 use crate::failure::{Failure, Result, refuse_if};
 use crate::input::Dataset;
 use crate::output::file::check_targets;
+use crate::output::text::counted;
 use crate::output::{Console, progress};
 use crate::plot;
 
@@ -111,13 +112,13 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
         }
         None => measure_own(args, console)?,
     };
-    findings.warnings().into_iter().for_each(|warning| console.warn(warning));
+    console.warn_all(findings.warnings());
     let settings = args.settings(&model);
-    if let Some(path) = &args.plot {
+    let plotted = args.plot.as_deref().map_or(Ok(()), |path| {
         let title = format!("Bias in {} runs at N = {}", args.runs, findings.n);
-        plot::study::by_estimator(title, &findings.results).save(path)?;
-    }
-    console.print(&StudyReport { settings, findings })
+        plot::study::by_estimator(title, &findings.results).save(path)
+    });
+    console.print(&StudyReport { settings, findings }).and(plotted)
 }
 
 fn measure_own(args: &Args, console: &mut Console) -> Result<(Glm, Findings)> {
@@ -133,7 +134,7 @@ fn measure_own(args: &Args, console: &mut Console) -> Result<(Glm, Findings)> {
     let dataset = console.reading(|console| {
         Dataset::covariates(path, &args.table, formula, &args.rows, console)
     })?;
-    check_truth(&args.truth, &model, &dataset)?;
+    check_truth(args, &model, &dataset)?;
     let bar = progress::bar(args.runs.into(), "runs");
     let results = console
         .fitting(|| args.measure(&model, dataset.data(), &args.truth, &bar))
@@ -142,8 +143,20 @@ fn measure_own(args: &Args, console: &mut Console) -> Result<(Glm, Findings)> {
 }
 
 /// Says which values `--truth` takes, since a factor's columns are not plain from the formula.
-fn check_truth(truth: &[f64], model: &Glm, dataset: &Dataset) -> Result<()> {
-    todo!()
+fn check_truth(args: &Args, model: &Glm, dataset: &Dataset) -> Result<()> {
+    let truth = &args.truth;
+    let has_constant_dispersion = args.model.dispersion.is_none() && args.rows.dispersion_formula.is_none();
+    let mut names = dataset.coefficient_names();
+    if let (Some(second), true) = (model.family().parameters().get(1), has_constant_dispersion) {
+        names.push(format!("the {}", second.name().unwrap_or("dispersion")));
+    }
+    let message = format!(
+        "--truth has {}, but the model has {}: {}",
+        counted(truth.len(), "value"),
+        names.len(),
+        names.join(", ")
+    );
+    refuse_if(truth.len() != names.len(), &message)
 }
 
 fn run_paper(args: &Args, console: &mut Console) -> Result<()> {
@@ -153,15 +166,13 @@ fn run_paper(args: &Args, console: &mut Console) -> Result<()> {
     let studies = cases.map(|(scenario, n)| args.measure_scenario(scenario, n, &bar));
     let studies = console.fitting(|| studies.collect::<Result<Vec<_>, Error>>())?;
     drop(bar);
-    studies.iter().flat_map(Findings::warnings).for_each(|warning| console.warn(warning));
+    console.warn_all(studies.iter().flat_map(Findings::warnings));
     let report = PaperReport {
         settings: args.settings(&scenario::model()),
         studies,
     };
-    if let Some(path) = &args.plot {
-        report.figure().save(path)?;
-    }
-    console.print(&report)
+    let plotted = args.plot.as_deref().map_or(Ok(()), |path| report.figure().save(path));
+    console.print(&report).and(plotted)
 }
 
 impl Args {

@@ -1,0 +1,103 @@
+//! The options that say where the rows come from.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use cumulant_raster::{NamedBand, Region, Values};
+
+/// The identifiers of [`TableArgs`], which an image has no use for.
+const TABLE_OPTIONS: [&str; 5] = ["delimiter", "decimal", "encoding", "skip", "sheet"];
+
+/// A table or a region of an image, and the formula that reads it.
+#[derive(Debug, Args)]
+pub struct SourceArgs {
+    /// A table: delimited text, gzipped or not, or xlsx; - for standard input
+    #[arg(required_unless_present = "bands", conflicts_with_all = ["bands", "values", "region"])]
+    pub data: Option<PathBuf>,
+
+    /// The model in R's notation, as in 'y ~ log(x) + group'
+    #[arg(long)]
+    pub formula: String,
+
+    /// Drop the rows whose response the family cannot give, rather than refuse them
+    #[arg(long)]
+    pub drop_invalid: bool,
+
+    #[command(flatten)]
+    pub table: TableArgs,
+    #[command(flatten)]
+    pub image: ImageArgs,
+
+    /// The pixels to fit, with the corner counted from 0 [default: the whole image]
+    #[arg(long, help_heading = "Images", value_name = "ROW,COLUMN,HEIGHT,WIDTH")]
+    #[arg(requires = "bands", conflicts_with_all = TABLE_OPTIONS, allow_hyphen_values = true)]
+    pub region: Option<Region>,
+}
+
+impl SourceArgs {
+    /// The files that are read.
+    pub fn paths(&self) -> Vec<&Path> {
+        let table = self.data.as_deref().into_iter();
+        table.chain(self.image.paths()).collect()
+    }
+}
+
+/// Overrides for what is otherwise told from the file.
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Tables (each is found from the file unless it is given)")]
+pub struct TableArgs {
+    /// What parts the cells: one character, or comma, semicolon, tab or space
+    #[arg(long, value_name = "CHAR")]
+    pub delimiter: Option<String>,
+
+    /// The decimal mark: . or ,
+    #[arg(long, value_name = "MARK")]
+    pub decimal: Option<String>,
+
+    /// The text's encoding, such as utf-8, utf-16 or windows-1252
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+
+    /// The number of lines before the header
+    #[arg(long, value_name = "LINES")]
+    pub skip: Option<usize>,
+
+    /// A workbook's sheet, by its name or its number from 1
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Images")]
+pub struct ImageArgs {
+    /// Name a band of a GeoTIFF for the formula; bands count from 1
+    #[arg(long = "band", value_name = "NAME=FILE[:BAND]")]
+    pub bands: Vec<NamedBand>,
+
+    /// What the bands hold: amplitude, intensity or db. NAME=KIND speaks of one band, and NAME=raw
+    /// leaves it as it is [default: amplitude]
+    #[arg(long, value_name = "[NAME=]KIND", value_delimiter = ',', value_parser = band_values)]
+    pub values: Vec<BandValues>,
+}
+
+impl ImageArgs {
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.bands.iter().map(NamedBand::path)
+    }
+}
+
+/// What one band holds, or all that are not named.
+#[derive(Clone, Debug)]
+pub struct BandValues {
+    pub band: Option<String>,
+    pub values: Values,
+}
+
+fn band_values(text: &str) -> Result<BandValues, cumulant_raster::Error> {
+    let (band, kind) = match text.rsplit_once('=') {
+        Some((band, kind)) => (Some(band.trim().to_owned()), kind),
+        None => (None, text),
+    };
+    let values = kind.trim().parse()?;
+    Ok(BandValues { band, values })
+}
