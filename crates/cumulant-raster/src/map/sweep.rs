@@ -1,7 +1,7 @@
 //! The pass down a scene.
 //!
 //! Each worker reads the next strip, then converts, fits and writes it by itself. Only the reading
-//! is done in turn, so one worker's reading and writing overlap the others' fitting.
+//! of each file is done in turn, so one worker's reading and writing overlap the others' fitting.
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
@@ -15,7 +15,7 @@ use super::report::Progress;
 use crate::geotiff::Writer;
 use crate::looks::Sample;
 use crate::preview::Preview;
-use crate::scene::{Preparation, Signs};
+use crate::scene::{Feed, Preparation, Signs};
 use crate::{Error, Scene, lock};
 
 pub type Watcher<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
@@ -34,9 +34,9 @@ pub struct Sweep<'a> {
     pub sample: &'a Sample,
 }
 
-/// The scene, and how far it has been read.
-struct Feed<'a> {
-    scene: &'a mut Scene,
+/// How far the strips have been handed out.
+#[derive(Default)]
+struct Queue {
     next_row: usize,
     /// The first error, after which no strip is handed out.
     error: Option<Error>,
@@ -70,18 +70,13 @@ impl Sweep<'_> {
             signs: vec![Signs::default(); scene.names().len()],
         };
         tally.tell()?;
-        let tally = Mutex::new(tally);
-        let feed = Mutex::new(Feed {
-            scene,
-            next_row: 0,
-            error: None,
-        });
+        let (feed, queue, tally) = (scene.feed(), Mutex::default(), Mutex::new(tally));
         in_parallel(self.plan.workers, &|| {
-            if let Err(error) = self.work(&feed, &tally) {
-                lock(&feed).error.get_or_insert(error);
+            if let Err(error) = self.work(&feed, &queue, &tally) {
+                lock(&queue).error.get_or_insert(error);
             }
         });
-        if let Some(error) = lock(&feed).error.take() {
+        if let Some(error) = lock(&queue).error.take() {
             return Err(error);
         }
         let counts = std::mem::take(&mut lock(&tally).statuses);
@@ -89,9 +84,9 @@ impl Sweep<'_> {
         Ok(counts.filter(|&(_, count)| count > 0).collect())
     }
 
-    fn work(&self, feed: &Mutex<Feed<'_>>, tally: &Mutex<Tally<'_>>) -> Result<(), Error> {
+    fn work(&self, feed: &Feed<'_>, queue: &Mutex<Queue>, tally: &Mutex<Tally<'_>>) -> Result<(), Error> {
         let mut buffers = Buffers::default();
-        while let Some(strip) = self.read_next(feed, &mut buffers.planes)? {
+        while let Some(strip) = self.read_next(feed, queue, &mut buffers.planes)? {
             let centres = strip.inner_pixels(self.width);
             let signs = self.preparation.count_signs(&buffers.planes, centres.clone());
             self.preparation.convert(&mut buffers.planes);
@@ -112,15 +107,16 @@ impl Sweep<'_> {
 
     fn read_next(
         &self,
-        feed: &Mutex<Feed<'_>>,
+        feed: &Feed<'_>,
+        queue: &Mutex<Queue>,
         planes: &mut Vec<Vec<f64>>,
     ) -> Result<Option<Strip>, Error> {
-        let mut feed = lock(feed);
-        let (Some(strip), None) = (self.plan.strip(feed.next_row), &feed.error) else {
+        let mut queue = lock(queue);
+        let (Some(strip), None) = (self.plan.strip(queue.next_row), &queue.error) else {
             return Ok(None);
         };
-        feed.next_row = strip.centres.end;
-        feed.scene.read_rows(strip.covered.clone(), planes)?;
+        queue.next_row = strip.centres.end;
+        feed.read_rows(queue, strip.covered.clone(), planes)?;
         Ok(Some(strip))
     }
 

@@ -1,16 +1,18 @@
 //! Named bands on one grid.
 
 mod band;
+mod feed;
 mod pixels;
 mod region;
 
-use std::ops::Range;
 use std::path::Path;
 
 use cumulant::Glm;
 use cumulant_data::{Formula, Table};
 
 pub use self::band::NamedBand;
+use self::feed::File;
+pub(crate) use self::feed::{Feed, resize};
 pub(crate) use self::pixels::{Preparation, Signs};
 pub use self::region::Region;
 use crate::geotiff::{Grid, Reader};
@@ -42,16 +44,6 @@ pub struct Scene {
     names: Vec<String>,
     values: Vec<Values>,
     files: Vec<File>,
-}
-
-/// A file is opened once, so that its blocks are decoded once for all its bands.
-#[derive(Debug)]
-struct File {
-    reader: Reader,
-    /// Which of its bands are read.
-    indices: Vec<usize>,
-    /// Where each of those is among the scene's, in rising order.
-    places: Vec<usize>,
 }
 
 impl Scene {
@@ -134,12 +126,9 @@ impl Scene {
         Preparation::new(formula, &self.names, &self.values)
     }
 
-    /// Makes `planes` the stored values of these rows, one plane for each band.
-    pub(crate) fn read_rows(&mut self, rows: Range<usize>, planes: &mut Vec<Vec<f64>>) -> Result<(), Error> {
-        let pixels = rows.len() * self.grid().width();
-        self.read(pixels, planes, |file, out| {
-            file.reader.read_rows(rows.clone(), &file.indices, out)
-        })
+    /// Lends the files to several threads, which read down them in turn.
+    pub(crate) fn feed(&mut self) -> Feed<'_> {
+        Feed::new(&mut self.files)
     }
 
     fn read_region(&mut self, preparation: &Preparation, region: &Region) -> Result<Vec<Vec<f64>>, Error> {
@@ -147,30 +136,14 @@ impl Scene {
         self.files[0].reader.check_region(&rows, &columns)?;
         let (pixels, limit) = (rows.len().saturating_mul(columns.len()), MAX_TABLE_VALUES / self.names.len());
         Error::check_limit("pixels in the region", pixels, limit, "choose a smaller region")?;
-        let mut planes = Vec::new();
-        self.read(pixels, &mut planes, |file, out| {
-            file.reader.read_region(rows.clone(), columns.clone(), &file.indices, out)
-        })?;
+        let mut planes: Vec<_> = self.names.iter().map(|_| vec![0.0; pixels]).collect();
+        for file in &mut self.files {
+            let out = &mut file.own_planes(&mut planes);
+            file.reader.read_region(rows.clone(), columns.clone(), &file.indices, out)?;
+        }
         preparation.check_signs(&preparation.count_signs(&planes, 0..pixels), 0)?;
         preparation.convert(&mut planes);
         Ok(planes)
-    }
-
-    /// Sizes the planes, and has `fill` read each file into its own.
-    fn read(
-        &mut self,
-        pixels: usize,
-        planes: &mut Vec<Vec<f64>>,
-        fill: impl Fn(&mut File, &mut [&mut Vec<f64>]) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        planes.resize_with(self.names.len(), Vec::new);
-        planes.iter_mut().for_each(|plane| resize(plane, pixels));
-        for file in &mut self.files {
-            let own = (0..).zip(planes.iter_mut()).filter(|(place, _)| file.places.contains(place));
-            let mut own: Vec<_> = own.map(|(_, plane)| plane).collect();
-            fill(file, &mut own)?;
-        }
-        Ok(())
     }
 
     fn add(&mut self, band: NamedBand) -> Result<(), Error> {
@@ -204,14 +177,4 @@ impl Scene {
         self.names.push(band.name);
         Ok(())
     }
-}
-
-/// Sizes a buffer that is about to be overwritten, with no room to spare.
-pub(crate) fn resize(buffer: &mut Vec<f64>, length: usize) {
-    if length > buffer.capacity() {
-        // Frees the old one first, and copies nothing.
-        *buffer = Vec::new();
-        *buffer = vec![0.0; length];
-    }
-    buffer.resize(length, 0.0);
 }

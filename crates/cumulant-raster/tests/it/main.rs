@@ -3,7 +3,13 @@
 mod bad_files;
 mod grids;
 mod handmade;
+mod images;
+mod looks;
+mod maps;
+mod previews;
 mod reading;
+mod scenes;
+mod stopping;
 mod streaming;
 mod support;
 mod values;
