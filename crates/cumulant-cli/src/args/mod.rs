@@ -5,7 +5,7 @@ mod source;
 
 use clap::{Parser, Subcommand};
 pub use model::{CovarianceArgs, Method, ModelArgs, RandomArgs, RowArgs, choose_model};
-pub use source::{ImageArgs, SourceArgs, TableArgs};
+pub use source::{ImageArgs, SourceArgs, TABLE_OPTIONS, TableArgs};
 
 use crate::commands::{anova, compare, fit, map, predict, study, verify};
 use crate::output::Format;

@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use cumulant_data::{Decimal, Delimiter, Encoding};
 use cumulant_raster::{NamedBand, Region, Values};
 
-/// The identifiers of [`TableArgs`], which an image has no use for.
-const TABLE_OPTIONS: [&str; 5] = ["delimiter", "decimal", "encoding", "skip", "sheet"];
+/// The identifiers of [`TableArgs`], for the sources that have no use for them.
+pub const TABLE_OPTIONS: [&str; 6] = ["delimiter", "decimal", "encoding", "skip", "sheet", "text_columns"];
 
 /// A table or a region of an image, and the formula that reads it.
 #[derive(Debug, Args)]
+#[command(mut_arg("bands", |bands| bands.conflicts_with_all(TABLE_OPTIONS)))]
 pub struct SourceArgs {
     /// A table: delimited text, gzipped or not, or xlsx; - for standard input
     #[arg(required_unless_present = "bands", conflicts_with_all = ["bands", "values", "region"])]
@@ -30,7 +32,7 @@ pub struct SourceArgs {
 
     /// The pixels to fit, with the corner counted from 0 [default: the whole image]
     #[arg(long, help_heading = "Images", value_name = "ROW,COLUMN,HEIGHT,WIDTH")]
-    #[arg(requires = "bands", conflicts_with_all = TABLE_OPTIONS, allow_hyphen_values = true)]
+    #[arg(requires = "bands", allow_hyphen_values = true)]
     pub region: Option<Region>,
 }
 
@@ -46,17 +48,17 @@ impl SourceArgs {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Tables (each is found from the file unless it is given)")]
 pub struct TableArgs {
-    /// What parts the cells: one character, or comma, semicolon, tab or space
-    #[arg(long, value_name = "CHAR")]
-    pub delimiter: Option<String>,
+    /// What parts the cells: comma, semicolon, tab, pipe, colon or whitespace
+    #[arg(long, value_name = "NAME")]
+    pub delimiter: Option<Delimiter>,
 
-    /// The decimal mark: . or ,
+    /// The decimal mark: point or comma
     #[arg(long, value_name = "MARK")]
-    pub decimal: Option<String>,
+    pub decimal: Option<Decimal>,
 
     /// The text's encoding, such as utf-8, utf-16 or windows-1252
     #[arg(long, value_name = "NAME")]
-    pub encoding: Option<String>,
+    pub encoding: Option<Encoding>,
 
     /// The number of lines before the header
     #[arg(long, value_name = "LINES")]
@@ -65,6 +67,10 @@ pub struct TableArgs {
     /// A workbook's sheet, by its name or its number from 1
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
+
+    /// Read these columns as categories, even if they look like numbers
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub text_columns: Vec<String>,
 }
 
 #[derive(Debug, Args)]

@@ -9,7 +9,7 @@ fn each_option_overrides_its_guess() {
     let cases: [(&[u8], &str, f64); 5] = [
         (b"y;x\n1,500;1\n2,500;2\n", "--decimal ,", 2.0),
         (b"y;x\n1,500;1\n2,500;2\n", "--decimal .", 2000.0),
-        (b"y!x\n1!1\n5!2\n", "--delimiter !", 3.0),
+        (b"y:x\n1:1\n5:2\n", "--delimiter :", 3.0),
         (b"a b\ty\n1 1\t1\n2 2\t7\n", "--delimiter tab", 4.0),
         (b"y,x\n100,1\ny,x\n4,1\n6,2\n", "--skip 2", 5.0),
     ];
@@ -36,4 +36,11 @@ fn a_dash_is_standard_input() {
     assert!(String::from_utf8_lossy(&output.stdout).contains("(Intercept),2"));
     let output = command.write_stdin("").assert().code(2).get_output().clone();
     assert!(String::from_utf8_lossy(&output.stderr).contains("standard input"));
+}
+
+#[test]
+fn numbers_can_be_read_as_categories() {
+    let folder = Folder::with_data("y,g\n1,01\n2,01\n5,1\n6,1\n");
+    let fit = folder.json("fit data.csv --formula y~g --family gaussian --text-columns g");
+    assert_close(&fit["coefficients"][1]["estimate"], 4.0);
 }

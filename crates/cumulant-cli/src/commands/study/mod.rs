@@ -15,7 +15,7 @@ use self::paper::PaperReport;
 use self::report::{Findings, Settings, StudyReport};
 use self::scenario::{SIZES, Scenario};
 use crate::args::{
-    Method, ModelArgs, RandomArgs, RowArgs, TableArgs, choose_model, finite, probability, repeated,
+    Method, ModelArgs, RandomArgs, RowArgs, TABLE_OPTIONS, TableArgs, choose_model, finite, probability, repeated,
 };
 use crate::failure::{Failure, Result, refuse_if};
 use crate::input::Dataset;
@@ -25,9 +25,9 @@ use crate::output::{Console, progress};
 use crate::plot;
 
 /// The options that describe a design of the user's.
-const OWN_DESIGN: [&str; 14] = [
+const OWN_DESIGN: [&str; 9] = [
     "formula", "family", "truth", "link", "dispersion", "dispersion_link", "dispersion_formula",
-    "weights", "frequencies", "delimiter", "decimal", "encoding", "skip", "sheet",
+    "weights", "frequencies",
 ];
 
 #[derive(Debug, clap::Args)]
@@ -51,7 +51,7 @@ pub struct Args {
     truth: Vec<f64>,
 
     /// One of the paper's scenarios, in place of DATA
-    #[arg(long, requires = "n", conflicts_with_all = OWN_DESIGN)]
+    #[arg(long, requires = "n", conflicts_with_all = OWN_DESIGN, conflicts_with_all = TABLE_OPTIONS)]
     scenario: Option<Scenario>,
 
     /// The scenario's sample size
@@ -60,7 +60,7 @@ pub struct Args {
     n: Option<u32>,
 
     /// Both scenarios at N = 9, 25 and 49, printed as the paper's Tables 1 and 2
-    #[arg(long, conflicts_with_all = OWN_DESIGN)]
+    #[arg(long, conflicts_with_all = OWN_DESIGN, conflicts_with_all = TABLE_OPTIONS)]
     paper: bool,
 
     /// The estimators [default: ml,cox-snell,firth; and bootstrap, in the paper's scenarios or with
