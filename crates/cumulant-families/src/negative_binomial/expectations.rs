@@ -81,7 +81,8 @@ impl Sums {
             self.add(y, probability * share(y), (score, hessian));
             if y >= 2.0 {
                 largest = largest.max(probability);
-                if probability <= NEGLIGIBLE * largest || probability.is_nan() {
+                // A subnormal probability can round to itself at every step.
+                if probability <= NEGLIGIBLE * largest || !probability.is_normal() {
                     return;
                 }
             }

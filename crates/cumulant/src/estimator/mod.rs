@@ -15,7 +15,7 @@ pub use problem::{Problem, Solution};
 
 use crate::fit::Estimate;
 use crate::solver::System;
-use crate::{Data, Error, Glm};
+use crate::{Data, Error, Glm, StopReason};
 
 /// A way to choose coefficients, built from the steps that a [`Problem`] offers.
 ///
@@ -132,7 +132,15 @@ pub(crate) fn estimate(model: &Glm, data: Data<'_>, stream: u64) -> Result<Estim
     let mut problem = Problem::new(model, system, stream);
     let solution = model.settings().estimator.estimate(&mut problem)?;
     problem.check(&solution)?;
-    Ok(Estimate::new(&problem.system, solution))
+    let estimate = Estimate::new(&problem.system, solution);
+    if estimate.has_overflowed() {
+        return Err(Error::NoConvergence {
+            reason: StopReason::Overflow,
+            iterations: estimate.iterations,
+            last: estimate.coefficients,
+        });
+    }
+    Ok(estimate)
 }
 
 fn check_start(start: &[f64], system: &System<'_>) -> Result<(), Error> {

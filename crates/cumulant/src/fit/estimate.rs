@@ -181,6 +181,13 @@ impl Estimate {
         self.observations - self.ranks[0] as f64
     }
 
+    /// Whether a standard error that should exist is not finite.
+    pub(crate) fn has_overflowed(&self) -> bool {
+        let mut pairs = self.reported.iter().zip(&self.std_errors);
+        self.residual_degrees() > 0.0
+            && pairs.any(|(estimate, error)| !estimate.is_nan() && !error.is_finite())
+    }
+
     pub(crate) fn is_perfect(&self) -> bool {
         self.warnings
             .iter()

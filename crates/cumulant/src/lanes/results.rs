@@ -80,7 +80,7 @@ impl<const L: usize> Lanes<L> {
                         }
                         self.root[i][j] = entry;
                     }
-                    is_sound &= (self.variance(i) + self.coefficient(i)).is_finite();
+                    is_sound &= (self.variance(i) + self.coefficient(i) + self.pearson).is_finite();
                 }
                 is_sound
             },

@@ -26,7 +26,10 @@ fn a_large_fit_holds_at_most_a_vector_of_its_rows() {
     let model = problem.model().estimator(cumulant::Firth);
     // The counter sees one thread.
     let peak = on_threads(1, || {
-        allocation_counter::measure(|| drop(model.fit_data(problem.data()).unwrap())).bytes_max
+        let fit = || drop(model.fit_data(problem.data()).unwrap());
+        // faer keeps a buffer of a fixed size for each thread.
+        fit();
+        allocation_counter::measure(fit).bytes_max
     });
     assert!(peak < 8 * ROWS as u64, "{peak} bytes");
 }

@@ -72,7 +72,7 @@ fn estimators_see_the_same_samples_on_any_number_of_threads() {
     let done = AtomicUsize::new(0);
     let results = on_threads(3, || {
         study
-            .run_with_progress(&|runs| drop(done.fetch_add(runs, Ordering::Relaxed)))
+            .run_with_progress(&|runs| _ = done.fetch_add(runs, Ordering::Relaxed))
             .unwrap()
     });
     assert_eq!(done.into_inner(), 1001);

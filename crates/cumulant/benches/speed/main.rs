@@ -1,0 +1,91 @@
+//! Times of one kind of work, for `tests/peers/compare.py` to set beside other tools'.
+//!
+//! `cargo bench -p cumulant --bench speed -- WORK`, where `WORK` is one of
+//!
+//! - `fit FAMILY LINK METHOD COLUMNS FILE [column-major]`: one fit to a file's rows;
+//! - `each FAMILY LINK METHOD COLUMNS FILE ROWS`: a fit to every `ROWS` rows, one by one;
+//! - `batch FAMILY LINK METHOD COLUMNS FILE ROWS`: the same, as a batch;
+//! - `windows SIDE`: a Rayleigh Firth fit at every pixel of a simulated pair;
+//! - `plug-in`: a Firth fit of 1,000 × 5 from closed forms and from the density alone.
+//!
+//! A file is little-endian doubles: X row by row, then y. Each line of output is the least time in
+//! seconds, for one problem, followed by the first problem's coefficients.
+
+mod simulated;
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use cumulant::{Data, Firth, Glm, Matrix, Registry, Workspace};
+
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+/// Prints the least time of at least three runs and one second, for each of `count` problems.
+fn report(count: usize, mut work: impl FnMut() -> Result<Vec<f64>, cumulant::Error>) -> Outcome {
+    let (began, mut times, mut coefficients) = (Instant::now(), Vec::new(), Vec::new());
+    while times.len() < 3 || began.elapsed() < Duration::from_secs(1) {
+        let start = Instant::now();
+        coefficients = black_box(work()?);
+        times.push(start.elapsed());
+    }
+    let least = times.into_iter().min().unwrap_or_default();
+    print!("{:e}", least.as_secs_f64() / count as f64);
+    coefficients.iter().for_each(|value| print!(" {value}"));
+    println!();
+    Ok(())
+}
+
+fn fit_file(work: &str, model: &Glm, columns: usize, path: &str, rest: &[&str]) -> Outcome {
+    let values: Vec<f64> = {
+        let bytes = std::fs::read(path)?;
+        let doubles = bytes.as_chunks().0.iter().copied();
+        doubles.map(f64::from_le_bytes).collect()
+    };
+    let all_rows = values.len() / (columns + 1);
+    let (x, y) = values.split_at(all_rows * columns);
+    let whole = |x| report(1, || Ok(model.fit(x, y)?.coefficients().to_vec()));
+    let rows: usize = match (work, rest) {
+        ("fit", []) => return whole(Matrix::row_major(x, all_rows, columns)?),
+        ("fit", ["column-major"]) => {
+            let column = |j: usize| x[j..].iter().step_by(columns).copied();
+            let by_columns: Vec<f64> = (0..columns).flat_map(column).collect();
+            let x = Matrix::column_major(&by_columns, all_rows, columns)?;
+            return report(1, || Ok(model.fit(x, y)?.coefficients().to_vec()));
+        }
+        ("each" | "batch", [rows]) => rows.parse()?,
+        _ => return Err("see the top of benches/speed/main.rs for the arguments".into()),
+    };
+
+    let designs = x.chunks_exact(rows * columns);
+    let designs: Result<Vec<_>, _> = designs.map(|x| Matrix::row_major(x, rows, columns)).collect();
+    let (designs, mut workspace) = (designs?, Workspace::new());
+    let problem = |i: usize| Data::new(designs[i], &y[i * rows..][..rows]);
+    report(designs.len(), || {
+        if work == "batch" {
+            let batch = model.fit_batch(designs.len(), problem)?;
+            return Ok((0..columns).map(|k| batch.coefficients(k)[0]).collect());
+        }
+        for i in 1..designs.len() {
+            black_box(workspace.fit(model, problem(i))?.std_errors());
+        }
+        Ok(workspace.fit(model, problem(0))?.coefficients().to_vec())
+    })
+}
+
+fn main() -> Outcome {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|a| a != "--bench").collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        [work, family, link, method, columns, path, ref rest @ ..] => {
+            let model = Registry::builtin().model(family, Some(link))?;
+            let model = match method {
+                "ml" => model,
+                "firth" => model.estimator(Firth),
+                _ => return Err("the method is ml or firth".into()),
+            };
+            fit_file(work, &model, columns.parse()?, path, rest)
+        }
+        ["windows", side] => simulated::windows(side.parse()?),
+        ["plug-in"] => simulated::plug_in(),
+        _ => simulated::windows(3),
+    }
+}
