@@ -1,0 +1,20 @@
+//! `Send` and `Sync` are promises too, and no listing shows them. This file fails to compile if a
+//! type loses one.
+
+const fn is_shareable<T: Send + Sync + Clone + std::fmt::Debug>() {}
+
+macro_rules! shareable {
+    ($library:ident: $($kind:ty),*) => {
+        const _: () = {
+            use $library::*;
+            $(is_shareable::<$kind>();)*
+        };
+    };
+}
+
+shareable!(cumulant:
+    Adjustment<'_>, AnyEstimator, AnyFamily, AnyLink, Batch, Bootstrap, Covariance<'_>, Cumulants,
+    Data<'_>, DensityError, Error, FastPath, Fit<'_>, Glm, Matrix<'_>, Names<'_>, Parameter,
+    Predictor, PredictorRecord, Registry, RowDistribution<'_>, Solution, Summary, Warning,
+    WindowFits, Windows, Workspace, study::Study<'_>, study::EstimatorResult, verify::Report
+);
