@@ -45,49 +45,75 @@ fn main() -> ExitCode {
 
 fn run() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let side = |text: &str| text.parse().ok().filter(|&side| side >= LEAST_SIDE).ok_or(USAGE);
+    let side = |text: &str| {
+        text.parse()
+            .ok()
+            .filter(|&side| side >= LEAST_SIDE)
+            .ok_or(USAGE)
+    };
     let (folder, width, height) = match arguments.as_slice() {
         [folder] if !folder.starts_with('-') => (Path::new(folder), 400, 300),
         [folder, width, height] => (Path::new(folder), side(width)?, side(height)?),
         _ => return Err(USAGE.into()),
     };
     std::fs::create_dir_all(folder)?;
-    let [before, after, change] = ["before.tif", "after.tif", "change.tif"].map(|name| folder.join(name));
 
     let patch = Region::new(height / 2..height / 5 * 4, width / 2..width / 5 * 4);
-    simulate(&before, &after, &Grid::new(width, height), &patch)?;
-    println!("disturbed: rows {:?}, columns {:?}", patch.rows(), patch.columns());
+    simulate(folder, &Grid::new(width, height), &patch)?;
+    println!(
+        "disturbed: rows {:?}, columns {:?}",
+        patch.rows(),
+        patch.columns()
+    );
+    let found = detect(folder)?;
+    println!(
+        "found:     rows {:?}, columns {:?}",
+        found.rows(),
+        found.columns()
+    );
+    Ok(())
+}
 
-    let mut scene = Scene::open([NamedBand::new("after", after), NamedBand::new("before", before)])?;
-    let model = Glm::new(Rayleigh, Log).estimator(Firth);
+/// Maps the slope of one pass on the other, and looks for where it is low.
+fn detect(folder: &Path) -> Result<Region, Box<dyn Error>> {
+    let mut scene = Scene::open([
+        NamedBand::new("after", folder.join("after.tif")),
+        NamedBand::new("before", folder.join("before.tif")),
+    ])?;
+    let (model, change) = (
+        Glm::new(Rayleigh, Log).estimator(Firth),
+        folder.join("change.tif"),
+    );
     let report = Map::new(model, "after ~ log(before)".parse()?)
         .window(WINDOW)
         .outputs(&[Output::Mean, Output::Estimate])
         .preview(folder.join("change.png"))
         .run(&mut scene, &change)?;
 
-    let slopes = report.bands().iter().position(|band| band == "estimate:log(before)");
-    let found = find_patch(&change, slopes.ok_or("the map has no slope")?)?;
-    println!("found:     rows {:?}, columns {:?}", found.rows(), found.columns());
-    for (status, pixels) in report.counts() {
-        println!("{status}: {pixels} pixels");
-    }
-    Ok(())
+    let slopes = report
+        .bands()
+        .iter()
+        .position(|band| band == "estimate:log(before)");
+    find_patch(&change, slopes.ok_or("the map has no slope")?)
 }
 
 /// Writes two single-look amplitude images of rolling ground.
-fn simulate(before: &Path, after: &Path, grid: &Grid, patch: &Region) -> Result<(), Box<dyn Error>> {
-    let create = |path| Writer::create(path, grid, &["amplitude"], Compression::None);
-    let (before, after) = (create(before)?, create(after)?);
+fn simulate(folder: &Path, grid: &Grid, patch: &Region) -> Result<(), Box<dyn Error>> {
+    let create = |name| Writer::create(folder.join(name), grid, &["amplitude"], Compression::None);
+    let (before, after) = (create("before.tif")?, create("after.tif")?);
     let mut rng = StdRng::seed_from_u64(1);
     for row in 0..grid.height() {
         let pixel = |column| {
             let is_disturbed = patch.rows().contains(&row) && patch.columns().contains(&column);
             let coherence = if is_disturbed { 0.0 } else { COHERENCE };
-            let (x, y) = (column as f64 / grid.width() as f64, row as f64 / grid.height() as f64);
+            let (x, y) = (
+                column as f64 / grid.width() as f64,
+                row as f64 / grid.height() as f64,
+            );
             speckle(coherence, &mut rng).map(|amplitude| (brightness(x, y) * amplitude) as f32)
         };
-        let (first, second): (Vec<_>, Vec<_>) = (0..grid.width()).map(pixel).map(<(f32, f32)>::from).unzip();
+        let (first, second): (Vec<_>, Vec<_>) =
+            (0..grid.width()).map(pixel).map(<(f32, f32)>::from).unzip();
         before.write_rows(row, &[first])?;
         after.write_rows(row, &[second])?;
     }
@@ -103,9 +129,13 @@ fn brightness(x: f64, y: f64) -> f64 {
 
 /// The moduli of two correlated complex Gaussian echoes. Each is Rayleigh.
 fn speckle(coherence: f64, rng: &mut StdRng) -> [f64; 2] {
-    let [real, imaginary, new_real, new_imaginary]: [f64; 4] = std::array::from_fn(|_| rng.sample(StandardNormal));
+    let [real, imaginary, new_real, new_imaginary]: [f64; 4] =
+        std::array::from_fn(|_| rng.sample(StandardNormal));
     let mix = |old: f64, new: f64| coherence * old + (1.0 - coherence * coherence).sqrt() * new;
-    [real.hypot(imaginary), mix(real, new_real).hypot(mix(imaginary, new_imaginary))]
+    [
+        real.hypot(imaginary),
+        mix(real, new_real).hypot(mix(imaginary, new_imaginary)),
+    ]
 }
 
 /// The rectangle whose rows and columns are rich in low slopes.
@@ -136,4 +166,21 @@ fn plateau(counts: &[usize]) -> Range<usize> {
         }
     }
     longest
+}
+
+#[test]
+fn the_patch_is_found_to_within_half_a_window() {
+    let (folder, patch) = (tempfile::tempdir().unwrap(), Region::new(20..70, 90..150));
+    simulate(folder.path(), &Grid::new(200, 120), &patch).unwrap();
+    let found = detect(folder.path()).unwrap();
+    for (found, truth) in [
+        (found.rows(), patch.rows()),
+        (found.columns(), patch.columns()),
+    ] {
+        let error = found
+            .start
+            .abs_diff(truth.start)
+            .max(found.end.abs_diff(truth.end));
+        assert!(error <= WINDOW / 2, "{found:?} for {truth:?}");
+    }
 }

@@ -15,6 +15,7 @@ use std::process::ExitCode;
 use cumulant::families::{Gaussian, Rayleigh};
 use cumulant::links::{Identity, Log};
 use cumulant::{Data, Firth, Glm, Matrix, PredictionKind};
+use cumulant_data::Column;
 use cumulant_raster::{NamedBand, Region, Scene, Values};
 
 const USAGE: &str = "usage: image_experiment NAME=FILE[:BAND] NAME=FILE[:BAND] \
@@ -62,22 +63,35 @@ fn run() -> Result<(), Box<dyn Error>> {
     let region: Region = region.parse()?;
     let mut scene = Scene::open(bands.map(|band| band.values(values)))?;
     let table = scene.table(&formula.parse()?, &region)?;
-    let column = |band: usize| COLUMN;
+    let column = |band: usize| match table.column(&scene.names()[band]) {
+        Ok(Column::Numbers(numbers)) => Ok(numbers),
+        _ => Err("a band is not a column of numbers"),
+    };
     let pixels: Vec<_> = std::iter::zip(column(0)?, column(1)?)
-        .map(|(&response, &covariate)| Pixel { response, covariate })
+        .map(|(&response, &covariate)| Pixel {
+            response,
+            covariate,
+        })
         .collect();
 
     let candidates = candidates();
     for side in [3, 7] {
         let (mut scores, mut left_out) = (Vec::new(), 0);
         for window in windows(&pixels, region.columns().len(), side) {
-            let all: Result<Vec<_>, _> = candidates.iter().map(|candidate| candidate.score(&window)).collect();
+            let all: Result<Vec<_>, _> = candidates
+                .iter()
+                .map(|candidate| candidate.score(&window))
+                .collect();
             match all {
                 Ok(all) => scores.push(all),
                 Err(_) => left_out += 1,
             }
         }
-        println!("{}, {side} × {side}: {} windows, {left_out} left out", formula.replace('`', ""), scores.len());
+        println!(
+            "{}, {side} × {side}: {} windows, {left_out} left out",
+            formula.replace('`', ""),
+            scores.len()
+        );
         if !scores.is_empty() {
             print_table(&candidates, &scores);
         }
@@ -94,13 +108,18 @@ fn candidates() -> [Candidate; 4] {
         ("Gaussian, ML", Glm::new(Gaussian, Identity), 2),
         ("Rayleigh, constant", rayleigh, 1),
     ]
-    .map(|(name, model, coefficients)| Candidate { name, model, coefficients })
+    .map(|(name, model, coefficients)| Candidate {
+        name,
+        model,
+        coefficients,
+    })
 }
 
 /// Every whole window of an image `width` pixels wide, row by row.
 fn windows(pixels: &[Pixel], width: usize, side: usize) -> impl Iterator<Item = Vec<Pixel>> {
     let starts = move |length: usize| 0..(length + 1).saturating_sub(side);
-    let corners = starts(pixels.len() / width).flat_map(move |top| starts(width).map(move |left| top * width + left));
+    let corners = starts(pixels.len() / width)
+        .flat_map(move |top| starts(width).map(move |left| top * width + left));
     corners.map(move |corner| {
         let rows = pixels[corner..].chunks(width).take(side);
         rows.flat_map(|row| &row[..side]).copied().collect()
@@ -126,7 +145,10 @@ impl Candidate {
 
     fn design(&self, pixels: &[Pixel]) -> (Vec<f64>, Vec<f64>) {
         let row = |pixel: &Pixel| [1.0, pixel.covariate].into_iter().take(self.coefficients);
-        (pixels.iter().flat_map(row).collect(), pixels.iter().map(|pixel| pixel.response).collect())
+        (
+            pixels.iter().flat_map(row).collect(),
+            pixels.iter().map(|pixel| pixel.response).collect(),
+        )
     }
 
     fn matrix<'a>(&self, rows: &'a [f64]) -> Result<Matrix<'a>, cumulant::Error> {
@@ -137,22 +159,33 @@ impl Candidate {
 /// Prints a row for each model. `scores` has a row for each window.
 fn print_table(candidates: &[Candidate], scores: &[Vec<Score>]) {
     println!("{:20}{:^26}|{:^38}", "", "whole window", "centre left out");
-    println!("{:20}{:>10}{:>15} |{:>10}{:>16}{:>10}", "", "mean RMSE", "Firth's lower", "RMSE", "median |error|", "negative");
+    println!(
+        "{:20}{:>10}{:>15} |{:>10}{:>16}{:>10}",
+        "", "mean RMSE", "Firth's lower", "RMSE", "median |error|", "negative"
+    );
     let count = scores.len() as f64;
     for (at, candidate) in candidates.iter().enumerate() {
         let own = || scores.iter().map(|window| &window[at]);
         let mean_rmse = own().map(|score| score.rmse).sum::<f64>() / count;
-        let firth_wins = scores.iter().filter(|window| window[0].rmse < window[at].rmse).count();
+        let firth_wins = scores
+            .iter()
+            .filter(|window| window[0].rmse < window[at].rmse)
+            .count();
         let firth_wins = match at {
             0 => String::new(),
             _ => format!("{:.1}%", 100.0 * firth_wins as f64 / count),
         };
-        let mut errors: Vec<_> = own().map(|score| (score.centre - score.prediction).abs()).collect();
+        let mut errors: Vec<_> = own()
+            .map(|score| (score.centre - score.prediction).abs())
+            .collect();
         errors.sort_unstable_by(f64::total_cmp);
         let rmse = (errors.iter().map(|error| error * error).sum::<f64>() / count).sqrt();
         let median = errors[(errors.len() - 1) / 2].midpoint(errors[errors.len() / 2]);
         let negative = own().filter(|score| score.prediction < 0.0).count();
-        println!("{:20}{mean_rmse:>10.6}{firth_wins:>15} |{rmse:>10.6}{median:>16.6}{negative:>10}", candidate.name);
+        println!(
+            "{:20}{mean_rmse:>10.6}{firth_wins:>15} |{rmse:>10.6}{median:>16.6}{negative:>10}",
+            candidate.name
+        );
     }
     println!();
 }
@@ -160,12 +193,19 @@ fn print_table(candidates: &[Candidate], scores: &[Vec<Score>]) {
 #[test]
 fn a_left_out_centre_does_not_sway_its_prediction() {
     // An image of 3 rows and 4 columns, on a straight line but for the centre of its second window.
-    let mut pixels: Vec<_> = (1..=12).map(f64::from).map(|covariate| Pixel { response: 2.0 * covariate, covariate }).collect();
+    let mut pixels: Vec<_> = (1..=12)
+        .map(f64::from)
+        .map(|covariate| Pixel {
+            response: 2.0 * covariate,
+            covariate,
+        })
+        .collect();
     pixels[6].response = 50.0;
     let windows: Vec<_> = windows(&pixels, 4, 3).collect();
     assert_eq!(windows.len(), 2);
 
-    let [_, _, gaussian, constant] = candidates().map(|candidate| candidate.score(&windows[1]).unwrap());
+    let [_, _, gaussian, constant] =
+        candidates().map(|candidate| candidate.score(&windows[1]).unwrap());
     assert_eq!(gaussian.centre, 50.0);
     assert!((gaussian.prediction - 14.0).abs() < 1e-9);
     // The centre has leverage 1/9, so the residual sum of squares is 36² × 8/9.

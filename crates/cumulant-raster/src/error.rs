@@ -231,8 +231,10 @@ pub enum Error {
 
     /// More of the response's pixels are negative than positive, so it does not hold what it was
     /// said to.
-    #[error("the response `{band}` is mostly negative, which no {values} is; it may be in \
-         decibels, or have an undeclared nodata value")]
+    #[error(
+        "the response `{band}` is mostly negative, which no {values} is; it may be in \
+         decibels, or have an undeclared nodata value"
+    )]
     #[non_exhaustive]
     NegativeResponse {
         /// The band's name.

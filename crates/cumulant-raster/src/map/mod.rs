@@ -10,9 +10,9 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use cumulant::{Glm, Windows};
-use cumulant_data::Formula;
+use cumulant_data::{Formula, NumericFormula};
 
-use self::design::{Design, Terms};
+use self::design::Design;
 pub use self::output::Output;
 pub(crate) use self::output::OutputBand;
 use self::plan::{Footprint, Plan};
@@ -109,7 +109,10 @@ impl Map {
     /// Sets how the output is stored.
     #[must_use]
     pub fn compression(self, compression: Compression) -> Self {
-        Self { compression, ..self }
+        Self {
+            compression,
+            ..self
+        }
     }
 
     /// Also writes a PNG that shows the output's bands, 48 at most, with titles and colour scales.
@@ -124,7 +127,10 @@ impl Map {
     /// Decoding the input takes more on top. One row of windows is held however little is allowed.
     #[must_use]
     pub fn memory(self, bytes: usize) -> Self {
-        Self { memory: bytes, ..self }
+        Self {
+            memory: bytes,
+            ..self
+        }
     }
 
     /// Fits every pixel's window, and writes the results to `output`.
@@ -156,23 +162,30 @@ impl Map {
         self.write(scene, output.as_ref(), &mut progress)
     }
 
-    fn write(&self, scene: &mut Scene, path: &Path, watcher: Watcher<'_>) -> Result<MapReport, Error> {
+    fn write(
+        &self,
+        scene: &mut Scene,
+        path: &Path,
+        watcher: Watcher<'_>,
+    ) -> Result<MapReport, Error> {
         let preparation = scene.preparation(&self.formula)?;
-        let terms = Terms::new(&self.formula, scene.names())?;
-        let bands = self.bands(&terms)?;
+        let formula = NumericFormula::new(&self.formula, scene.names())?;
+        let bands = self.bands(&formula, scene.names().len())?;
         self.check_paths(scene, path)?;
 
-        let (grid, coefficients) = (scene.grid(), terms.names().len());
+        let (grid, coefficients) = (scene.grid(), formula.names().len());
         let (width, height) = (grid.width(), grid.height());
         let descriptions: Vec<_> = bands.iter().map(|band| band.description.clone()).collect();
         let preview = self.preview.as_deref();
-        let mut preview = preview.map(|path| Preview::create(path, grid, &bands)).transpose()?;
+        let mut preview = preview
+            .map(|path| Preview::create(path, grid, &bands))
+            .transpose()?;
         let writer = Writer::create(path, grid, &descriptions, self.compression)?;
         let sample = Sample::new(&self.model, width, height);
         let footprint = Footprint::new(scene.names().len(), coefficients, bands.len());
         let sweep = Sweep {
             model: &self.model,
-            terms: &terms,
+            formula: &formula,
             preparation: &preparation,
             windows: self.windows(width),
             width,
@@ -205,24 +218,35 @@ impl Map {
     }
 
     /// The output's bands, if the settings suit each other.
-    fn bands(&self, terms: &Terms) -> Result<Vec<OutputBand>, Error> {
-        let (names, side) = (terms.names(), self.side);
+    fn bands(&self, formula: &NumericFormula, inputs: usize) -> Result<Vec<OutputBand>, Error> {
+        let (names, side) = (formula.names(), self.side);
         // An image with no rows has the library check the window and the model.
-        let fits = self.model.fit_windows(Design::empty(terms).data()?, &self.windows(1))?;
+        let mut nothing = Design::default();
+        nothing.fill(formula, &vec![Vec::new(); inputs])?;
+        let fits = self.model.fit_windows(nothing.data(), &self.windows(1))?;
         let refuse = |reason: String| Err(Error::invalid_request(reason));
-        if side * side <= names.len() {
+        if names.is_empty() {
+            return refuse(
+                "the formula has no coefficient to map; add an intercept or a term".into(),
+            );
+        } else if side * side <= names.len() {
             return refuse(format!(
                 "a {side} × {side} window has too few pixels for {} coefficients; \
                  use a larger window or fewer terms",
                 names.len()
             ));
-        } else if self.outputs.contains(&Output::Dispersion) && fits.batch().dispersions().is_none() {
+        } else if self.outputs.contains(&Output::Dispersion) && fits.batch().dispersions().is_none()
+        {
             return refuse(format!(
                 "the {} family has no dispersion to write; leave out that output",
                 self.model.family().name()
             ));
         }
-        let bands: Vec<_> = self.outputs.iter().flat_map(|output| output.bands(names)).collect();
+        let bands: Vec<_> = self
+            .outputs
+            .iter()
+            .flat_map(|output| output.bands(names))
+            .collect();
         if bands.is_empty() {
             return refuse("there is nothing to write; choose at least one output".into());
         }
@@ -230,7 +254,10 @@ impl Map {
     }
 
     fn check_paths(&self, scene: &Scene, output: &Path) -> Result<(), Error> {
-        let mut taken: Vec<_> = scene.paths().map(|path| (resolve(path), "an input")).collect();
+        let mut taken: Vec<_> = scene
+            .paths()
+            .map(|path| (resolve(path), "an input"))
+            .collect();
         for path in [output].into_iter().chain(self.preview.as_deref()) {
             let resolved = resolve(path);
             if let Some(&(_, other)) = taken.iter().find(|(used, _)| *used == resolved) {

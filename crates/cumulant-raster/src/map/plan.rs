@@ -21,8 +21,10 @@ pub struct Footprint {
 
 impl Footprint {
     pub fn new(inputs: usize, coefficients: usize, outputs: usize) -> Self {
-        // A response and an offset; then a dispersion, its error and degrees, a mean and so on.
-        let (read, results) = (inputs + coefficients + 2, 2 * coefficients + 6);
+        // The response twice, an offset and a term being computed.
+        let read = inputs + coefficients + 4;
+        // A dispersion with its coefficient, error and degrees; a mean, an RMSE and a p-value.
+        let results = 2 * coefficients + 7;
         Self {
             read: read * size_of::<f64>(),
             fitted: results * size_of::<f64>() + outputs * size_of::<f32>() + 1,
@@ -94,7 +96,13 @@ mod tests {
 
     #[test]
     fn the_strips_in_hand_fit_in_memory_whatever_the_height() {
-        let (bytes, memory) = (Footprint { read: 40, fitted: 65 }, 300 << 20);
+        let (bytes, memory) = (
+            Footprint {
+                read: 40,
+                fitted: 65,
+            },
+            300 << 20,
+        );
         for side in [3, 7, 31] {
             for height in [500, 17_000, 1_000_000] {
                 let plan = Plan::new(25_000, height, side, bytes, memory);

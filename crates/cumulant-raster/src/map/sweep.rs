@@ -7,8 +7,9 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use cumulant::{Glm, Status, Windows};
+use cumulant_data::NumericFormula;
 
-use super::design::{Design, Terms};
+use super::design::Design;
 use super::output::OutputBand;
 use super::plan::{Plan, Strip};
 use super::report::Progress;
@@ -23,7 +24,7 @@ pub type Watcher<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
 /// What all workers share, and none changes.
 pub struct Sweep<'a> {
     pub model: &'a Glm,
-    pub terms: &'a Terms,
+    pub formula: &'a NumericFormula,
     pub preparation: &'a Preparation,
     pub windows: Windows,
     pub width: usize,
@@ -61,7 +62,11 @@ struct Buffers {
 
 impl Sweep<'_> {
     /// Fits and writes every strip, and counts the pixels of each status that occurs.
-    pub fn run(&self, scene: &mut Scene, watcher: Watcher<'_>) -> Result<Vec<(Status, u64)>, Error> {
+    pub fn run(
+        &self,
+        scene: &mut Scene,
+        watcher: Watcher<'_>,
+    ) -> Result<Vec<(Status, u64)>, Error> {
         let total = self.width as u64 * scene.grid().height() as u64;
         let mut tally = Tally {
             progress: Progress { done: 0, total },
@@ -84,16 +89,26 @@ impl Sweep<'_> {
         Ok(counts.filter(|&(_, count)| count > 0).collect())
     }
 
-    fn work(&self, feed: &Feed<'_>, queue: &Mutex<Queue>, tally: &Mutex<Tally<'_>>) -> Result<(), Error> {
+    fn work(
+        &self,
+        feed: &Feed<'_>,
+        queue: &Mutex<Queue>,
+        tally: &Mutex<Tally<'_>>,
+    ) -> Result<(), Error> {
         let mut buffers = Buffers::default();
         while let Some(strip) = self.read_next(feed, queue, &mut buffers.planes)? {
             let centres = strip.inner_pixels(self.width);
-            let signs = self.preparation.count_signs(&buffers.planes, centres.clone());
+            let signs = self
+                .preparation
+                .count_signs(&buffers.planes, centres.clone());
             self.preparation.convert(&mut buffers.planes);
-            buffers.design.fill(self.terms, &buffers.planes)?;
+            buffers.design.fill(self.formula, &buffers.planes)?;
             let statuses = self.fit_and_write(&strip, &mut buffers)?;
-            if let Some(band) = self.preparation.plain_response() {
-                self.sample.add(strip.centres.clone(), &buffers.planes[band][centres.clone()]);
+            if self.preparation.speckled_response().is_some() {
+                self.sample.add(
+                    strip.centres.clone(),
+                    &buffers.design.responses()[centres.clone()],
+                );
             }
 
             let mut tally = lock(tally);
@@ -122,10 +137,12 @@ impl Sweep<'_> {
 
     /// Returns the number of pixels with each status code.
     fn fit_and_write(&self, strip: &Strip, buffers: &mut Buffers) -> Result<Vec<u64>, Error> {
-        let Buffers { design, outputs, .. } = buffers;
+        let Buffers {
+            design, outputs, ..
+        } = buffers;
         let windows = self.windows.clone().rows(strip.inner_rows());
         let windows = windows.first_row(strip.covered.start);
-        let fits = self.model.fit_windows(design.data()?, &windows)?;
+        let fits = self.model.fit_windows(design.data(), &windows)?;
 
         let responses = &design.responses()[strip.inner_pixels(self.width)];
         outputs.resize_with(self.bands.len(), Vec::new);

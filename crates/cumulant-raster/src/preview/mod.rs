@@ -35,7 +35,12 @@ pub struct Preview {
 
 impl Preview {
     pub fn create(path: &Path, grid: &Grid, bands: &[OutputBand]) -> Result<Self, Error> {
-        Error::check_limit("bands in the preview", bands.len(), MAX_BANDS, "choose fewer outputs")?;
+        Error::check_limit(
+            "bands in the preview",
+            bands.len(),
+            MAX_BANDS,
+            "choose fewer outputs",
+        )?;
         let (width, height) = (grid.width(), grid.height());
         let longer = width.max(height);
         let fitted = |length: usize| (length * SIDE).div_ceil(longer);
@@ -53,7 +58,10 @@ impl Preview {
                 picture,
             },
             caption: caption + "; grey has no value",
-            bands: bands.iter().map(|band| (band.clone(), thumbnail())).collect(),
+            bands: bands
+                .iter()
+                .map(|band| (band.clone(), thumbnail()))
+                .collect(),
         })
     }
 

@@ -68,7 +68,8 @@ impl Panel<'_> {
         };
         self.draw_picture(thumbnail, |value| scale.colour(value));
         let along = |(x, _)| scale.colour(scale.value(x as f64 / (width - 1) as f64));
-        self.canvas.fill(self.at(0, top), (width, BAR_HEIGHT), along);
+        self.canvas
+            .fill(self.at(0, top), (width, BAR_HEIGHT), along);
         for share in [0.0, 0.5, 1.0] {
             let place = |length| (share * width.saturating_sub(length) as f64) as usize;
             let tick = self.at(place(1), top + BAR_HEIGHT);

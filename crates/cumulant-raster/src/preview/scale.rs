@@ -74,7 +74,10 @@ impl Scale {
         } else if (1e-3..1e6).contains(&size) {
             format!("{value:.*}", (2 - order(span)).max(0) as usize)
         } else {
-            format!("{value:.*e}", (2 + order(size) - order(span)).max(0) as usize)
+            format!(
+                "{value:.*e}",
+                (2 + order(size) - order(span)).max(0) as usize
+            )
         }
     }
 }

@@ -19,7 +19,9 @@ pub struct File {
 impl File {
     /// This file's share of the scene's planes.
     pub fn own_planes<'a>(&self, planes: &'a mut [Vec<f64>]) -> Vec<&'a mut Vec<f64>> {
-        let own = (0..).zip(planes).filter(|(place, _)| self.places.contains(place));
+        let own = (0..)
+            .zip(planes)
+            .filter(|(place, _)| self.places.contains(place));
         own.map(|(_, plane)| plane).collect()
     }
 }
@@ -68,7 +70,7 @@ impl<'a> Feed<'a> {
 }
 
 /// Sizes a buffer that is about to be overwritten, with no room to spare.
-pub fn resize(buffer: &mut Vec<f64>, length: usize) {
+fn resize(buffer: &mut Vec<f64>, length: usize) {
     if length > buffer.capacity() {
         // Frees the old one first, and copies nothing.
         *buffer = Vec::new();

@@ -11,9 +11,9 @@ use cumulant::Glm;
 use cumulant_data::{Formula, Table};
 
 pub use self::band::NamedBand;
+pub(crate) use self::feed::Feed;
 use self::feed::File;
-pub(crate) use self::feed::{Feed, resize};
-pub(crate) use self::pixels::{Preparation, Signs};
+pub(crate) use self::pixels::{Preparation, Signs, share_gaps};
 pub use self::region::Region;
 use crate::geotiff::{Grid, Reader};
 use crate::looks::Sample;
@@ -91,13 +91,17 @@ impl Scene {
     pub fn table(&mut self, formula: &Formula, region: &Region) -> Result<Table, Error> {
         let preparation = self.preparation(formula)?;
         let planes = self.read_region(&preparation, region)?;
-        TABLE
+        let mut columns = self.names.iter().zip(planes);
+        let table = columns.try_fold(Table::new(), |table, (name, plane)| {
+            table.with_column(name, plane)
+        });
+        Ok(table.map_err(cumulant_data::Error::from)?)
     }
 
     /// Checks whether the response in a region has the looks that `model` assumes.
     ///
     /// There is nothing to check if the model estimates a dispersion, the response is not simply
-    /// a band, or most pixels are missing.
+    /// a band of amplitudes, or most pixels are missing.
     ///
     /// # Errors
     ///
@@ -112,7 +116,7 @@ impl Scene {
         let planes = self.read_region(&preparation, region)?;
         let (width, height) = (region.columns().len(), region.rows().len());
         let sample = Sample::new(model, width, height);
-        if let Some(band) = preparation.plain_response() {
+        if let Some(band) = preparation.speckled_response() {
             sample.add(0..height, &planes[band]);
         }
         Ok(sample.finish())
@@ -131,18 +135,35 @@ impl Scene {
         Feed::new(&mut self.files)
     }
 
-    fn read_region(&mut self, preparation: &Preparation, region: &Region) -> Result<Vec<Vec<f64>>, Error> {
+    fn read_region(
+        &mut self,
+        preparation: &Preparation,
+        region: &Region,
+    ) -> Result<Vec<Vec<f64>>, Error> {
         let (rows, columns) = (region.rows(), region.columns());
         self.files[0].reader.check_region(&rows, &columns)?;
-        let (pixels, limit) = (rows.len().saturating_mul(columns.len()), MAX_TABLE_VALUES / self.names.len());
-        Error::check_limit("pixels in the region", pixels, limit, "choose a smaller region")?;
+        let (pixels, limit) = (
+            rows.len().saturating_mul(columns.len()),
+            MAX_TABLE_VALUES / self.names.len(),
+        );
+        Error::check_limit(
+            "pixels in the region",
+            pixels,
+            limit,
+            "choose a smaller region",
+        )?;
         let mut planes: Vec<_> = self.names.iter().map(|_| vec![0.0; pixels]).collect();
         for file in &mut self.files {
             let out = &mut file.own_planes(&mut planes);
-            file.reader.read_region(rows.clone(), columns.clone(), &file.indices, out)?;
+            file.reader
+                .read_region(rows.clone(), columns.clone(), &file.indices, out)?;
         }
         preparation.check_signs(&preparation.count_signs(&planes, 0..pixels), 0)?;
         preparation.convert(&mut planes);
+        if let Some((first, others)) = planes.split_first_mut() {
+            others.iter().for_each(|other| share_gaps(first, other));
+            others.iter_mut().for_each(|other| share_gaps(other, first));
+        }
         Ok(planes)
     }
 

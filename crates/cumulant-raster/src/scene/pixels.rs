@@ -2,19 +2,22 @@
 
 use std::ops::{AddAssign, Range};
 
+use cumulant_data::{Column, Formula, Table};
+
 use crate::{Error, Values};
 
 /// The rules that make a scene's bands ready for one formula.
 #[derive(Clone, Debug)]
 pub struct Preparation {
-    pub(super) bands: Vec<Role>,
+    bands: Vec<Role>,
+    speckled_response: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Role {
-    pub(super) name: String,
-    pub(super) values: Values,
-    pub(super) is_response: bool,
+struct Role {
+    name: String,
+    values: Values,
+    is_response: bool,
 }
 
 /// How many of a band's stored values are below zero, and how many above.
@@ -25,6 +28,47 @@ pub struct Signs {
 }
 
 impl Preparation {
+    pub fn new(formula: &Formula, names: &[String], values: &[Values]) -> Result<Self, Error> {
+        let role = |(name, &values): (&String, &Values)| Role {
+            name: name.clone(),
+            values,
+            is_response: false,
+        };
+        let mut bands: Vec<_> = names.iter().zip(values).map(role).collect();
+        let (mut speckled_response, responses) = (None, formula.response_variables());
+        let text = formula.to_string();
+        let response = text
+            .split('~')
+            .next()
+            .unwrap_or_default()
+            .trim()
+            .trim_matches('`');
+        for name in formula.variables().unwrap_or_else(|| responses.clone()) {
+            match find_band(names, name)? {
+                Some(band) if responses.contains(&name) => {
+                    bands[band].is_response = true;
+                    if name == response && values[band] != Values::Raw {
+                        speckled_response = Some(band);
+                    }
+                }
+                None if name != "pi" => {
+                    let (name, known) = (name.into(), names.into());
+                    return Err(Error::UnknownBand { name, known });
+                }
+                _ => {}
+            }
+        }
+        Ok(Self {
+            bands,
+            speckled_response,
+        })
+    }
+
+    /// The band of amplitudes that is the response as it stands, if one is.
+    pub fn speckled_response(&self) -> Option<usize> {
+        self.speckled_response
+    }
+
     /// The signs of some stored values of each band; none unless it is a response that cannot be
     /// negative.
     pub fn count_signs(&self, planes: &[Vec<f64>], pixels: Range<usize>) -> Vec<Signs> {
@@ -74,6 +118,18 @@ impl AddAssign for Signs {
         self.negative += other.negative;
         self.positive += other.positive;
     }
+}
+
+/// The band that a formula means by `name`. A table is asked, so that the two cannot disagree.
+fn find_band(names: &[String], name: &str) -> Result<Option<usize>, cumulant_data::Error> {
+    let mut places = Table::new();
+    for (place, name) in names.iter().enumerate() {
+        places = places.with_column(name, [place as f64])?;
+    }
+    Ok(match places.column(name) {
+        Ok(Column::Numbers(place)) => Some(place[0] as usize),
+        _ => None,
+    })
 }
 
 /// Makes `values` NaN wherever `other` is.

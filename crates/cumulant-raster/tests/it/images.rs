@@ -49,14 +49,19 @@ impl Folder {
 
     pub fn files(&self) -> Vec<String> {
         let entries = self.folder.path().read_dir().unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
 
     /// Writes `NAME.tif`.
     pub fn band(&self, name: &str, values: &[f32]) -> NamedBand {
-        let (path, grid) = (self.path(&format!("{name}.tif")), Grid::new(self.width, values.len() / self.width));
+        let (path, grid) = (
+            self.path(&format!("{name}.tif")),
+            Grid::new(self.width, values.len() / self.width),
+        );
         let writer = Writer::create(&path, &grid, &[name], Compression::Deflate).unwrap();
         writer.write_rows(0, &[values]).unwrap();
         writer.finish().unwrap();
@@ -73,9 +78,15 @@ impl Folder {
     pub fn run(&self, map: &Map, scene: &mut Scene) -> Mapped {
         let report = map.run(scene, self.path("out.tif")).unwrap();
         let mut reader = Reader::open(self.path("out.tif")).unwrap();
-        let described: Vec<_> = reader.bands().iter().map(|band| band.description().unwrap()).collect();
+        let described: Vec<_> = reader
+            .bands()
+            .iter()
+            .map(|band| band.description().unwrap())
+            .collect();
         assert_eq!(described, report.bands());
-        let bands = (0..described.len()).map(|band| read_band(&mut reader, band).unwrap()).collect();
+        let bands = (0..described.len())
+            .map(|band| read_band(&mut reader, band).unwrap())
+            .collect();
         Mapped { report, bands }
     }
 }
@@ -87,7 +98,11 @@ pub struct Mapped {
 
 impl Mapped {
     pub fn band(&self, description: &str) -> &[f64] {
-        let at = self.report.bands().iter().position(|band| band == description);
+        let at = self
+            .report
+            .bands()
+            .iter()
+            .position(|band| band == description);
         &self.bands[at.unwrap_or_else(|| panic!("no band {description}"))]
     }
 }

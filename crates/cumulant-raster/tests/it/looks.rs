@@ -13,8 +13,13 @@ fn check(model: &Glm, formula: &str, values: Values, y: &[f32]) -> Option<LooksC
     let folder = Folder::new(SIDE);
     let mut scene = Scene::open([folder.band("y", y).values(values)]).unwrap();
     let whole = Region::new(0..y.len() / SIDE, 0..SIDE);
-    let of_region = scene.looks(model, &formula.parse().unwrap(), &whole).unwrap();
-    let of_map = folder.run(&map(model.clone(), formula), &mut scene).report.looks();
+    let of_region = scene
+        .looks(model, &formula.parse().unwrap(), &whole)
+        .unwrap();
+    let of_map = folder
+        .run(&map(model.clone(), formula), &mut scene)
+        .report
+        .looks();
     assert_eq!(of_region, of_map);
     of_map
 }
@@ -27,9 +32,18 @@ fn the_looks_are_found_whichever_family_assumes_them() {
         (Glm::new(Nakagami, Log).dispersion(4.0), 4.0),
     ] {
         for looks in [1, 2, 4, 12] {
-            let found = check(&model, "y ~ 1", Values::Amplitude, &speckle(SIDE * SIDE, looks, 3)).unwrap();
+            let found = check(
+                &model,
+                "y ~ 1",
+                Values::Amplitude,
+                &speckle(SIDE * SIDE, looks, 3),
+            )
+            .unwrap();
             let expected = looks as f64 / assumed;
-            assert!((found.relative_looks() / expected - 1.0).abs() < 0.12, "{model:?}, {looks}: {found:?}");
+            assert!(
+                (found.relative_looks() / expected - 1.0).abs() < 0.12,
+                "{model:?}, {looks}: {found:?}"
+            );
             assert_eq!(found.has_more_looks(), expected > 1.0);
         }
     }
@@ -52,7 +66,9 @@ fn small_single_look_regions_seldom_raise_an_alarm() {
     for side in [3, 7] {
         let mut alarms = 0;
         let starts = || (0..=SIDE - side).step_by(side);
-        for region in starts().flat_map(|r| starts().map(move |c| Region::new(r..r + side, c..c + side))) {
+        for region in
+            starts().flat_map(|r| starts().map(move |c| Region::new(r..r + side, c..c + side)))
+        {
             let found = scene.looks(&firth(), &formula, &region).unwrap();
             alarms += usize::from(found.unwrap().has_more_looks());
         }
@@ -63,9 +79,23 @@ fn small_single_look_regions_seldom_raise_an_alarm() {
 #[test]
 fn there_is_no_check_without_an_assumption_or_speckle_to_test() {
     let y = speckle(SIDE * 10, 4, 5);
-    assert_eq!(check(&Glm::new(Gaussian, Identity), "y ~ 1", Values::Amplitude, &y), None);
+    assert_eq!(
+        check(
+            &Glm::new(Gaussian, Identity),
+            "y ~ 1",
+            Values::Amplitude,
+            &y
+        ),
+        None
+    );
     assert_eq!(check(&firth(), "sqrt(y) ~ 1", Values::Amplitude, &y), None);
     assert_eq!(check(&firth(), "y ~ 1", Values::Raw, &y), None);
-    assert_eq!(check(&firth(), "y ~ 1", Values::Amplitude, &[2.0; SIDE * 10]), None);
-    assert_eq!(check(&firth(), "y ~ 1", Values::Amplitude, &[f32::NAN; SIDE * 10]), None);
+    assert_eq!(
+        check(&firth(), "y ~ 1", Values::Amplitude, &[2.0; SIDE * 10]),
+        None
+    );
+    assert_eq!(
+        check(&firth(), "y ~ 1", Values::Amplitude, &[f32::NAN; SIDE * 10]),
+        None
+    );
 }

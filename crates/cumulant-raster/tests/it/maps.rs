@@ -18,8 +18,12 @@ const PIXELS: usize = WIDTH * HEIGHT;
 
 /// The pixels within reach of `centre`, clipped at the image's edge.
 fn window(centre: usize, side: usize) -> Vec<usize> {
-    let around = |at: usize, length: usize| at.saturating_sub(side / 2)..length.min(at + side / 2 + 1);
-    let (rows, columns) = (around(centre / WIDTH, HEIGHT), around(centre % WIDTH, WIDTH));
+    let around =
+        |at: usize, length: usize| at.saturating_sub(side / 2)..length.min(at + side / 2 + 1);
+    let (rows, columns) = (
+        around(centre / WIDTH, HEIGHT),
+        around(centre % WIDTH, WIDTH),
+    );
     tabulate(rows, columns, |row, column| row * WIDTH + column)
 }
 
@@ -37,8 +41,16 @@ fn a_constant_model_has_its_closed_form_at_every_pixel() {
             // Firth's adjustment takes half a pixel from the count.
             let mean = (FRAC_PI_4 * squares / (n - 0.5)).sqrt();
             assert_close(mapped.band("mean")[centre], mean, (side, centre));
-            assert_close(mapped.band("estimate:(Intercept)")[centre], mean.ln(), (side, centre));
-            assert_close(mapped.band("std_error:(Intercept)")[centre], 0.5 / n.sqrt(), (side, centre));
+            assert_close(
+                mapped.band("estimate:(Intercept)")[centre],
+                mean.ln(),
+                (side, centre),
+            );
+            assert_close(
+                mapped.band("std_error:(Intercept)")[centre],
+                0.5 / n.sqrt(),
+                (side, centre),
+            );
         }
     }
 }
@@ -50,7 +62,8 @@ fn every_output_is_that_of_a_single_fit_to_the_pixels_that_are_not_missing() {
     (y[30], y[31], y[100], y[PIXELS - 1]) = (0.0, -1.0, f32::NAN, f32::INFINITY);
     (x[200], x[201], z[400], unused[500]) = (f32::NAN, 0.0, f32::NEG_INFINITY, f32::NAN);
     y[20 * WIDTH..21 * WIDTH].fill(0.0);
-    let is_present = |&at: &usize| y[at] > 0.0 && x[at] > 0.0 && (y[at] + z[at] + unused[at]).is_finite();
+    let is_present =
+        |&at: &usize| y[at] > 0.0 && x[at] > 0.0 && (y[at] + z[at] + unused[at]).is_finite();
     let bands = [("x", &x), ("y", &y), ("unused", &unused), ("z", &z)];
     let mut scene = Scene::open(bands.map(|(name, values)| folder.band(name, values))).unwrap();
 
@@ -58,7 +71,10 @@ fn every_output_is_that_of_a_single_fit_to_the_pixels_that_are_not_missing() {
     for (model, has_dispersion) in [
         (firth(), false),
         (Glm::new(Rayleigh, Log).estimator(CoxSnell), false),
-        (Glm::new(Nakagami, Log).dispersion(4.0).estimator(Firth), true),
+        (
+            Glm::new(Nakagami, Log).dispersion(4.0).estimator(Firth),
+            true,
+        ),
         (Glm::new(Gaussian, Identity), true),
     ] {
         let mut outputs = Output::ALL.to_vec();
@@ -66,7 +82,13 @@ fn every_output_is_that_of_a_single_fit_to_the_pixels_that_are_not_missing() {
         let map = map(model.clone(), "y ~ log(x) + z + offset(z^2 / 10)");
         let mapped = folder.run(&map.window(5).outputs(&outputs), &mut scene);
         let missing = WIDTH as u64 + 8;
-        assert_eq!(mapped.report.counts(), [(Status::Fitted, PIXELS as u64 - missing), (Status::Missing, missing)]);
+        assert_eq!(
+            mapped.report.counts(),
+            [
+                (Status::Fitted, PIXELS as u64 - missing),
+                (Status::Missing, missing)
+            ]
+        );
 
         for centre in 0..PIXELS {
             let mut window = window(centre, 5);
@@ -76,13 +98,27 @@ fn every_output_is_that_of_a_single_fit_to_the_pixels_that_are_not_missing() {
                 assert!(status[centre] == 1.0 && others.iter().all(|band| band[centre].is_nan()));
                 continue;
             };
-            let gather = |value: &dyn Fn(usize) -> f64| window.iter().map(|&at| value(at)).collect::<Vec<_>>();
-            let columns = [gather(&|_| 1.0), gather(&|at| f64::from(x[at]).ln()), gather(&|at| z[at].into())].concat();
-            let (responses, offsets) = (gather(&|at| y[at].into()), gather(&|at| f64::from(z[at]).powi(2) / 10.0));
+            let gather = |value: &dyn Fn(usize) -> f64| {
+                window.iter().map(|&at| value(at)).collect::<Vec<_>>()
+            };
+            let columns = [
+                gather(&|_| 1.0),
+                gather(&|at| f64::from(x[at]).ln()),
+                gather(&|at| z[at].into()),
+            ]
+            .concat();
+            let (responses, offsets) = (
+                gather(&|at| y[at].into()),
+                gather(&|at| f64::from(z[at]).powi(2) / 10.0),
+            );
             let matrix = Matrix::column_major(&columns, window.len(), 3).unwrap();
-            let fit = model.fit_data(Data::new(matrix, &responses).offset(&offsets)).unwrap();
+            let fit = model
+                .fit_data(Data::new(matrix, &responses).offset(&offsets))
+                .unwrap();
 
-            let check = |band: &str, expected| assert_close(mapped.band(band)[centre], expected, (&model, band, centre));
+            let check = |band: &str, expected| {
+                assert_close(mapped.band(band)[centre], expected, (&model, band, centre))
+            };
             for (name, coefficient) in names.iter().zip(fit.summary().coefficients()) {
                 check(&format!("estimate:{name}"), coefficient.estimate);
                 check(&format!("std_error:{name}"), coefficient.std_error);
@@ -109,10 +145,21 @@ fn a_window_with_too_few_pixels_or_a_constant_covariate_says_so() {
     let mut scene = Scene::open([folder.band("y", &y), folder.band("x", &x)]).unwrap();
     let mapped = folder.run(&map(firth(), "y ~ x"), &mut scene);
     assert_eq!(mapped.band("status"), [2.0, 2.0, 1.0, 2.0, 8.0, 0.0, 2.0]);
-    let has_value = |band| mapped.band(band).iter().map(|value| u8::from(value.is_finite())).collect::<Vec<_>>();
+    let has_value = |band| {
+        mapped
+            .band(band)
+            .iter()
+            .map(|value| u8::from(value.is_finite()))
+            .collect::<Vec<_>>()
+    };
     assert_eq!(has_value("mean"), [0, 0, 0, 0, 1, 1, 0]);
     assert_eq!(has_value("estimate:x"), [0, 0, 0, 0, 0, 1, 0]);
-    let counts = [(Status::Fitted, 1), (Status::Missing, 1), (Status::TooFewRows, 4), (Status::Aliased, 1)];
+    let counts = [
+        (Status::Fitted, 1),
+        (Status::Missing, 1),
+        (Status::TooFewRows, 4),
+        (Status::Aliased, 1),
+    ];
     assert_eq!(mapped.report.counts(), counts);
 }
 
@@ -129,7 +176,10 @@ fn strips_threads_and_compression_change_no_bit() {
             (3, plain.clone().memory(0)),
             (4, plain.clone().memory(40_000)),
         ] {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap();
             let mapped = pool.install(|| folder.run(&map, &mut scene));
             assert_eq!(mapped.report, expected.report);
             assert_same(&mapped.bands.concat(), &expected.bands.concat(), threads);
@@ -142,7 +192,10 @@ fn a_raw_response_may_be_negative_and_a_response_may_be_computed() {
     let folder = Folder::new(3);
     let decibels = folder.band("y", &[-20.0, -40.0, -30.0]);
     let gaussian = Glm::new(Gaussian, Identity);
-    for (values, formula) in [(Values::Raw, "y ~ 1"), (Values::Decibels, "I(20 * log10(y)) ~ 1")] {
+    for (values, formula) in [
+        (Values::Raw, "y ~ 1"),
+        (Values::Decibels, "I(20 * log10(y)) ~ 1"),
+    ] {
         let mut scene = Scene::open([decibels.clone().values(values)]).unwrap();
         let map = map(gaussian.clone(), formula).outputs(&[Output::Residual]);
         let mapped = folder.run(&map, &mut scene);
@@ -161,6 +214,8 @@ fn the_output_is_on_the_input_grid_with_its_bands_in_the_order_asked() {
         let mapped = folder.run(&map(firth(), "y ~ 1").outputs(&outputs), &mut scene);
         assert_eq!(mapped.report.bands(), ["status", "p_value:(Intercept)"]);
         let output = Reader::open(folder.path("out.tif")).unwrap();
-        output.check_same_grid(&Reader::open(fixture(name)).unwrap()).unwrap();
+        output
+            .check_same_grid(&Reader::open(fixture(name)).unwrap())
+            .unwrap();
     }
 }

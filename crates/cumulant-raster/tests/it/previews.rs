@@ -16,19 +16,29 @@ const GREY: [u8; 3] = [150; 3];
 fn preview(width: usize, y: &[f32], outputs: &[Output]) -> Vec<Vec<[u8; 3]>> {
     let folder = Folder::new(width);
     let mut scene = Scene::open([folder.band("y", y)]).unwrap();
-    folder.run(&map(firth(), "y ~ 1").outputs(outputs).preview(folder.path("out.png")), &mut scene);
+    folder.run(
+        &map(firth(), "y ~ 1")
+            .outputs(outputs)
+            .preview(folder.path("out.png")),
+        &mut scene,
+    );
     let file = BufReader::new(File::open(folder.path("out.png")).unwrap());
     let mut reader = png::Decoder::new(file).read_info().unwrap();
     let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
     let frame = reader.next_frame(&mut bytes).unwrap();
-    bytes.chunks(frame.line_size).map(|row| row.as_chunks().0.to_vec()).collect()
+    bytes
+        .chunks(frame.line_size)
+        .map(|row| row.as_chunks().0.to_vec())
+        .collect()
 }
 
 #[test]
 fn low_high_and_missing_pixels_keep_their_places_when_enlarged_or_reduced() {
     for side in [40, 500] {
         let quarters = [[1.0, 5.0], [f32::NAN, 1.0]];
-        let y: Vec<_> = (0..side * side).map(|at| quarters[2 * (at / side) / side][2 * (at % side) / side]).collect();
+        let y: Vec<_> = (0..side * side)
+            .map(|at| quarters[2 * (at / side) / side][2 * (at % side) / side])
+            .collect();
         let rows = preview(side, &y, &[Output::Mean]);
         let found = [[140, 120], [140, 320], [340, 120], [340, 320]].map(|[y, x]| rows[y][x]);
         assert_eq!(found, [LOW, HIGH, GREY, LOW]);

@@ -33,7 +33,9 @@ fn each_name_gets_its_own_band_whatever_the_order_of_the_files() {
     let table = table(&mut scene, "a ~ .", "14,2,4,16").unwrap();
     assert_eq!(table.names(), scene.names());
     for (name, file, index) in bands {
-        let truth = tabulate(14..18, 2..18, |row, column| expected(&file[..3], index, row, column));
+        let truth = tabulate(14..18, 2..18, |row, column| {
+            expected(&file[..3], index, row, column)
+        });
         assert_same(numbers(&table, name), &truth, name);
     }
 }
@@ -80,8 +82,14 @@ fn bad_bands_and_regions_are_refused_with_their_cause() {
     let band = |name, file: &str| NamedBand::new(name, fixture(&format!("places/{file}.tif")));
     for (bands, phrase) in [
         (vec![], "at least one band"),
-        (vec![band("a", "utm"), band("a", "utm")], "two bands are named `a`"),
-        (vec![band("a", "utm"), band("b", "utm_shifted")], "different grids"),
+        (
+            vec![band("a", "utm"), band("a", "utm")],
+            "two bands are named `a`",
+        ),
+        (
+            vec![band("a", "utm"), band("b", "utm_shifted")],
+            "different grids",
+        ),
         (vec![band("a", "utm").index(6)], "no band 7"),
         (vec![band("a", "absent")], "absent.tif"),
     ] {
@@ -90,7 +98,11 @@ fn bad_bands_and_regions_are_refused_with_their_cause() {
     let mut scene = Folder::new(5).pair(4);
     for (formula, region, phrase) in [
         ("y ~ x", "2,0,3,5", "4 rows and 5 columns"),
-        ("y ~ x", "1,1,18446744073709551615,1", "4 rows and 5 columns"),
+        (
+            "y ~ x",
+            "1,1,18446744073709551615,1",
+            "4 rows and 5 columns",
+        ),
         ("y ~ hv", "0,0,1,1", "`hv`, but the bands are named y, x"),
     ] {
         assert_mentions(&table(&mut scene, formula, region).unwrap_err(), &[phrase]);
@@ -105,12 +117,21 @@ fn bands_and_regions_are_parsed_as_users_type_them() {
         (r"hh=C:\scenes\a.tif:2", r"C:\scenes\a.tif", 1),
         ("hh=pol=HH/T06:30.tif", "pol=HH/T06:30.tif", 0),
     ] {
-        assert_eq!(text.parse::<NamedBand>().unwrap(), NamedBand::new("hh", path).index(index));
+        assert_eq!(
+            text.parse::<NamedBand>().unwrap(),
+            NamedBand::new("hh", path).index(index)
+        );
     }
     for text in ["a.tif", "=a.tif", "hh=", "hh=:1", "hh=a.tif:0"] {
-        assert_mentions(&text.parse::<NamedBand>().unwrap_err(), &[text, "NAME=FILE"]);
+        assert_mentions(
+            &text.parse::<NamedBand>().unwrap_err(),
+            &[text, "NAME=FILE"],
+        );
     }
-    assert_eq!("1, 2, 3, 4".parse::<Region>().unwrap(), Region::new(1..4, 2..6));
+    assert_eq!(
+        "1, 2, 3, 4".parse::<Region>().unwrap(),
+        Region::new(1..4, 2..6)
+    );
     for text in ["1,2,3", "1,2,0,4", "-1,2,3,4", "1,2,3,4,5"] {
         assert_mentions(&text.parse::<Region>().unwrap_err(), &[text, "ROW,COLUMN"]);
     }

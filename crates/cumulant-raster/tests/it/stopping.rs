@@ -18,7 +18,9 @@ fn progress_rises_from_nothing_to_every_pixel() {
         seen.push(progress.done);
         ControlFlow::Continue(())
     };
-    map(firth(), "y ~ x").run_with_progress(&mut folder.pair(100), folder.path("out.tif"), watch).unwrap();
+    map(firth(), "y ~ x")
+        .run_with_progress(&mut folder.pair(100), folder.path("out.tif"), watch)
+        .unwrap();
     assert!(seen.len() > 10 && seen.is_sorted_by(|a, b| a < b));
     assert_eq!((seen[0], seen[seen.len() - 1]), (0, 1000));
 }
@@ -45,7 +47,12 @@ fn an_interrupted_map_leaves_the_old_output_and_nothing_else() {
         0 => ControlFlow::Continue(()),
         _ => panic!("a fault in the caller"),
     };
-    assert!(catch_unwind(AssertUnwindSafe(|| map.run_with_progress(&mut scene, &output, panics))).is_err());
+    assert!(
+        catch_unwind(AssertUnwindSafe(
+            || map.run_with_progress(&mut scene, &output, panics)
+        ))
+        .is_err()
+    );
     assert_eq!(folder.files(), ["out.tif", "x.tif", "y.tif"]);
     assert_eq!(fs::read(&output).unwrap(), b"old");
 
@@ -57,9 +64,14 @@ fn an_interrupted_map_leaves_the_old_output_and_nothing_else() {
 fn an_input_that_fails_part_way_leaves_no_output() {
     let folder = Folder::new(300);
     let mut scene = folder.pair(200);
-    let file = fs::File::options().write(true).open(folder.path("x.tif")).unwrap();
+    let file = fs::File::options()
+        .write(true)
+        .open(folder.path("x.tif"))
+        .unwrap();
     file.set_len(file.metadata().unwrap().len() / 2).unwrap();
-    let error = map(firth(), "y ~ x").run(&mut scene, folder.path("out.tif")).unwrap_err();
+    let error = map(firth(), "y ~ x")
+        .run(&mut scene, folder.path("out.tif"))
+        .unwrap_err();
     assert_mentions(&error, &["x.tif"]);
     assert_eq!(folder.files(), ["x.tif", "y.tif"]);
 }
@@ -70,15 +82,26 @@ fn an_output_may_not_be_an_input_or_the_other_output() {
     let (mut scene, map) = (folder.pair(10), map(firth(), "y ~ x"));
     let before = fs::read(folder.path("x.tif")).unwrap();
     fs::create_dir(folder.path("inner")).unwrap();
-    let mut cases = vec![("x.tif", "p.png"), ("inner/../x.tif", "p.png"), ("out.tif", "x.tif"), ("out.tif", "inner/../out.tif")];
+    let mut cases = vec![
+        ("x.tif", "p.png"),
+        ("inner/../x.tif", "p.png"),
+        ("out.tif", "x.tif"),
+        ("out.tif", "inner/../out.tif"),
+    ];
     if cfg!(unix) {
         #[cfg(unix)]
         std::os::unix::fs::symlink("x.tif", folder.path("link.tif")).unwrap();
         cases.push(("link.tif", "p.png"));
     }
     for (output, preview) in cases {
-        let outcome = map.clone().preview(folder.path(preview)).run(&mut scene, folder.path(output));
-        assert!(matches!(outcome, Err(Error::SameFile { .. })), "{output}, {preview}");
+        let outcome = map
+            .clone()
+            .preview(folder.path(preview))
+            .run(&mut scene, folder.path(output));
+        assert!(
+            matches!(outcome, Err(Error::SameFile { .. })),
+            "{output}, {preview}"
+        );
     }
     assert_eq!(fs::read(folder.path("x.tif")).unwrap(), before);
 }
@@ -91,7 +114,9 @@ fn a_response_is_refused_only_if_most_of_the_whole_scene_is_negative() {
         y[negative_rows.start * 10..negative_rows.end * 10].fill(-12.0);
         let mut scene = Scene::open([folder.band("vv", &y)]).unwrap();
         match map(firth(), "vv ~ 1").run(&mut scene, folder.path("out.tif")) {
-            Ok(_) => fs::remove_file(folder.path("out.tif")).map(|()| assert!(!is_refused)).unwrap(),
+            Ok(_) => fs::remove_file(folder.path("out.tif"))
+                .map(|()| assert!(!is_refused))
+                .unwrap(),
             Err(error) => {
                 assert!(is_refused && matches!(error, Error::NegativeResponse { .. }));
                 assert_mentions(&error, &["`vv`", "decibels"]);
@@ -114,7 +139,10 @@ fn settings_that_make_no_sense_are_refused_before_any_work() {
         (plain().window(usize::MAX), "255"),
         (plain().outputs(&[]), "at least one output"),
         (plain().outputs(&[Output::Dispersion]), "no dispersion"),
-        (plain().preview(folder.path("absent/out.png")), "folder does not exist"),
+        (
+            plain().preview(folder.path("absent/out.png")),
+            "folder does not exist",
+        ),
         (map(firth().dispersion(4.0), "y ~ x"), "no dispersion"),
         (with("y ~ hv"), "hv"),
         (with("y ~ factor(x)"), "factor"),
@@ -123,9 +151,13 @@ fn settings_that_make_no_sense_are_refused_before_any_work() {
         (with("y ~ 0"), "coefficient"),
         (with(&long), "9 coefficients"),
     ] {
-        let outcome = map.run_with_progress(&mut scene, folder.path("out.tif"), |_| panic!("{phrase}"));
+        let outcome =
+            map.run_with_progress(&mut scene, folder.path("out.tif"), |_| panic!("{phrase}"));
         assert_mentions(&outcome.unwrap_err(), &[phrase]);
     }
     assert_eq!(folder.files(), ["x.tif", "y.tif"]);
-    assert_mentions(&"slope".parse::<Output>().unwrap_err(), &["slope", "estimate"]);
+    assert_mentions(
+        &"slope".parse::<Output>().unwrap_err(),
+        &["slope", "estimate"],
+    );
 }
