@@ -95,6 +95,12 @@ impl From<cumulant_raster::Error> for Failure {
 
 impl From<cumulant_data::Error> for Failure {
     fn from(error: cumulant_data::Error) -> Self {
-        Self::usage(error)
+        use cumulant_data::Error;
+
+        match error {
+            Error::Model(error) => error.into(),
+            Error::OutsideSupport { .. } => Self::usage(error).hint("--drop-invalid drops such rows"),
+            _ => Self::usage(error),
+        }
     }
 }

@@ -178,6 +178,10 @@ impl CovarianceArgs {
         )
     }
 
+    pub fn is_sandwich(&self) -> bool {
+        self.cluster.is_some() || matches!(self.covariance, Some(CovarianceKind::Hc0 | CovarianceKind::Hc3))
+    }
+
     pub fn name(&self) -> &'static str {
         match self.covariance {
             _ if self.cluster.is_some() => "clustered",
@@ -189,7 +193,7 @@ impl CovarianceArgs {
     }
 
     pub fn apply<'a>(&self, fit: Fit<'a>, dataset: &Dataset) -> Result<Fit<'a>> {
-        let (option, covariance) = match (dataset.clusters(), self.covariance) {
+        let (option, covariance) = match (dataset.design.clusters(), self.covariance) {
             (Some(clusters), _) => ("--cluster", Covariance::Clustered(clusters)),
             (None, None | Some(CovarianceKind::Model)) => return Ok(fit),
             (None, Some(CovarianceKind::Pearson)) => ("--covariance", Covariance::Pearson),

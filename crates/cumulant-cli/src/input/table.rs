@@ -5,17 +5,10 @@ use std::path::Path;
 
 use cumulant_data::{ReadOptions, Table};
 
+use super::Origin;
 use crate::args::TableArgs;
 use crate::failure::{Failure, Result};
 use crate::output::{Console, Warning};
-
-/// What messages call the source at `path`.
-pub fn source_name(path: &Path) -> String {
-    match path == "-" {
-        true => "standard input".to_owned(),
-        false => path.display().to_string(),
-    }
-}
 
 /// Reads the `wanted` columns, or all if there is no list, and the `labels` as text.
 pub fn read_table(
@@ -45,7 +38,7 @@ pub fn read_table(
     if let Some(sheet) = &args.sheet {
         options = options.sheet(sheet);
     }
-    let name = source_name(path);
+    let name = Origin::of_path(path);
     let table = match path == "-" {
         true => options.read(io::stdin().lock()),
         false => options.read_path(path),

@@ -4,7 +4,8 @@ mod report;
 
 use std::path::{Path, PathBuf};
 
-use cumulant::{Data, Error, Fit, Glm, Registry};
+use cumulant::{Fit, Glm, Registry};
+use cumulant_data::{Design, Error};
 
 use self::report::{Comparison, Entry};
 use crate::args::{Method, RandomArgs, RowArgs, SourceArgs};
@@ -43,10 +44,10 @@ struct Candidate<'a> {
 }
 
 impl<'a> Candidate<'a> {
-    fn new(model: &Glm, method: Method, random: &RandomArgs, data: Data<'a>) -> Self {
+    fn new(model: &Glm, method: Method, random: &RandomArgs, design: &'a Design) -> Self {
         let model = model.estimator(method.estimator(random));
         Self {
-            fit: model.fit_data(data),
+            fit: design.fit(&model),
             model,
             variant: method.to_string(),
             is_maximum: method == Method::Ml,
@@ -65,27 +66,31 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
     let gaussian = registry.model("gaussian", None)?;
     let dataset = console
         .reading(|console| Dataset::read(&args.source, &rayleigh, &RowArgs::default(), None, console))?;
-    if dataset.has_offset() && rayleigh.link().name() != gaussian.link().name() {
+    let has_offset = args.source.formula.replace(' ', "").contains("offset(");
+    if has_offset && rayleigh.link().name() != gaussian.link().name() {
         let message = "the offset is added on each model's own link scale, so it does not mean the \
                        same in the Gaussian model as in the Rayleigh ones";
         console.warn(Warning::new("offset", message));
     }
 
-    let (data, ones) = (dataset.data(), vec![[1.0]; dataset.response().len()]);
+    let design = &dataset.design;
+    let ones = vec![[1.0]; design.rows()];
     let candidates = console.fitting(|| {
-        let fit = |model, method, data| Candidate::new(model, method, &args.random, data);
-        let mut candidates = Vec::from(RAYLEIGH_METHODS.map(|method| fit(&rayleigh, method, data)));
-        candidates.push(fit(&gaussian, Method::Ml, data));
+        let fit = |model, method| Candidate::new(model, method, &args.random, design);
+        let mut candidates = Vec::from(RAYLEIGH_METHODS.map(|method| fit(&rayleigh, method)));
+        candidates.push(fit(&gaussian, Method::Ml));
         candidates.push(Candidate {
+            model: rayleigh.clone(),
             variant: "constant".to_owned(),
-            ..fit(&rayleigh, Method::Ml, Data::new(&ones, dataset.response()))
+            is_maximum: true,
+            fit: rayleigh.fit(&ones, design.response()).map_err(|error| design.locate(error)),
         });
         candidates
     });
     if let Err(error) = &candidates[0].fit
         && (!error.is_no_estimate() || candidates.iter().all(|other| other.fit.is_err()))
     {
-        return Err(dataset.explain(error.clone()));
+        return Err(dataset.origin.explain(error.clone()));
     }
 
     let entries: Vec<_> = candidates.iter().map(Entry::of).collect();
@@ -97,7 +102,7 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
 }
 
 /// One model of each family, since the corrected ones differ by little more than a line's width.
-fn draw(candidates: &[Candidate<'_>], dataset: &Dataset, title: &str, path: &Path) -> Result<()> {
+fn draw(candidates: &[Candidate<'_>], dataset: &Dataset, formula: &str, path: &Path) -> Result<()> {
     let fitted = candidates.iter().filter_map(|other| Some((other.name(), other.fit.as_ref().ok()?)));
     let mut shown: Vec<(String, &Fit<'_>)> = Vec::new();
     for (name, fit) in fitted {
@@ -106,10 +111,9 @@ fn draw(candidates: &[Candidate<'_>], dataset: &Dataset, title: &str, path: &Pat
             shown.push((name, fit));
         }
     }
-    let covariate = dataset.sole_covariate();
-    let covariate = covariate.as_ref().map(|(name, values)| (name.as_str(), values.as_slice()));
-    let response = (dataset.response_name(), dataset.response());
-    plot::comparison::figure(title.to_owned(), &shown, response, covariate)
+    let covariate = dataset.sole_covariate.as_ref().map(|(name, values)| (name.as_str(), values.as_slice()));
+    let response = (formula.split('~').next().unwrap_or_default().trim(), dataset.design.response());
+    plot::comparison::figure(formula.to_owned(), &shown, response, covariate)
         .map_err(|error| Failure::from(error).about("--plot"))?
         .save(path)
 }

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use cumulant::{Fit, IntervalKind, Summary};
+use cumulant_data::SavedModel;
 use serde::Serialize;
 
 use self::bias::Biases;
@@ -116,7 +117,7 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
 }
 
 fn save(fit: &Fit<'_>, dataset: &Dataset, path: &Path) -> Result<()> {
-    file::write(path, &dataset.saved_model(fit)?)
+    file::write(path, &SavedModel::new(&dataset.design, fit)?.to_json())
 }
 
 impl Args {

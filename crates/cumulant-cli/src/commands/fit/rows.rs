@@ -22,7 +22,7 @@ impl Diagnostics {
     pub fn of(fit: &Fit<'_>, dataset: &Dataset, seed: u64, console: &mut Console) -> Self {
         let mut column = |figure, result| {
             let values = console.or_warn(figure, result);
-            values.unwrap_or_else(|| vec![f64::NAN; dataset.data().rows()])
+            values.unwrap_or_else(|| vec![f64::NAN; dataset.design.rows()])
         };
         Self {
             fitted: column("fitted means", fit.fitted()),
@@ -42,7 +42,7 @@ impl Diagnostics {
             leverages: &self.leverages,
             cooks_distances: &self.cooks_distances,
         };
-        plot::diagnostics::figure(title, &rows, &|row| dataset.place(row))
+        plot::diagnostics::figure(title, &rows, &|row| dataset.describe(row))
     }
 
     pub fn into_table(self, dataset: &Dataset) -> Table {

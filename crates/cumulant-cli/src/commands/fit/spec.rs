@@ -52,10 +52,7 @@ impl Spec {
     }
 
     pub fn fit<'a>(&self, model: &Glm, dataset: &'a Dataset, console: &mut Console) -> Result<Fit<'a>> {
-        let fit = console.fitting(|| {
-            let fit = model.fit_data(dataset.data()).map_err(|error| dataset.explain(error))?;
-            self.covariance.apply(fit, dataset)
-        })?;
+        let fit = console.fitting(|| self.covariance.apply(dataset.fit(model)?, dataset))?;
         console.warn_all(fit.warnings());
         Ok(fit)
     }

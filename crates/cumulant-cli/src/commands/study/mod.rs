@@ -137,26 +137,29 @@ fn measure_own(args: &Args, console: &mut Console) -> Result<(Glm, Findings)> {
     check_truth(args, &model, &dataset)?;
     let bar = progress::bar(args.runs.into(), "runs");
     let results = console
-        .fitting(|| args.measure(&model, dataset.data(), &args.truth, &bar))
-        .map_err(|error| dataset.explain(error))?;
-    Ok((model, Findings::new(dataset.observations(), results)))
+        .fitting(|| args.measure(&model, dataset.design.data(), &args.truth, &bar))
+        .map_err(|error| dataset.origin.explain(dataset.design.locate(error)))?;
+    Ok((model, Findings::new(dataset.design.rows(), results)))
 }
 
 /// Says which values `--truth` takes, since a factor's columns are not plain from the formula.
 fn check_truth(args: &Args, model: &Glm, dataset: &Dataset) -> Result<()> {
-    let truth = &args.truth;
-    let has_constant_dispersion = args.model.dispersion.is_none() && args.rows.dispersion_formula.is_none();
-    let mut names = dataset.coefficient_names();
-    if let (Some(second), true) = (model.family().parameters().get(1), has_constant_dispersion) {
-        names.push(format!("the {}", second.name().unwrap_or("dispersion")));
+    let mut names = dataset.design.names().to_vec();
+    match model.family().parameters().get(1) {
+        // The library counts those of a dispersion that has covariates.
+        Some(_) if args.rows.dispersion_formula.is_some() => return Ok(()),
+        Some(second) if args.model.dispersion.is_none() => {
+            names.push(format!("the {}", second.name().unwrap_or("dispersion")));
+        }
+        _ => {}
     }
     let message = format!(
         "--truth has {}, but the model has {}: {}",
-        counted(truth.len(), "value"),
+        counted(args.truth.len(), "value"),
         names.len(),
         names.join(", ")
     );
-    refuse_if(truth.len() != names.len(), &message)
+    refuse_if(args.truth.len() != names.len(), &message)
 }
 
 fn run_paper(args: &Args, console: &mut Console) -> Result<()> {
