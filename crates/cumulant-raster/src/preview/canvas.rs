@@ -49,8 +49,8 @@ impl Canvas {
             .chars()
             .filter_map(|letter| glyph(letter).or_else(|| glyph('?')));
         for (left, glyph) in (left..).step_by(LETTER_WIDTH).zip(glyphs) {
-            for (y, line) in (top..).zip(glyph.raster()) {
-                for (x, &ink) in (left..).zip(*line) {
+            for (y, line) in (top..).zip(glyph.rows()) {
+                for (x, &ink) in (left..).zip(line) {
                     if let Some(pixel) = self.pixel(x, y) {
                         *pixel = pixel.map(|channel| channel.saturating_sub(ink));
                     }

@@ -42,7 +42,7 @@ impl FromStr for Region {
     fn from_str(text: &str) -> Result<Self, Error> {
         let numbers: Result<Vec<usize>, _> = text.split(',').map(|n| n.trim().parse()).collect();
         match numbers.as_deref() {
-            Ok(&[row, column, height @ 1.., width @ 1..]) => Ok(Self::new(
+            Ok(&[row, column, height, width]) if height > 0 && width > 0 => Ok(Self::new(
                 row..row.saturating_add(height),
                 column..column.saturating_add(width),
             )),

@@ -47,7 +47,7 @@ fn a_failed_write_cannot_be_finished() {
 
 #[test]
 fn a_full_disk_is_named() {
-    let error = write_error(Path::new("out.tif"), io::ErrorKind::StorageFull.into());
+    let error = Error::writing(Path::new("out.tif"), io::ErrorKind::StorageFull.into());
     let message = error.to_string();
     assert!(message.starts_with("cannot write out.tif: the disk is full"));
 }
