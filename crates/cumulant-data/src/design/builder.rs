@@ -1,0 +1,313 @@
+//! From formulas and a table to a design.
+
+use std::collections::HashSet;
+
+use cumulant::Support;
+
+use super::recipe::Recipe;
+use super::response::Response;
+use super::{Design, DesignWarning};
+use crate::variable::Compiler;
+use crate::variable::input::{Input, Inputs, Kind};
+use crate::variable::levels::distinct;
+use crate::variable::rows::Rows;
+use crate::{Error, Formula, Place, Table};
+
+/// A [`Design`] with more than a formula: weights, clusters, or a model of the dispersion.
+///
+/// # Example
+///
+/// ```
+/// use cumulant::{Glm, families::Rayleigh, links::Log};
+/// use cumulant_data::{DesignBuilder, Table};
+///
+/// let table = Table::new()
+///     .with_column("wind", [0.0, 2.5, 4.1, 6.0])?
+///     .with_column("hours", [11.0, 40.0, 32.0, 9.0])?;
+/// let model = Glm::new(Rayleigh, Log);
+///
+/// let design = DesignBuilder::new("wind ~ 1".parse()?)
+///     .frequencies("hours")
+///     .drop_invalid(model.family().support())
+///     .build(&table)?;
+/// assert_eq!(design.fit(&model)?.observations(), 81);
+/// assert_eq!(design.warnings()[0].code(), "rows_dropped");
+/// # Ok::<(), cumulant_data::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct DesignBuilder {
+    formula: Formula,
+    dispersion: Option<Formula>,
+    weights: Option<String>,
+    frequencies: Option<String>,
+    clusters: Option<String>,
+    support: Option<Support>,
+}
+
+impl DesignBuilder {
+    /// The design of `formula` alone.
+    pub fn new(formula: Formula) -> Self {
+        Self {
+            formula,
+            dispersion: None,
+            weights: None,
+            frequencies: None,
+            clusters: None,
+            support: None,
+        }
+    }
+
+    /// Regresses the dispersion on a formula that has no response, such as `~ z`.
+    #[must_use]
+    pub fn dispersion(mut self, formula: Formula) -> Self {
+        self.dispersion = Some(formula);
+        self
+    }
+
+    /// Takes [prior weights](cumulant::Data::weights) from a column. They multiply the trials of
+    /// a `cbind` response.
+    #[must_use]
+    pub fn weights(mut self, column: impl Into<String>) -> Self {
+        self.weights = Some(column.into());
+        self
+    }
+
+    /// Takes the number of times that each row occurs from a column.
+    #[must_use]
+    pub fn frequencies(mut self, column: impl Into<String>) -> Self {
+        self.frequencies = Some(column.into());
+        self
+    }
+
+    /// Groups the rows by a column of any type, for [`Design::clusters`].
+    #[must_use]
+    pub fn clusters(mut self, column: impl Into<String>) -> Self {
+        self.clusters = Some(column.into());
+        self
+    }
+
+    /// Drops the rows whose response is outside a family's support, with a warning, rather than
+    /// let the fit refuse them. A transformed response that is not finite is outside any, as is a
+    /// negative count in `cbind`.
+    #[must_use]
+    pub fn drop_invalid(mut self, support: Support) -> Self {
+        self.support = Some(support);
+        self
+    }
+
+    /// All columns that the design needs, as [`Formula::variables`].
+    pub fn variables(&self) -> Option<Vec<&str>> {
+        let mut names = self.formula.variables()?;
+        if let Some(dispersion) = &self.dispersion {
+            names.extend(dispersion.variables()?);
+        }
+        names.extend(self.extras().into_iter().flatten());
+        let mut seen = HashSet::new();
+        names.retain(|name| seen.insert(*name));
+        Some(names)
+    }
+
+    /// Builds the design, which does not borrow the table.
+    ///
+    /// # Errors
+    ///
+    /// As [`Design::new`], and if a weight is negative or a frequency is not a count.
+    pub fn build(&self, table: &Table) -> Result<Design, Error> {
+        let formula = &self.formula;
+        let mut response = Response::new(Compiler { formula, table })?;
+        let mut recipe = Recipe::new(formula, self.dispersion.as_ref(), table)?;
+        let position = |name: Option<&str>| name.map(|name| table.position(name)).transpose();
+        let [weights, frequencies, clusters] = self.extras().map(position);
+        let [weights, frequencies, clusters] = [weights?, frequencies?, clusters?];
+        let extras: Vec<_> = [weights, frequencies, clusters]
+            .into_iter()
+            .flatten()
+            .collect();
+
+        let variables = response.variables.iter().chain(recipe.variables());
+        let used = variables
+            .flat_map(|variable| &variable.columns)
+            .chain(&extras);
+        let (inputs, used) = gather(table, used)?;
+        let terms = recipe
+            .layouts_mut()
+            .flat_map(|layout| &mut layout.variables);
+        let mut is_dropped: Vec<_> = (0..inputs.rows)
+            .map(|row| inputs.is_missing(&extras, row))
+            .collect();
+        for variable in terms.chain(&mut response.variables) {
+            variable.learn_scalings(&inputs);
+            variable.mark_missing(&inputs, &mut is_dropped);
+        }
+        let mut warnings = Vec::from_iter(missing_values(table, &inputs, &used, &is_dropped));
+        if let Some(support) = self.support {
+            let is_invalid = response.invalid_rows(&inputs, support);
+            warnings.extend(drop_invalid(table, support, &is_invalid, &mut is_dropped));
+        }
+        let rows = Rows::without(&is_dropped);
+        if rows.len() == 0 {
+            let causes: Vec<_> = warnings.iter().map(ToString::to_string).collect();
+            let reason = if causes.is_empty() {
+                "the table is empty".to_owned()
+            } else {
+                causes.join("; ")
+            };
+            return Err(Error::NoRows { reason });
+        }
+
+        response.learn(formula, &inputs, &rows, &table.lines)?;
+        recipe.learn(&inputs, &rows, &table.lines)?;
+        let kept = Kept {
+            table,
+            inputs: &inputs,
+            rows: &rows,
+        };
+        let (y, trials) = response.values(&inputs, &rows);
+        let weights = match (
+            weights
+                .map(|column| kept.weights(column, WEIGHT))
+                .transpose()?,
+            trials,
+        ) {
+            (Some(weights), Some(trials)) => {
+                Some(weights.iter().zip(trials).map(|(w, n)| w * n).collect())
+            }
+            (weights, trials) => weights.or(trials),
+        };
+        Ok(Design {
+            y,
+            weights,
+            frequencies: frequencies
+                .map(|column| kept.weights(column, FREQUENCY))
+                .transpose()?,
+            clusters: clusters.map(|column| kept.clusters(column)),
+            blocks: recipe.fill(&inputs, &rows)?,
+            lines: table.lines.clone(),
+            recipe,
+            response,
+            rows,
+            warnings,
+        })
+    }
+
+    fn extras(&self) -> [Option<&str>; 3] {
+        [&self.weights, &self.frequencies, &self.clusters].map(Option::as_deref)
+    }
+}
+
+/// The table's columns at these positions, and the positions in order.
+fn gather<'a, 'p>(
+    table: &'a Table,
+    positions: impl Iterator<Item = &'p usize>,
+) -> Result<(Inputs<'a>, Vec<usize>), Error> {
+    let mut positions: Vec<_> = positions.copied().collect();
+    positions.sort_unstable();
+    positions.dedup();
+    let mut columns = vec![Inputs::UNUSED; table.names().len()];
+    for &position in &positions {
+        columns[position] = table.column(&table.names()[position])?.into();
+    }
+    let rows = table.rows();
+    Ok((Inputs { columns, rows }, positions))
+}
+
+fn missing_values(
+    table: &Table,
+    inputs: &Inputs<'_>,
+    used: &[usize],
+    is_dropped: &[bool],
+) -> Option<DesignWarning> {
+    let dropped: Vec<_> = (0..inputs.rows).filter(|&row| is_dropped[row]).collect();
+    let is_cause = |&&column: &&usize| {
+        dropped
+            .iter()
+            .any(|&row| inputs.columns[column].is_missing(row))
+    };
+    Some(DesignWarning::MissingValues {
+        rows: dropped.len(),
+        first: Place::new(*dropped.first()?, &table.lines),
+        columns: used
+            .iter()
+            .filter(is_cause)
+            .map(|&column| table.names()[column].clone())
+            .collect(),
+    })
+}
+
+fn drop_invalid(
+    table: &Table,
+    support: Support,
+    is_invalid: &[bool],
+    is_dropped: &mut [bool],
+) -> Option<DesignWarning> {
+    let invalid: Vec<_> = (0..table.rows())
+        .filter(|&row| is_invalid[row] && !is_dropped[row])
+        .collect();
+    invalid.iter().for_each(|&row| is_dropped[row] = true);
+    Some(DesignWarning::InvalidResponses {
+        rows: invalid.len(),
+        first: Place::new(*invalid.first()?, &table.lines),
+        support,
+    })
+}
+
+/// What the values of a column of weights must be.
+struct Rule {
+    purpose: &'static str,
+    statement: &'static str,
+    is_whole: bool,
+}
+
+const WEIGHT: Rule = Rule {
+    purpose: "a weight",
+    statement: "a weight must be a finite number, zero or more",
+    is_whole: false,
+};
+
+const FREQUENCY: Rule = Rule {
+    purpose: "a frequency",
+    statement: "a frequency must be a whole number, zero or more",
+    is_whole: true,
+};
+
+/// The kept rows of a table.
+struct Kept<'a> {
+    table: &'a Table,
+    inputs: &'a Inputs<'a>,
+    rows: &'a Rows,
+}
+
+impl Kept<'_> {
+    fn weights(&self, column: usize, rule: Rule) -> Result<Vec<f64>, Error> {
+        let (name, input) = (
+            self.table.names()[column].clone(),
+            self.inputs.columns[column],
+        );
+        if let Input::Text(_) = input {
+            return Err(Error::WrongType {
+                column: name,
+                found: Kind::Text.description(),
+                expected: Kind::Numbers.description(),
+                purpose: rule.purpose,
+            });
+        }
+        let values = self.rows.select(input.numbers()).into_owned();
+        let is_valid = |w: f64| w.is_finite() && w >= 0.0 && (!rule.is_whole || w.fract() == 0.0);
+        match values.iter().position(|&value| !is_valid(value)) {
+            None => Ok(values),
+            Some(index) => Err(Error::InvalidWeight {
+                variable: name,
+                place: Place::new(self.rows.get(index), &self.table.lines),
+                value: values[index],
+                rule: rule.statement,
+            }),
+        }
+    }
+
+    fn clusters(&self, column: usize) -> Vec<usize> {
+        let values = self.rows.select(self.inputs.columns[column].numbers());
+        let groups = distinct(&values);
+        let group = |value: &f64| groups.partition_point(|other| other < value);
+        values.iter().map(group).collect()
+    }
+}

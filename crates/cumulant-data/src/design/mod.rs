@@ -1,0 +1,260 @@
+//! A formula applied to a table.
+
+mod builder;
+pub(crate) mod layout;
+pub(crate) mod recipe;
+pub(crate) mod response;
+mod warning;
+
+use std::fmt;
+
+use cumulant::{Data, Fit, Glm, Input, Matrix, Test, TestKind};
+
+pub use self::builder::DesignBuilder;
+pub use self::layout::Term;
+use self::recipe::{Blocks, Recipe};
+use self::response::Response;
+pub use self::warning::DesignWarning;
+use crate::table::Lines;
+use crate::variable::rows::Rows;
+use crate::{Error, Formula, Place, Table};
+
+/// A formula applied to a table: the response and the design matrix, with R's names and order.
+///
+/// Rows that miss a value that the model uses are dropped, with a [warning](Self::warnings), and so
+/// are the levels that no remaining row has. A factor's first level is its reference. A
+/// [`DesignBuilder`] adds weights and more.
+///
+/// # Example
+///
+/// ```
+/// use cumulant::{Glm, TestKind, families::Poisson, links::Log};
+/// use cumulant_data::{Design, Table};
+///
+/// let table = Table::new()
+///     .with_column("claims", [2.0, 4.0, 9.0, 3.0])?
+///     .with_column("driver", ["old", "old", "young", "young"])?
+///     .with_column("years", [10.0, 20.0, 20.0, 10.0])?;
+/// let design = Design::new(&"claims ~ driver + offset(log(years))".parse()?, &table)?;
+/// assert_eq!(design.names(), ["(Intercept)", "driveryoung"]);
+///
+/// let fit = design.fit(&Glm::new(Poisson, Log))?;
+/// assert!((fit.coefficients()[1].exp() - 2.0).abs() < 1e-9);
+/// for (term, test) in design.anova(&fit, TestKind::LikelihoodRatio)? {
+///     println!("{}: p = {:.3}", term.name(), test.p_value);
+/// }
+/// # Ok::<(), cumulant_data::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Design {
+    pub(crate) recipe: Recipe,
+    response: Response,
+    blocks: Blocks,
+    y: Vec<f64>,
+    weights: Option<Vec<f64>>,
+    frequencies: Option<Vec<f64>>,
+    clusters: Option<Vec<usize>>,
+    rows: Rows,
+    lines: Lines,
+    warnings: Vec<DesignWarning>,
+}
+
+impl Design {
+    /// Applies a formula to a table, which is not borrowed.
+    ///
+    /// # Errors
+    ///
+    /// If the formula has no response, names a column or a function that does not exist, or does not
+    /// suit a column's type; if a value is not finite; if no row is left, or a factor has one level;
+    /// or if the matrix would have more than 10,000 columns or 2³⁰ entries.
+    pub fn new(formula: &Formula, table: &Table) -> Result<Self, Error> {
+        DesignBuilder::new(formula.clone()).build(table)
+    }
+
+    /// Fits a model. An error about a row names its line.
+    ///
+    /// # Errors
+    ///
+    /// As [`Glm::fit_data`], and if the response is a factor or `cbind` but the family does not take
+    /// proportions.
+    pub fn fit(&self, model: &Glm) -> Result<Fit<'_>, Error> {
+        let family = model.family();
+        let is_binary = self.response.has_trials() || self.response_levels().is_some();
+        if is_binary && !family.support().is_proportion() {
+            return Err(self
+                .recipe
+                .location
+                .formula
+                .error(self.response.fault(format!(
+                    "this response is successes and failures, but the {} family takes {}; \
+                 choose a family of proportions, or a numeric response",
+                    family.name(),
+                    family.support()
+                ))));
+        }
+        model
+            .fit_data(self.data())
+            .map_err(|error| self.locate(error))
+    }
+
+    /// The inputs of a fit, for the library's other ways of using them.
+    pub fn data(&self) -> Data<'_> {
+        let mut data = self.blocks.data(&self.y).names(self.names());
+        if let Some(dispersion) = &self.recipe.dispersion {
+            data = data.dispersion_names(&dispersion.names);
+        }
+        if let Some(weights) = &self.weights {
+            data = data.weights(weights);
+        }
+        if let Some(frequencies) = &self.frequencies {
+            data = data.frequencies(frequencies);
+        }
+        data
+    }
+
+    /// Restates an error about a row of [`data`](Self::data) in terms of the table.
+    pub fn locate(&self, error: cumulant::Error) -> Error {
+        self.restated(&error).unwrap_or(Error::Model(error))
+    }
+
+    fn restated(&self, error: &cumulant::Error) -> Option<Error> {
+        match *error {
+            cumulant::Error::OutsideSupport {
+                row,
+                value,
+                ref family,
+                support,
+                ..
+            } => Some(Error::OutsideSupport {
+                response: self.response.label.clone(),
+                place: self.place(row)?,
+                value,
+                family: family.clone(),
+                support,
+            }),
+            cumulant::Error::NotFinite {
+                input,
+                row,
+                column,
+                value,
+                ..
+            } => {
+                let layout = self
+                    .recipe
+                    .layouts()
+                    .nth(usize::from(input != Input::Covariate));
+                let name = column.and_then(|column| layout?.names.get(column).cloned());
+                Some(Error::NotFinite {
+                    variable: name.unwrap_or_else(|| input.to_string()),
+                    place: self.place(row)?,
+                    value,
+                })
+            }
+            _ => None,
+        }
+    }
+
+    /// Tests each term that is not [marginal](Term::is_marginal) by dropping it alone from a fit of
+    /// this design, as R's `drop1` does.
+    ///
+    /// # Errors
+    ///
+    /// If `fit` does not have this design's coefficients, and as [`Fit::test_columns`].
+    pub fn anova(&self, fit: &Fit<'_>, kind: TestKind) -> Result<Vec<(&Term, Test)>, Error> {
+        self.check_fit(fit)?;
+        let droppable = self.terms().iter().filter(|term| !term.is_marginal());
+        droppable
+            .map(|term| {
+                Ok((
+                    term,
+                    fit.test_columns(&Vec::from_iter(term.columns()), kind)?,
+                ))
+            })
+            .collect()
+    }
+
+    /// The number of rows that were kept.
+    pub fn rows(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Where in the table a row of the design came from. It is `None` past the last row.
+    pub fn place(&self, row: usize) -> Option<Place> {
+        (row < self.rows()).then(|| Place::new(self.rows.get(row), &self.lines))
+    }
+
+    /// The location's design matrix.
+    pub fn matrix(&self) -> Matrix<'_> {
+        self.blocks.location.matrix()
+    }
+
+    /// A column of the [matrix](Self::matrix). It is `None` past the last one.
+    pub fn column(&self, index: usize) -> Option<&[f64]> {
+        self.blocks
+            .location
+            .values
+            .chunks_exact(self.rows())
+            .nth(index)
+    }
+
+    /// R's name for each column of the matrix, and so for each coefficient.
+    pub fn names(&self) -> &[String] {
+        &self.recipe.location.names
+    }
+
+    /// The location's terms, in the order of their columns.
+    pub fn terms(&self) -> &[Term] {
+        &self.recipe.location.terms
+    }
+
+    /// Each row's response. Truth and a factor's second level are 1, and `cbind` gives the
+    /// proportion of successes.
+    pub fn response(&self) -> &[f64] {
+        &self.y
+    }
+
+    /// The levels that are 0 and 1, if the response is a factor.
+    pub fn response_levels(&self) -> Option<[&str; 2]> {
+        self.response.levels()
+    }
+
+    /// Each row's group, for [`Covariance::Clustered`](cumulant::Covariance::Clustered), if the
+    /// design has [clusters](DesignBuilder::clusters).
+    pub fn clusters(&self) -> Option<&[usize]> {
+        self.clusters.as_deref()
+    }
+
+    /// Which rows were dropped, and why.
+    pub fn warnings(&self) -> &[DesignWarning] {
+        &self.warnings
+    }
+
+    pub(crate) fn check_fit(&self, fit: &Fit<'_>) -> Result<(), Error> {
+        let dispersions = fit.dispersion_coefficients().len();
+        let is_alike = fit.coefficients().len() == self.names().len()
+            && self
+                .names()
+                .iter()
+                .all(|name| fit.coefficient(name).is_some())
+            && match &self.recipe.dispersion {
+                Some(layout) => layout.names.len() == dispersions,
+                None => dispersions <= 1,
+            };
+        match is_alike {
+            true => Ok(()),
+            false => Err(Error::invalid_request(
+                "the fit has other coefficients than this design; pass the design that was fitted",
+            )),
+        }
+    }
+}
+
+impl fmt::Debug for Design {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Design")
+            .field("formula", &self.recipe.location.formula)
+            .field("rows", &self.rows())
+            .field("names", &self.names())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,14 @@
+//! The stated limits on formulas and designs.
+
+pub(crate) const MAX_FORMULA_BYTES: usize = 200_000;
+/// Parentheses, calls, signs and the right-hand sides of operators each count as a level.
+pub(crate) const MAX_DEPTH: usize = 64;
+/// Of terms, and of the columns that they expand to. It is the most that a model takes.
+pub(crate) const MAX_COLUMNS: usize = 10_000;
+/// The variables handled while `*`, `:`, `^` and `.` are multiplied out.
+pub(crate) const MAX_EXPANSION_STEPS: usize = 20_000_000;
+/// Rows times columns: 8 GiB.
+pub(crate) const MAX_ENTRIES: usize = 1 << 30;
+pub(crate) const MAX_DEGREE: usize = 100;
+/// Of all coefficients' names together.
+pub(crate) const MAX_NAME_BYTES: usize = 50_000_000;

@@ -1,0 +1,136 @@
+//! A formula of numbers alone, compiled once and applied to many slices.
+
+use cumulant::Data;
+
+use crate::design::layout::Layout;
+use crate::design::recipe::Blocks;
+use crate::design::response::Response;
+use crate::variable::input::{Input, Inputs, Kind};
+use crate::variable::rows::Rows;
+use crate::variable::{Compiler, Variable};
+use crate::{Error, Formula, Table};
+
+/// A formula over numeric columns in which each row stands alone, so that data too large for a
+/// [`Table`], such as an image's bands, can be taken a piece at a time.
+///
+/// Its columns and their names are those of a [`Design`](crate::Design). No row is dropped or
+/// refused: a value that is missing or cannot be computed is left not finite, which is what
+/// [`Glm::fit_windows`](cumulant::Glm::fit_windows) takes for a missing pixel.
+///
+/// # Example
+///
+/// ```
+/// use cumulant_data::{NumericDesign, NumericFormula};
+///
+/// let formula = NumericFormula::new(&"sqrt(vv) ~ log(vh)".parse()?, &["vv", "vh"])?;
+/// assert_eq!(formula.names(), ["(Intercept)", "log(vh)"]);
+///
+/// let mut design = NumericDesign::default();
+/// formula.evaluate(&[[4.0, 9.0], [0.5, 0.7]], &mut design)?;
+/// assert_eq!(design.response(), [2.0, 3.0]);
+/// # Ok::<(), cumulant_data::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct NumericFormula {
+    response: Variable,
+    layout: Layout,
+    inputs: usize,
+}
+
+/// The rows that a [`NumericFormula`] last evaluated. Its memory serves again for the next ones.
+#[derive(Clone, Debug, Default)]
+pub struct NumericDesign {
+    response: Vec<f64>,
+    blocks: Blocks,
+}
+
+impl NumericFormula {
+    /// Compiles a formula for columns with these names.
+    ///
+    /// # Errors
+    ///
+    /// If a name is repeated, and as [`Design::new`](crate::Design::new) for faults in the formula.
+    /// Also if it has `cbind`, or needs all rows at once, as `factor`, `poly` and `scale` do.
+    /// `poly(x, 2, raw = TRUE)` and `scale(x, 10, 2)` do not.
+    pub fn new(formula: &Formula, names: &[impl AsRef<str>]) -> Result<Self, Error> {
+        let mut table = Table::new();
+        for name in names {
+            table = table.with_column(name.as_ref(), Kind::Numbers.empty_column())?;
+        }
+        let table = &table;
+        let mut response = Response::new(Compiler { formula, table })?;
+        if response.has_trials() {
+            return Err(formula.error(response.fault("the response here must be one number")));
+        }
+        let mut response = response.variables.swap_remove(0);
+        let mut layout = Layout::new(formula, formula, table)?;
+
+        // What is left to learn does not depend on the rows, so none are needed.
+        let columns = vec![Inputs::UNUSED; names.len()];
+        let nothing = Inputs { columns, rows: 0 };
+        let mut prepare = |variable: &mut Variable| {
+            variable.check_rowwise()?;
+            variable.learn_scalings(&nothing);
+            variable.learn(&nothing, &Rows::all(0))
+        };
+        prepare(&mut response).map_err(|fault| formula.error(fault))?;
+        layout.each_variable(&mut prepare)?;
+        layout.arrange()?;
+        Ok(Self {
+            response,
+            layout,
+            inputs: names.len(),
+        })
+    }
+
+    /// R's name for each column of the design matrix.
+    pub fn names(&self) -> &[String] {
+        &self.layout.names
+    }
+
+    /// Makes `design` the rows of these columns, which come in the order of their names.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one column for each name, their lengths differ, or the matrix would have
+    /// more than 2³⁰ entries.
+    pub fn evaluate(
+        &self,
+        columns: &[impl AsRef<[f64]>],
+        design: &mut NumericDesign,
+    ) -> Result<(), Error> {
+        let rows = columns.first().map_or(0, |column| column.as_ref().len());
+        if columns.len() != self.inputs
+            || columns.iter().any(|column| column.as_ref().len() != rows)
+        {
+            return Err(Error::invalid_request(format!(
+                "the formula was compiled for {} columns, which must be of one length",
+                self.inputs
+            )));
+        }
+        let columns = columns
+            .iter()
+            .map(|column| Input::Numbers(column.as_ref()))
+            .collect();
+        let inputs = Inputs { columns, rows };
+        self.layout
+            .fill(&inputs, &Rows::all(rows), &mut design.blocks.location)?;
+        design.response.clear();
+        design
+            .response
+            .extend_from_slice(&self.response.numbers(&inputs));
+        Ok(())
+    }
+}
+
+impl NumericDesign {
+    /// The matrix, response and offset, as the inputs of a fit.
+    pub fn data(&self) -> Data<'_> {
+        self.blocks.data(&self.response)
+    }
+
+    /// Each row's response.
+    pub fn response(&self) -> &[f64] {
+        &self.response
+    }
+}
