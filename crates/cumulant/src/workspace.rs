@@ -11,8 +11,8 @@ use crate::{Data, Error, Fit, Glm, Warning};
 
 /// Memory for fitting one small problem after another without allocating.
 ///
-/// After its first use, a fit allocates nothing if it has up to 240 rows and 12 coefficients, a
-/// built-in estimator other than the bootstrap, no given start and no warning, and is well
+/// After its first use, a fit allocates nothing if it has up to 240 rows and 12 coefficients,
+/// cumulants in closed form, a built-in estimator other than the bootstrap, no given start and no warning, and is well
 /// conditioned. Any other fit works too, as [`Glm::fit_data`] would, with the same result.
 ///
 /// # Example

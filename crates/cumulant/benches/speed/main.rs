@@ -57,7 +57,9 @@ fn fit_file(work: &str, model: &Glm, columns: usize, path: &str, rest: &[&str]) 
     };
 
     let designs = x.chunks_exact(rows * columns);
-    let designs: Result<Vec<_>, _> = designs.map(|x| Matrix::row_major(x, rows, columns)).collect();
+    let designs: Result<Vec<_>, _> = designs
+        .map(|x| Matrix::row_major(x, rows, columns))
+        .collect();
     let (designs, mut workspace) = (designs?, Workspace::new());
     let problem = |i: usize| Data::new(designs[i], &y[i * rows..][..rows]);
     report(designs.len(), || {
@@ -73,7 +75,10 @@ fn fit_file(work: &str, model: &Glm, columns: usize, path: &str, rest: &[&str]) 
 }
 
 fn main() -> Outcome {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|a| a != "--bench").collect();
+    let arguments: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|a| a != "--bench")
+        .collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [work, family, link, method, columns, path, ref rest @ ..] => {
             let model = Registry::builtin().model(family, Some(link))?;

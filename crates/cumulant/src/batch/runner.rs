@@ -144,7 +144,9 @@ impl<'a> Runner<'a> {
             {
                 let lanes = self.lanes();
                 for (lane, y) in group.chunks(data.rows()).enumerate() {
-                    lanes.panel.set_lane(Plane::Response, lane, y);
+                    lanes
+                        .panel
+                        .set_lane(Plane::Response, lane, y.iter().copied());
                 }
                 lanes.panel.find_targets(likelihood);
                 solved = lanes.solve(likelihood, method);

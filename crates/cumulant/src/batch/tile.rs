@@ -6,7 +6,7 @@ use cumulant_core::block::vectorised;
 
 use super::runner::LANES;
 use crate::Data;
-use crate::lanes::{Lanes, Plane, Shape};
+use crate::lanes::{Lanes, Plane, Shape, next_row};
 use crate::likelihood::Likelihood;
 
 /// The pixels within a window's reach of some centres. Those that are missing or past the image's
@@ -179,6 +179,7 @@ impl<'a> Tile<'a> {
                         for line in window.chunks_exact_mut(self.side) {
                             for (out, values) in line.iter_mut().zip(source.array_windows()) {
                                 *out = *values;
+                                next_row::<LANES>();
                             }
                             source = source.get(self.stride..).unwrap_or_default();
                         }

@@ -6,7 +6,7 @@
 use cumulant_core::block::vectorised;
 
 use super::square::{List, MAX_COLUMNS, Square};
-use super::vector::{dot, rows, total, update};
+use super::vector::{dot, next_row, rows, total, update};
 use super::{Accuracy, Lanes, Mask, Plane, Vector};
 
 /// A column is aliased if earlier ones leave less than this share of its norm. The general solver
@@ -71,6 +71,7 @@ impl<const L: usize> Lanes<L> {
                 frame.used += multiplier
                     .exceeds(Vector::ZERO)
                     .select(Vector::ONE, Vector::ZERO);
+                next_row::<L>();
             }
             frame.unit = (frame.weight / frame.used).min(Vector::ONE);
         }

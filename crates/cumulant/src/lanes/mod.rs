@@ -13,6 +13,7 @@
 
 mod adjustment;
 mod frame;
+mod narrow;
 mod newton;
 mod panel;
 mod results;
@@ -25,7 +26,7 @@ use frame::Frame;
 use panel::Panel;
 pub(crate) use panel::{Plane, Shape};
 use square::{List, MAX_COLUMNS, Square};
-pub(crate) use vector::{Mask, Vector};
+pub(crate) use vector::{Mask, Vector, next_row};
 
 use crate::likelihood::Block;
 
@@ -49,8 +50,12 @@ pub(crate) struct Lanes<const L: usize> {
     point: List<L>,
     /// The step that led to `point`.
     step: List<L>,
+    /// The step that the sums at `point` call for.
+    next: List<L>,
     score: List<L>,
     adjustment: List<L>,
+    /// The adjustment at the last point that was accepted.
+    last_adjustment: List<L>,
     /// The observed information.
     curvature: Square<L>,
     information: Square<L>,
@@ -76,8 +81,10 @@ impl<const L: usize> Lanes<L> {
         Box::new(Self {
             point: list,
             step: list,
+            next: list,
             score: list,
             adjustment: list,
+            last_adjustment: list,
             curvature: [list; MAX_COLUMNS],
             information: [list; MAX_COLUMNS],
             root: [list; MAX_COLUMNS],
@@ -105,5 +112,14 @@ impl<const L: usize> Lanes<L> {
     #[inline(always)]
     fn size(&self) -> usize {
         self.panel.shape.size().min(MAX_COLUMNS)
+    }
+}
+
+/// Calls `work`, which is compiled apart for the commonest size so that its loops unroll.
+#[inline(always)]
+fn with_size<R>(size: usize, mut work: impl FnMut(usize) -> R) -> R {
+    match size {
+        2 => work(2),
+        _ => work(size.min(MAX_COLUMNS)),
     }
 }

@@ -4,9 +4,9 @@
 
 use cumulant_core::block::vectorised;
 
-use super::square::{List, MAX_COLUMNS, inner, solve};
+use super::square::{MAX_COLUMNS, inner, solve};
 use super::sums::Terms;
-use super::{Accuracy, Lanes, Mask, Vector};
+use super::{Accuracy, Lanes, Mask, Vector, with_size};
 use crate::estimator::Method;
 use crate::likelihood::Likelihood;
 use crate::solver::Correction;
@@ -21,7 +21,6 @@ struct Accepted<const L: usize> {
     value: Vector<L>,
     /// The squared length of the step from there, in standard errors.
     decrement: Vector<L>,
-    adjustment: List<L>,
 }
 
 impl<const L: usize> Lanes<L> {
@@ -45,7 +44,13 @@ impl<const L: usize> Lanes<L> {
         };
         let solved = vectorised(
             #[inline(always)]
-            || self.iterate(likelihood, moving),
+            || {
+                with_size(
+                    size,
+                    #[inline(always)]
+                    |size| self.iterate(likelihood, moving, size),
+                )
+            },
         );
         match method {
             Method::CoxSnell if solved.any() => solved & self.subtract_bias(likelihood),
@@ -54,15 +59,21 @@ impl<const L: usize> Lanes<L> {
     }
 
     #[inline(always)]
-    fn iterate(&mut self, likelihood: &Likelihood, moving: Option<Correction>) -> Mask<L> {
-        let (size, unit) = (self.size(), self.frame.unit);
+    fn iterate(
+        &mut self,
+        likelihood: &Likelihood,
+        moving: Option<Correction>,
+        size: usize,
+    ) -> Mask<L> {
+        let unit = self.frame.unit;
         let (mut active, mut solved) = (self.frame.is_usable, Mask::NONE);
         let mut last = Accepted {
             value: Vector::all(f64::NEG_INFINITY),
             decrement: Vector::ZERO,
-            adjustment: self.adjustment,
         };
-        self.step[..size].fill(Vector::ZERO);
+        for k in 0..size {
+            (self.step[k], self.last_adjustment[k]) = (Vector::ZERO, self.adjustment[k]);
+        }
         for pass in 0..MAX_PASSES {
             self.sum(
                 likelihood,
@@ -77,7 +88,7 @@ impl<const L: usize> Lanes<L> {
             if let Some(correction) = moving {
                 is_valid &= self.adjust(likelihood, correction);
             }
-            let pull = (inner(&self.step, &last.adjustment, 0..size)
+            let pull = (inner(&self.step, &self.last_adjustment, 0..size)
                 + inner(&self.step, &self.adjustment, 0..size))
                 * 0.5;
             // Near the root the gain is lost in rounding, and the steps are safe.
@@ -87,17 +98,16 @@ impl<const L: usize> Lanes<L> {
                 active = accepted;
             }
             if moving.is_some() {
-                self.learn_drift(&mut last, accepted, pass);
+                self.learn_drift(accepted, pass);
             }
 
-            let mut next = [Vector::ZERO; MAX_COLUMNS];
             let (is_newton, decrement) =
-                self.direction(likelihood, moving.is_some(), accepted, &mut next);
+                self.direction(likelihood, moving.is_some(), accepted, size);
             active &= !accepted | decrement.is_finite();
             for k in 0..size {
                 let back = self.step[k] * (BACKTRACK - 1.0);
-                self.point[k] += active.select(accepted.select(next[k], back), Vector::ZERO);
-                self.step[k] = accepted.select(next[k], self.step[k] + back);
+                self.point[k] += active.select(accepted.select(self.next[k], back), Vector::ZERO);
+                self.step[k] = accepted.select(self.next[k], self.step[k] + back);
             }
 
             // The last step leaves an error of about the rate of convergence times its length.
@@ -113,10 +123,7 @@ impl<const L: usize> Lanes<L> {
                 & (unit * self.tolerance()).exceeds(decrement * contraction);
             if arrived.any() {
                 arrived &= self.is_settled(likelihood);
-                (solved, active) = (
-                    solved | (arrived & self.is_above_noise(likelihood)),
-                    active & !arrived,
-                );
+                (solved, active) = (solved | arrived, active & !arrived);
             }
             if !active.any() {
                 break;
@@ -124,7 +131,7 @@ impl<const L: usize> Lanes<L> {
             last.value = accepted.select(self.value, last.value);
             last.decrement = accepted.select(decrement, last.decrement);
         }
-        solved
+        solved & self.is_above_noise(likelihood)
     }
 
     /// The squared distance from the solution, in standard errors, that is close enough.
@@ -137,7 +144,7 @@ impl<const L: usize> Lanes<L> {
     }
 
     #[inline(always)]
-    fn learn_drift(&mut self, last: &mut Accepted<L>, accepted: Mask<L>, pass: usize) {
+    fn learn_drift(&mut self, accepted: Mask<L>, pass: usize) {
         let size = self.size();
         let mut along = [Vector::ZERO; MAX_COLUMNS];
         for k in 0..size {
@@ -152,18 +159,18 @@ impl<const L: usize> Lanes<L> {
         };
         for i in 0..size {
             let surprise = (self.adjustment[i]
-                - last.adjustment[i]
+                - self.last_adjustment[i]
                 - inner(&self.drift[i], &self.step, 0..size))
                 / length;
             for j in 0..size {
                 let learnt = is_local.select(self.drift[i][j] + surprise * along[j], Vector::ZERO);
                 self.drift[i][j] = accepted.select(learnt, self.drift[i][j]);
             }
-            last.adjustment[i] = accepted.select(self.adjustment[i], last.adjustment[i]);
+            self.last_adjustment[i] = accepted.select(self.adjustment[i], self.last_adjustment[i]);
         }
     }
 
-    /// Writes Newton's step, or Fisher scoring's in the lanes where that does not climb. Returns
+    /// Sets `next` to Newton's step, or Fisher scoring's in the lanes where that does not climb. Returns
     /// where it is Newton's, and its squared length, which is NaN where there is no step.
     #[inline(always)]
     fn direction(
@@ -171,9 +178,9 @@ impl<const L: usize> Lanes<L> {
         likelihood: &Likelihood,
         drifts: bool,
         wanted: Mask<L>,
-        step: &mut List<L>,
+        size: usize,
     ) -> (Mask<L>, Vector<L>) {
-        let size = self.size();
+        let step = &mut self.next;
         for i in 0..size {
             self.score[i] += self.adjustment[i];
             step[i] = self.score[i];
@@ -191,10 +198,7 @@ impl<const L: usize> Lanes<L> {
         if !(wanted & !is_newton).any() {
             return (is_newton, decrement);
         }
-        (
-            is_newton,
-            self.score_instead(likelihood, drifts, is_newton, step),
-        )
+        (is_newton, self.score_instead(likelihood, drifts, is_newton))
     }
 
     #[inline(never)]
@@ -203,12 +207,11 @@ impl<const L: usize> Lanes<L> {
         likelihood: &Likelihood,
         has_information: bool,
         is_newton: Mask<L>,
-        step: &mut List<L>,
     ) -> Vector<L> {
         if !has_information {
             self.sum(likelihood, Terms::Expected);
         }
-        let (size, mut scoring) = (self.size(), self.score);
+        let (size, mut scoring, step) = (self.size(), self.score, &mut self.next);
         vectorised(
             #[inline(always)]
             || {

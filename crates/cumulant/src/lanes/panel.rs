@@ -210,10 +210,23 @@ impl<const L: usize> Panel<L> {
             .reduce(Shape::union)
             .unwrap_or_default();
         self.reshape(shape);
+        let is_even = problems.len() == L && !shape.has_multiplier;
         let mut staging = std::mem::take(&mut self.staging);
         shape.each_plane(|plane| match plane {
             Plane::Target => {}
             _ if L == 1 => plane.read(likelihood, &problems[0], 0, self.plane_mut(plane)),
+            // Most groups are whole and alike, and these planes then need no padding.
+            Plane::Response if is_even => {
+                for (lane, data) in problems.iter().enumerate() {
+                    self.set_lane(plane, lane, data.y.iter().copied());
+                }
+            }
+            Plane::Column(k) if is_even && k < shape.columns[0] => {
+                for (lane, data) in problems.iter().enumerate() {
+                    let x = data.matrix(0);
+                    self.set_lane(plane, lane, (0..x.nrows()).map(|row| x[(row, k)]));
+                }
+            }
             _ => {
                 for lane in 0..L {
                     if let Some(data) = problems.get(lane) {
@@ -221,7 +234,7 @@ impl<const L: usize> Panel<L> {
                         plane.read(likelihood, data, 0, &mut staging);
                         staging.resize(shape.rows, plane.padding());
                     }
-                    self.set_lane(plane, lane, &staging);
+                    self.set_lane(plane, lane, staging.iter().copied());
                 }
             }
         });
@@ -229,9 +242,14 @@ impl<const L: usize> Panel<L> {
         self.find_targets(likelihood);
     }
 
-    #[inline]
-    pub(crate) fn set_lane(&mut self, plane: Plane, lane: usize, values: &[f64]) {
-        for (row, &value) in self
+    #[inline(always)]
+    pub(crate) fn set_lane(
+        &mut self,
+        plane: Plane,
+        lane: usize,
+        values: impl Iterator<Item = f64>,
+    ) {
+        for (row, value) in self
             .plane_mut(plane)
             .as_chunks_mut::<L>()
             .0

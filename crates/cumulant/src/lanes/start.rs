@@ -3,7 +3,7 @@
 use cumulant_core::block::vectorised;
 
 use super::square::{List, MAX_COLUMNS};
-use super::vector::{dot, rows, total, update};
+use super::vector::{dot, next_row, rows, total, update};
 use super::{Lanes, Mask, Plane, Vector};
 use crate::likelihood::{Likelihood, Scale};
 use crate::solver::{DispersionSearch, Probe};
@@ -53,6 +53,7 @@ impl<const L: usize> Lanes<L> {
             let weight = multipliers.map_or(Vector::ONE, |multipliers| Vector(multipliers[row]));
             sum += is_valid.select(weight * target, Vector::ZERO);
             count += is_valid.select(weight, Vector::ZERO);
+            next_row::<L>();
         }
         let typical = sum / count;
         update(targets, std::iter::repeat(()), |target, ()| {

@@ -6,7 +6,7 @@ use cumulant_core::block::vectorised;
 
 use super::panel::Panel;
 use super::square::Square;
-use super::vector::{dot, rows, total};
+use super::vector::{dot, next_row, rows, total};
 use super::{Lanes, Plane, Vector};
 use crate::likelihood::{Block, Likelihood};
 
@@ -23,8 +23,26 @@ pub(super) enum Terms {
 
 impl<const L: usize> Lanes<L> {
     /// After a pass with expected terms, each run's are in its own block.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn sum(&mut self, likelihood: &Likelihood, terms: Terms) {
+        match (terms, self.panel.shape.columns) {
+            (Terms::Observed, [1, 0]) => self.dispatch_narrow::<1>(likelihood),
+            (Terms::Observed, [2, 0]) => self.dispatch_narrow::<2>(likelihood),
+            (Terms::Observed, [3, 0]) => self.dispatch_narrow::<3>(likelihood),
+            _ => self.sum_wide(likelihood, terms),
+        }
+    }
+
+    #[inline(never)]
+    fn dispatch_narrow<const K: usize>(&mut self, likelihood: &Likelihood) {
+        vectorised(
+            #[inline(always)]
+            || self.sum_narrow::<K>(likelihood),
+        );
+    }
+
+    #[inline(never)]
+    fn sum_wide(&mut self, likelihood: &Likelihood, terms: Terms) {
         vectorised(
             #[inline(always)]
             || {
@@ -119,6 +137,7 @@ impl<const L: usize> Lanes<L> {
                 self.pearson += information
                     .exceeds(Vector::ZERO)
                     .select(score * (score / information), Vector::ZERO);
+                next_row::<L>();
             }
         }
     }

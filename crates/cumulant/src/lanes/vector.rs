@@ -147,6 +147,15 @@ impl<const L: usize> Not for Mask<L> {
     }
 }
 
+/// Ends the body of a loop over rows. Each row is a vector already, and without this the compiler
+/// vectorises across rows as well, with gathers that take three times as long.
+#[inline(always)]
+pub(crate) fn next_row<const L: usize>() {
+    if L > 1 {
+        std::hint::black_box(());
+    }
+}
+
 /// Rows of `L` values, one from each lane's problem.
 #[inline(always)]
 pub(super) fn rows<const L: usize>(values: &[f64]) -> impl Iterator<Item = Vector<L>> + Clone {
@@ -162,6 +171,7 @@ pub(super) fn update<const L: usize, T>(
 ) {
     for (out, input) in out.as_chunks_mut::<L>().0.iter_mut().zip(inputs) {
         *out = update(Vector(*out), input).0;
+        next_row::<L>();
     }
 }
 
@@ -170,6 +180,7 @@ pub(super) fn total<const L: usize>(values: &[f64]) -> Vector<L> {
     let mut sum = Vector::ZERO;
     for value in rows(values) {
         sum += value;
+        next_row::<L>();
     }
     sum
 }
@@ -186,11 +197,13 @@ pub(super) fn dot<const L: usize>(
         None => {
             for (left, right) in pairs {
                 sum += left * right;
+                next_row::<L>();
             }
         }
         Some(weights) => {
             for ((left, right), weight) in pairs.zip(rows::<L>(weights)) {
                 sum += left * right * weight;
+                next_row::<L>();
             }
         }
     }

@@ -243,7 +243,6 @@ impl System<'_> {
     ) -> Result<(Vec<f64>, Point), Stop> {
         let change = self.change(&here.step);
         let room = self.room(&here.coefficients, &change)?;
-        setbacks.blocked = if room <= 1.0 { setbacks.blocked + 1 } else { 0 };
         let error = self.value_error(&here.coefficients, &here.sums) + 1e-6 * self.unit;
         let noise = 16.0 * self.noise(&here.coefficients, &here.sums) + 1e-13 * self.unit;
         let mut length = if room <= 1.0 { 0.9 * room } else { 1.0 };
@@ -263,6 +262,11 @@ impl System<'_> {
                 length *= (here.decrement / (here.decrement - slope)).max(0.1);
             } else {
                 setbacks.rejected += trial;
+                setbacks.blocked = if room <= 1.0 && trial == 0 {
+                    setbacks.blocked + 1
+                } else {
+                    0
+                };
                 return Ok((here.step.iter().map(|step| step * length).collect(), point));
             }
         }

@@ -1,10 +1,13 @@
 //! Products with a block of rows of a design matrix, in either memory order.
 
+use std::array::from_fn;
+
 use cumulant_core::block::vectorised;
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
 
+use crate::lanes::{Vector, next_row};
 use crate::likelihood::BLOCK;
 
 /// The columns of `x` as slices, if each is contiguous.
@@ -16,16 +19,96 @@ fn contiguous_columns<'a>(x: MatRef<'a, f64>) -> Option<impl Iterator<Item = &'a
 
 /// `out = x · coefficients`.
 pub(super) fn times(x: MatRef<'_, f64>, coefficients: &[f64], out: &mut [f64]) {
-    let coefficients = MatRef::from_column_major_slice(coefficients, x.ncols(), 1);
-    let out = MatMut::from_column_major_slice_mut(out, x.nrows(), 1);
-    matmul(out, Accum::Replace, x, coefficients, 1.0, Par::Seq);
+    out.fill(0.0);
+    add_times(x, coefficients, out);
 }
 
 /// `out += xᵀ · values`.
 pub(crate) fn add_transposed_times(x: MatRef<'_, f64>, values: &[f64], out: &mut [f64]) {
-    let values = MatRef::from_column_major_slice(values, x.nrows(), 1);
-    let out = MatMut::from_column_major_slice_mut(out, x.ncols(), 1);
-    matmul(out, Accum::Add, x.transpose(), values, 1.0, Par::Seq);
+    add_times(x.transpose(), values, out);
+}
+
+/// `out += matrix · vector`. On a block's short rows, faer's product takes twice as long as these
+/// loops, which read four rows or columns at a time.
+fn add_times(matrix: MatRef<'_, f64>, vector: &[f64], out: &mut [f64]) {
+    let (rows, columns) = matrix.shape();
+    if let Some(matrix) = matrix.try_as_col_major().filter(|_| rows > 1) {
+        let column = |j: usize| matrix.col(j).as_slice();
+        vectorised(
+            #[inline(always)]
+            || {
+                let (fours, rest) = vector.as_chunks::<4>();
+                for (j, shares) in (0..).step_by(4).zip(fours) {
+                    add_columns(
+                        [column(j), column(j + 1), column(j + 2), column(j + 3)],
+                        *shares,
+                        out,
+                    );
+                }
+                for (j, &share) in (columns - rest.len()..).zip(rest) {
+                    add_columns([column(j)], [share], out);
+                }
+            },
+        );
+    } else if let Some(matrix) = matrix.try_as_row_major() {
+        let row = |i: usize| matrix.row(i).as_slice();
+        vectorised(
+            #[inline(always)]
+            || {
+                let (fours, rest) = out.as_chunks_mut::<4>();
+                for (i, out) in (0..).step_by(4).zip(fours) {
+                    add_rows([row(i), row(i + 1), row(i + 2), row(i + 3)], vector, out);
+                }
+                for (i, out) in (rows - rest.len()..).zip(rest) {
+                    add_rows([row(i)], vector, std::array::from_mut(out));
+                }
+            },
+        );
+    } else {
+        let vector = MatRef::from_column_major_slice(vector, columns, 1);
+        let out = MatMut::from_column_major_slice_mut(out, rows, 1);
+        matmul(out, Accum::Add, matrix, vector, 1.0, Par::Seq);
+    }
+}
+
+/// A vector's length in the loops below: short, so that few columns are left over.
+const WIDTH: usize = 4;
+
+#[inline(always)]
+fn add_columns<const N: usize>(columns: [&[f64]; N], shares: [f64; N], out: &mut [f64]) {
+    let (whole, rest) = out.as_chunks_mut::<WIDTH>();
+    let chunks: [_; N] = from_fn(|n| &columns[n].as_chunks::<WIDTH>().0[..whole.len()]);
+    for (at, out) in whole.iter_mut().enumerate() {
+        let mut sum = Vector(*out);
+        for n in 0..N {
+            sum += Vector(chunks[n][at]) * shares[n];
+        }
+        *out = sum.0;
+        next_row::<WIDTH>();
+    }
+    for (at, out) in (whole.len() * WIDTH..).zip(rest) {
+        (0..N).for_each(|n| *out += columns[n][at] * shares[n]);
+    }
+}
+
+#[inline(always)]
+fn add_rows<const N: usize>(rows: [&[f64]; N], vector: &[f64], out: &mut [f64; N]) {
+    let (whole, rest) = vector.as_chunks::<WIDTH>();
+    let chunks: [_; N] = from_fn(|n| &rows[n].as_chunks::<WIDTH>().0[..whole.len()]);
+    let mut sums = [Vector::<WIDTH>::ZERO; N];
+    for (at, shares) in whole.iter().enumerate() {
+        for n in 0..N {
+            sums[n] += Vector(chunks[n][at]) * Vector(*shares);
+        }
+        next_row::<WIDTH>();
+    }
+    // Kept apart from the loop, or the compiler would vectorise that across the rows instead.
+    for (out, Vector([a, b, c, d])) in out.iter_mut().zip(std::hint::black_box(sums)) {
+        *out += (a + c) + (b + d);
+    }
+    for (at, share) in (whole.len() * WIDTH..).zip(rest) {
+        (0..N).for_each(|n| out[n] += rows[n][at] * share);
+    }
 }
 
 /// `out += leftᵀ · diag(weights) · right`. With no `right` it is `left` again, and only the lower

@@ -1,7 +1,7 @@
 //! Maximum likelihood: Newton's method with a line search, and Fisher scoring where the observed
 //! information is not positive definite.
 
-use super::sums::{SINGULAR, Sums};
+use super::sums::{SINGULAR, Sums, WELL_CONDITIONED};
 use super::{Curvature, Factor, Stop, System, dot, moved};
 use crate::StopReason;
 
@@ -13,6 +13,12 @@ const SUSPICIOUSLY_LONG: usize = 20;
 pub(super) const MAX_BLOCKED: usize = 6;
 /// A large fit keeps its matrix while each step shrinks UᵀVU by this factor or better.
 const FAST_ENOUGH: f64 = 0.1;
+
+/// A Newton step that the line search cuts to less than this is followed by one of Fisher scoring.
+const POOR_STEP: f64 = 0.2;
+/// The information at a point this close to the estimate, in UᵀVU for each observation, is the
+/// information at the estimate to about eight digits.
+const SAME_INFORMATION: f64 = 1e-15;
 
 /// What an iteration aims at.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +46,9 @@ pub(super) struct Arrival {
     /// The dispersion was still running to an end of its range when the likelihood levelled off.
     pub(super) dispersion_escapes: bool,
 }
+
+/// Where an iteration ended, with the information there if it computed that.
+pub(super) type Ending = (Arrival, Option<(Sums, Factor)>);
 
 /// A factored matrix, with BFGS corrections from the steps taken since it was computed.
 #[derive(Debug)]
@@ -88,16 +97,14 @@ impl System<'_> {
         coefficients: &mut Vec<f64>,
         goal: Goal,
         metric: &mut Option<Metric>,
-    ) -> Result<Arrival, Stop> {
-        let wanted = |fresh: bool| {
-            if fresh {
-                Curvature::Observed
-            } else {
-                Curvature::None
-            }
-        };
+    ) -> Result<Ending, Stop> {
         let mut fresh = metric.is_none();
-        let mut here = self.sums(coefficients, wanted(fresh), goal.barrier)?;
+        let first = if fresh {
+            Curvature::Observed
+        } else {
+            Curvature::None
+        };
+        let mut here = self.sums(coefficients, first, goal.barrier)?;
         let (mut previous, mut blocked, mut drifting) = (f64::INFINITY, 0, false);
         let failure = |drifting, reason| {
             Stop::Short(if drifting {
@@ -145,7 +152,7 @@ impl System<'_> {
                 goal,
             ) {
                 self.take_last_step(coefficients, &change)?;
-                return Ok(arrival);
+                return Ok((arrival, self.usable_information(here, decrement, goal)));
             }
             if self.stride == 1
                 && !goal.is_rough()
@@ -165,7 +172,16 @@ impl System<'_> {
                 here: &here,
                 barrier: goal.barrier,
             };
-            let Some(landing) = self.search(&line, wanted(fresh), may_extend)? else {
+            // The pass that should be the last also takes the information, which spares one.
+            let is_closing = remaining * rate <= self.tolerance(goal)
+                && remaining <= SAME_INFORMATION * self.total_weight
+                && !goal.is_rough();
+            let wanted = match (fresh, is_closing) {
+                (true, _) => Curvature::Observed,
+                (false, true) => Curvature::Expected,
+                (false, false) => Curvature::None,
+            };
+            let Some(mut landing) = self.search(&line, wanted, may_extend)? else {
                 if was_fresh {
                     return Err(failure(drifting, StopReason::NoProgress));
                 }
@@ -182,6 +198,9 @@ impl System<'_> {
                     step.iter().map(|step| step * landing.length).collect(),
                     fall,
                 ));
+            }
+            if fresh && metric.is_observed && landing.length < POOR_STEP && goal.barrier == 0.0 {
+                landing.sums.curvature = Curvature::None;
             }
             (*coefficients, here, previous) = (
                 moved(coefficients, landing.length, &change),
@@ -201,8 +220,9 @@ impl System<'_> {
         here: &mut Sums,
         goal: Goal,
     ) -> Result<Metric, Stop> {
-        let observed =
-            Factor::new(here.matrix.as_ref()).filter(|factor| factor.inflation < 0.01 * SINGULAR);
+        let observed = Factor::new(here.matrix.as_ref()).filter(|factor| {
+            here.curvature == Curvature::Observed && factor.inflation < 0.01 * SINGULAR
+        });
         let (is_observed, corrections) = (observed.is_some(), Vec::new());
         let factor = match observed {
             Some(factor) => factor,
@@ -217,6 +237,25 @@ impl System<'_> {
             is_observed,
             corrections,
         })
+    }
+
+    /// The last pass's information, if it took that and can stand for the estimate's.
+    fn usable_information(&self, here: Sums, decrement: f64, goal: Goal) -> Option<(Sums, Factor)> {
+        let is_usable = here.curvature == Curvature::Expected
+            && goal.barrier == 0.0
+            && self.is_large()
+            && decrement <= SAME_INFORMATION * self.total_weight;
+        let factor = is_usable.then(|| Factor::new(here.matrix.as_ref()))??;
+        (factor.inflation <= WELL_CONDITIONED).then_some((here, factor))
+    }
+
+    /// The goal's tolerance on UᵀVU. Standard errors shrink as rows grow, so a large fit that stops
+    /// at a larger multiple of them still has as many digits as one of a hundred rows.
+    fn tolerance(&self, goal: Goal) -> f64 {
+        match self.is_large() && !goal.is_rough() {
+            true => goal.tolerance * self.unit * (self.data.rows() as f64 / 100.0).min(1e4),
+            false => goal.tolerance * self.unit,
+        }
     }
 
     /// The working gradients of the coefficients that are held.
@@ -239,7 +278,7 @@ impl System<'_> {
         [decrement, remaining, rate]: [f64; 3],
         goal: Goal,
     ) -> Option<Arrival> {
-        let is_close = remaining <= goal.tolerance * self.unit;
+        let is_close = remaining <= self.tolerance(goal);
         if goal.is_rough() {
             return is_close.then_some(Arrival::default());
         }
@@ -334,7 +373,7 @@ impl System<'_> {
                 && gain > -1e-4 * self.unit;
             if gain < 1e-4 * length * decrement - error && !is_level {
                 let parabola = 0.5 * length * decrement / (length * decrement - gain);
-                length *= parabola.clamp(0.1, 0.5);
+                (length, blocked) = (length * parabola.clamp(0.1, 0.5), false);
                 continue;
             }
             // Far out on an exponential, Newton's steps are all of one length. Longer ones save time.

@@ -2,10 +2,9 @@
 
 use faer::Mat;
 
-use super::newton::{Arrival, Goal, Metric};
+use super::newton::{Arrival, Ending, Goal, Metric};
 use super::start::Start;
-use super::sums::Sums;
-use super::{Adjustment, Curvature, Factor, Stop, System};
+use super::{Adjustment, Curvature, Stop, System};
 use crate::{Error, StopReason};
 
 /// The barrier's strengths are 0.1, 0.01 and so on, this many times.
@@ -24,9 +23,6 @@ pub(crate) struct Solved {
     /// The predictor that is on the edge of its range.
     pub(crate) boundary: Option<usize>,
 }
-
-/// Where an iteration ended, with the information there if it computed that.
-type Ending = (Arrival, Option<(Sums, Factor)>);
 
 impl System<'_> {
     /// The maximum likelihood estimate, or the root of an adjusted score.
@@ -194,7 +190,7 @@ impl System<'_> {
         mut metric: Option<Metric>,
     ) -> Result<Ending, Stop> {
         Ok(match adjustment {
-            None => (self.ascend(coefficients, goal, &mut metric)?, None),
+            None => self.ascend(coefficients, goal, &mut metric)?,
             Some(adjustment) => {
                 let (arrival, information) = self.solve_adjusted(adjustment, coefficients, goal)?;
                 (arrival, Some(information))

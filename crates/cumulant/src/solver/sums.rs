@@ -25,6 +25,7 @@ pub(crate) struct Sums {
     /// The log-likelihood, up to a constant.
     pub(crate) value: f64,
     pub(crate) score: Vec<f64>,
+    pub(super) curvature: Curvature,
     /// The lower triangle; empty for [`Curvature::None`].
     pub(crate) matrix: Mat<f64>,
     /// Σ score² / information for the location; zero unless the information was summed.
@@ -72,6 +73,7 @@ impl System<'_> {
         let begin = || Sums {
             value: 0.0,
             score: vec![0.0; self.rank()],
+            curvature,
             matrix: Mat::zeros(size, size),
             pearson: 0.0,
             magnitude: 0.0,
