@@ -83,10 +83,11 @@ impl From<cumulant_raster::Error> for Failure {
             Error::Model(error) => error.into(),
             Error::Formula(error) => error.into(),
             Error::Cancelled => Self::new(Exit::Interrupted, "interrupted; nothing was written"),
-            Error::NegativeResponse { .. } => Self::usage(error).hint(
-                "say so with --values db, or keep a band as it is with --values NAME=raw",
-            ),
-            Error::UnknownBand { .. } => Self::usage(error).hint("add a band with --band NAME=FILE"),
+            Error::NegativeResponse { .. } => Self::usage(error)
+                .hint("say so with --values db, or keep a band as it is with --values NAME=raw"),
+            Error::UnknownBand { .. } => {
+                Self::usage(error).hint("add a band with --band NAME=FILE")
+            }
             Error::RegionOutOfRange { .. } => Self::usage(error).about("--region"),
             _ => Self::usage(error),
         }
@@ -99,7 +100,9 @@ impl From<cumulant_data::Error> for Failure {
 
         match error {
             Error::Model(error) => error.into(),
-            Error::OutsideSupport { .. } => Self::usage(error).hint("--drop-invalid drops such rows"),
+            Error::OutsideSupport { .. } => {
+                Self::usage(error).hint("--drop-invalid drops such rows")
+            }
             _ => Self::usage(error),
         }
     }

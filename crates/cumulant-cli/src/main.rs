@@ -37,7 +37,10 @@ fn run(cli: Cli) -> Result<()> {
         cli.command,
         Command::Families | Command::Verify(_) | Command::Completions { .. }
     );
-    refuse_if(cli.timing && fits_nothing, "--timing does not apply: this command fits nothing")?;
+    refuse_if(
+        cli.timing && fits_nothing,
+        "--timing does not apply: this command fits nothing",
+    )?;
 
     let console = &mut Console::new(cli.format.unwrap_or_default(), cli.timing);
     match &cli.command {
@@ -50,7 +53,10 @@ fn run(cli: Cli) -> Result<()> {
         Command::Families => families::run(console),
         Command::Verify(args) => verify::run(args, console),
         Command::Completions { shell } => {
-            refuse_if(cli.format.is_some(), "--format does not apply to a shell script")?;
+            refuse_if(
+                cli.format.is_some(),
+                "--format does not apply to a shell script",
+            )?;
             // The generator panics if it cannot write, so it is not given the pipe.
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "cumulant", &mut script);

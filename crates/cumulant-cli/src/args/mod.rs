@@ -12,7 +12,12 @@ use crate::output::Format;
 
 /// Generalised linear models with bias correction, on tables and radar images.
 #[derive(Debug, Parser)]
-#[command(name = "cumulant", version, propagate_version = true, max_term_width = 100)]
+#[command(
+    name = "cumulant",
+    version,
+    propagate_version = true,
+    max_term_width = 100
+)]
 #[command(after_help = "\
 Example:
   cumulant fit wind.csv --formula 'wind ~ temperature' --family rayleigh --method firth
@@ -99,17 +104,27 @@ Example:
 
 /// Parses a finite number, with room for spaces after the commas of a list.
 pub fn finite(text: &str) -> Result<f64, String> {
-    let value = text.trim().parse().ok().filter(|value: &f64| value.is_finite());
+    let value = text
+        .trim()
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite());
     value.ok_or_else(|| "expected a finite number, such as 2.5".to_owned())
 }
 
 pub fn probability(text: &str) -> Result<f64, String> {
-    let value = finite(text).ok().filter(|&value| 0.0 < value && value < 1.0);
+    let value = finite(text)
+        .ok()
+        .filter(|&value| 0.0 < value && value < 1.0);
     value.ok_or_else(|| "expected a number between 0 and 1, such as 0.95".to_owned())
 }
 
 /// The first value that occurs twice.
 pub fn repeated<T: PartialEq>(values: &[T]) -> Option<&T> {
     let is_repeat = |&(at, value): &(usize, &T)| values[..at].contains(value);
-    values.iter().enumerate().find(is_repeat).map(|(_, value)| value)
+    values
+        .iter()
+        .enumerate()
+        .find(is_repeat)
+        .map(|(_, value)| value)
 }

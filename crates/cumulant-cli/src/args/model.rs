@@ -27,7 +27,9 @@ impl Method {
             Self::Ml => cumulant::MaximumLikelihood.into(),
             Self::CoxSnell => cumulant::CoxSnell.into(),
             Self::Firth => cumulant::Firth.into(),
-            Self::Bootstrap => Bootstrap::new(random.replicates()).seed(random.seed()).into(),
+            Self::Bootstrap => Bootstrap::new(random.replicates())
+                .seed(random.seed())
+                .into(),
             Self::Median => cumulant::Median.into(),
             Self::Mixed => cumulant::Mixed.into(),
             Self::Jeffreys => cumulant::Jeffreys.into(),
@@ -97,18 +99,24 @@ pub struct ModelArgs {
 /// The model of this family, with maximum likelihood as its estimator.
 pub fn choose_model(family: &str, args: &ModelArgs, rows: Option<&RowArgs>) -> Result<Glm> {
     let registry = Registry::builtin();
-    let mut model = registry.model(family, args.link.as_deref()).map_err(|error| {
-        let mut failure = Failure::from(error);
-        if family.to_lowercase().starts_with("quasi") {
-            failure.message += "; for R's quasi families, add --covariance pearson to the plain one";
-        }
-        failure
-    })?;
+    let mut model = registry
+        .model(family, args.link.as_deref())
+        .map_err(|error| {
+            let mut failure = Failure::from(error);
+            if family.to_lowercase().starts_with("quasi") {
+                failure.message +=
+                    "; for R's quasi families, add --covariance pearson to the plain one";
+            }
+            failure
+        })?;
     let name = model.family().name().to_owned();
     let options = [
         ("--dispersion (or --looks)", args.dispersion.is_some()),
         ("--dispersion-link", args.dispersion_link.is_some()),
-        ("--dispersion-formula", rows.is_some_and(|rows| rows.dispersion_formula.is_some())),
+        (
+            "--dispersion-formula",
+            rows.is_some_and(|rows| rows.dispersion_formula.is_some()),
+        ),
     ];
     if let (None, Some((option, _))) = (
         model.family().parameters().get(1),
@@ -173,13 +181,20 @@ pub struct CovarianceArgs {
 impl CovarianceArgs {
     pub fn check(&self) -> Result<()> {
         refuse_if(
-            self.cluster.is_some() && self.covariance.is_some_and(|kind| kind != CovarianceKind::Hc0),
+            self.cluster.is_some()
+                && self
+                    .covariance
+                    .is_some_and(|kind| kind != CovarianceKind::Hc0),
             "--cluster gives a covariance of its own, from HC0; leave out --covariance",
         )
     }
 
     pub fn is_sandwich(&self) -> bool {
-        self.cluster.is_some() || matches!(self.covariance, Some(CovarianceKind::Hc0 | CovarianceKind::Hc3))
+        self.cluster.is_some()
+            || matches!(
+                self.covariance,
+                Some(CovarianceKind::Hc0 | CovarianceKind::Hc3)
+            )
     }
 
     pub fn name(&self) -> &'static str {
@@ -200,6 +215,7 @@ impl CovarianceArgs {
             (None, Some(CovarianceKind::Hc0)) => ("--covariance", Covariance::Hc0),
             (None, Some(CovarianceKind::Hc3)) => ("--covariance", Covariance::Hc3),
         };
-        fit.with_covariance(covariance).map_err(|error| Failure::from(error).about(option))
+        fit.with_covariance(covariance)
+            .map_err(|error| Failure::from(error).about(option))
     }
 }

@@ -7,7 +7,14 @@ use cumulant_data::{Decimal, Delimiter, Encoding};
 use cumulant_raster::{NamedBand, Region, Values};
 
 /// The identifiers of [`TableArgs`], for the sources that have no use for them.
-pub const TABLE_OPTIONS: [&str; 6] = ["delimiter", "decimal", "encoding", "skip", "sheet", "text_columns"];
+pub const TABLE_OPTIONS: [&str; 6] = [
+    "delimiter",
+    "decimal",
+    "encoding",
+    "skip",
+    "sheet",
+    "text_columns",
+];
 
 /// A table or a region of an image, and the formula that reads it.
 #[derive(Debug, Args)]
@@ -77,8 +84,8 @@ pub struct TableArgs {
 #[command(next_help_heading = "Images")]
 pub struct ImageArgs {
     /// Name a band of a GeoTIFF for the formula; bands count from 1
-    #[arg(long = "band", value_name = "NAME=FILE[:BAND]")]
-    pub bands: Vec<NamedBand>,
+    #[arg(long = "band", value_name = "NAME=FILE[:BAND]", value_parser = band)]
+    pub bands: Vec<Band>,
 
     /// What the bands hold: amplitude, intensity or db. NAME=KIND speaks of one band, and NAME=raw
     /// leaves it as it is [default: amplitude]
@@ -88,8 +95,27 @@ pub struct ImageArgs {
 
 impl ImageArgs {
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.bands.iter().map(NamedBand::path)
+        // A colon may start the band's number or belong to the path, so both readings are kept safe.
+        let places = self.bands.iter().map(|band| band.place.as_str());
+        let stems = places
+            .clone()
+            .filter_map(|place| Some(place.rsplit_once(':')?.0));
+        places.chain(stems).map(Path::new)
     }
+}
+
+#[derive(Clone, Debug)]
+pub struct Band {
+    pub named: NamedBand,
+    /// What follows the name, as typed.
+    place: String,
+}
+
+fn band(text: &str) -> Result<Band, cumulant_raster::Error> {
+    Ok(Band {
+        named: text.parse()?,
+        place: text.split_once('=').unwrap_or_default().1.to_owned(),
+    })
 }
 
 /// What one band holds, or all that are not named.

@@ -18,7 +18,12 @@ pub struct Args {
     spec: Spec,
 
     /// The test [default: lr after maximum likelihood without a sandwich covariance, else wald]
-    #[arg(long, help_heading = "Inference", value_name = "KIND", ignore_case = true)]
+    #[arg(
+        long,
+        help_heading = "Inference",
+        value_name = "KIND",
+        ignore_case = true
+    )]
     test: Option<Kind>,
 }
 
@@ -51,7 +56,9 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
     let (model, dataset) = spec.prepare(console)?;
     let fit = spec.fit(&model, &dataset, console)?;
     let has_likelihood = spec.method == Method::Ml && !spec.covariance.is_sandwich();
-    let test = args.test.unwrap_or(if has_likelihood { Kind::Lr } else { Kind::Wald });
+    let test = args
+        .test
+        .unwrap_or(if has_likelihood { Kind::Lr } else { Kind::Wald });
     let kind = match test {
         Kind::Lr => TestKind::LikelihoodRatio,
         Kind::Wald => TestKind::Wald,
@@ -59,8 +66,14 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
     };
 
     // Term by term, so that one that cannot be tested leaves the others.
-    let terms = dataset.design.terms().iter().filter(|term| !term.is_marginal());
-    let results = terms.clone().map(|term| fit.test_columns(&Vec::from_iter(term.columns()), kind));
+    let terms = dataset
+        .design
+        .terms()
+        .iter()
+        .filter(|term| !term.is_marginal());
+    let results = terms
+        .clone()
+        .map(|term| fit.test_columns(&Vec::from_iter(term.columns()), kind));
     let results: Vec<_> = results.collect();
     if let Some(Err(error)) = results.first()
         && results.iter().all(Result::is_err)
@@ -69,19 +82,32 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
     }
     for (term, result) in terms.clone().zip(&results) {
         let figure = format!("test of {}", term.name());
-        console.warn_all(result.as_ref().err().map(|error| Warning::unavailable(&figure, error)));
+        console.warn_all(
+            result
+                .as_ref()
+                .err()
+                .map(|error| Warning::unavailable(&figure, error)),
+        );
     }
 
-    let column = |of: fn(&Test) -> f64| results.iter().map(move |result| result.as_ref().map_or(f64::NAN, of));
+    let column = |of: fn(&Test) -> f64| {
+        results
+            .iter()
+            .map(move |result| result.as_ref().map_or(f64::NAN, of))
+    };
     let degrees = terms.clone().zip(&results);
-    let degrees = degrees.map(|(term, result)| result.as_ref().map_or(term.columns().len(), |test| test.df) as u64);
+    let degrees = degrees
+        .map(|(term, result)| result.as_ref().map_or(term.columns().len(), |test| test.df) as u64);
     console.print(&Anova {
         family: model.family().name().to_owned(),
         link: model.link().name(),
         method: model.estimator_name(),
         n: fit.observations(),
         test,
-        denominator_df: results.iter().flatten().find_map(|test| test.denominator_df),
+        denominator_df: results
+            .iter()
+            .flatten()
+            .find_map(|test| test.denominator_df),
         terms: Table::default()
             .words("name", terms.map(|term| term.name()))
             .counts("df", degrees)
@@ -93,8 +119,17 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
 
 impl Report for Anova {
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Self { family, link, method, n, .. } = self;
-        writeln!(out, "Family {family}, link {link}, estimator {method}, {n} observations\n")?;
+        let Self {
+            family,
+            link,
+            method,
+            n,
+            ..
+        } = self;
+        writeln!(
+            out,
+            "Family {family}, link {link}, estimator {method}, {n} observations\n"
+        )?;
         if !self.has_terms {
             return writeln!(out, "The model has no term to drop.");
         }
@@ -109,7 +144,10 @@ impl Report for Anova {
             None => "χ²".to_owned(),
         };
         writeln!(out)?;
-        paragraph(out, &format!("{test} tests of dropping one term at a time. The statistic is {statistic}."))
+        paragraph(
+            out,
+            &format!("{test} tests of dropping one term at a time. The statistic is {statistic}."),
+        )
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -32,12 +32,18 @@ pub fn run(console: &Console) -> Result<()> {
         name: family.name().to_owned(),
         link: family.parameters()[0].link().name(),
         support: family.support().to_string(),
-        dispersion: family.parameters().get(1).map(|second| second.name().unwrap_or("dispersion")),
+        dispersion: family
+            .parameters()
+            .get(1)
+            .map(|second| second.name().unwrap_or("dispersion")),
     };
     console.print(&Catalogue {
         families: registry.families().map(entry).collect(),
         links: registry.links().map(|link| link.name()).collect(),
-        methods: Method::value_variants().iter().map(Method::to_string).collect(),
+        methods: Method::value_variants()
+            .iter()
+            .map(Method::to_string)
+            .collect(),
     })
 }
 
@@ -48,7 +54,10 @@ impl Catalogue {
             .words("name", families().map(|family| &family.name))
             .words("link", families().map(|family| &family.link))
             .words("support", families().map(|family| &family.support))
-            .words("dispersion", families().map(|family| family.dispersion.unwrap_or(no_dispersion)))
+            .words(
+                "dispersion",
+                families().map(|family| family.dispersion.unwrap_or(no_dispersion)),
+            )
     }
 }
 
@@ -57,7 +66,10 @@ impl Report for Catalogue {
         self.table("none").write_text(out)?;
         writeln!(out)?;
         paragraph(out, &format!("Links (--link): {}", self.links.join(", ")))?;
-        paragraph(out, &format!("Estimators (--method): {}", self.methods.join(", ")))
+        paragraph(
+            out,
+            &format!("Estimators (--method): {}", self.methods.join(", ")),
+        )
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

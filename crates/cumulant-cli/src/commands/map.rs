@@ -144,10 +144,25 @@ fn run_until_interrupted(map: &Map, scene: &mut Scene, output: &Path) -> Result<
 
 impl Report for Outcome<'_> {
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Self { output, family, link, method, window, width, height, .. } = self;
-        writeln!(out, "Family {family}, link {link}, estimator {method}, {window} × {window} windows")?;
+        let Self {
+            output,
+            family,
+            link,
+            method,
+            window,
+            width,
+            height,
+            ..
+        } = self;
+        writeln!(
+            out,
+            "Family {family}, link {link}, estimator {method}, {window} × {window} windows"
+        )?;
         let bands = self.bands.join(", ");
-        paragraph(out, &format!("Wrote {output}, {width} × {height} pixels, with the bands {bands}"))?;
+        paragraph(
+            out,
+            &format!("Wrote {output}, {width} × {height} pixels, with the bands {bands}"),
+        )?;
         writeln!(out)?;
         self.statuses.write_text(out)
     }

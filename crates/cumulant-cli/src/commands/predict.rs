@@ -60,14 +60,25 @@ struct Predictions {
 
 pub fn run(args: &Args, console: &mut Console) -> Result<()> {
     if let Some(probability) = repeated(&args.quantiles) {
-        return Err(Failure::usage(format!("--quantiles names {probability} twice")));
+        return Err(Failure::usage(format!(
+            "--quantiles names {probability} twice"
+        )));
     }
-    let model = console.reading(|_| load(&args.model).map_err(|failure| failure.about(args.model.display())))?;
+    let model = console
+        .reading(|_| load(&args.model).map_err(|failure| failure.about(args.model.display())))?;
     let table = console.reading(|console| {
-        read_table(&args.data, &args.table, Some(&model.variables()), &model.text_variables(), console)
+        read_table(
+            &args.data,
+            &args.table,
+            Some(&model.variables()),
+            &model.text_variables(),
+            console,
+        )
     })?;
     let origin = Origin::of_path(&args.data);
-    let rows = model.new_rows(&table).map_err(|error| origin.explain(error))?;
+    let rows = model
+        .new_rows(&table)
+        .map_err(|error| origin.explain(error))?;
 
     let predictor = model.predictor();
     let (name, kind) = match args.scale {
@@ -108,28 +119,43 @@ fn load(path: &Path) -> Result<SavedModel> {
     file.read_to_end(&mut bytes).map_err(Failure::usage)?;
     // The table in the model's place is refused before it is read through.
     refuse_if(
-        !String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim_start().starts_with('{'),
+        !String::from_utf8_lossy(&bytes)
+            .trim_start_matches('\u{feff}')
+            .trim_start()
+            .starts_with('{'),
         "this is not a model from `fit --save`; the model comes first, then the table",
     )?;
     file.set_limit(MOST_MODEL_BYTES);
     file.read_to_end(&mut bytes).map_err(Failure::usage)?;
-    let json = String::from_utf8(bytes).map_err(|_| Failure::usage("the model is damaged: it is not UTF-8"))?;
+    let json = String::from_utf8(bytes)
+        .map_err(|_| Failure::usage("the model is damaged: it is not UTF-8"))?;
     Ok(SavedModel::from_json(&json, &Registry::builtin())?)
 }
 
 fn quantiles(predictor: &Predictor, rows: Data<'_>, probabilities: &[f64]) -> Result<Table> {
-    probabilities.iter().try_fold(Table::default(), |table, &probability| {
-        let values = predictor.quantiles(rows, probability);
-        let values = values.map_err(|error| Failure::from(error).about("--quantiles"))?;
-        Ok(table.numbers(&format!("q{}", exact(probability)), 5, values))
-    })
+    probabilities
+        .iter()
+        .try_fold(Table::default(), |table, &probability| {
+            let values = predictor.quantiles(rows, probability);
+            let values = values.map_err(|error| Failure::from(error).about("--quantiles"))?;
+            Ok(table.numbers(&format!("q{}", exact(probability)), 5, values))
+        })
 }
 
 impl Report for Predictions {
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Self { formula, family, link, .. } = self;
+        let Self {
+            formula,
+            family,
+            link,
+            ..
+        } = self;
         paragraph(out, &format!("{formula}, family {family}, link {link}"))?;
-        writeln!(out, "Limits are of {} confidence intervals.\n", percent(self.level))?;
+        writeln!(
+            out,
+            "Limits are of {} confidence intervals.\n",
+            percent(self.level)
+        )?;
         self.rows.write_text(out)
     }
 

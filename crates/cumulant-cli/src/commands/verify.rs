@@ -40,7 +40,10 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     })?;
     match report.is_ok() {
         true => Ok(()),
-        false => Err(Failure::no_result(format!("{} fails its checks", args.name))),
+        false => Err(Failure::no_result(format!(
+            "{} fails its checks",
+            args.name
+        ))),
     }
 }
 
@@ -53,7 +56,10 @@ fn tally(report: &verify::Report) -> Table {
     }
     let counts = |outcome: Outcome| {
         quantities.iter().map(move |&quantity| {
-            let checks = report.checks().iter().filter(|check| check.quantity() == quantity);
+            let checks = report
+                .checks()
+                .iter()
+                .filter(|check| check.quantity() == quantity);
             checks.filter(|check| check.outcome() == outcome).count() as u64
         })
     };

@@ -38,7 +38,13 @@ impl Dataset {
         }
         let (table, origin) = match &source.data {
             Some(path) => (
-                read_table(path, &source.table, builder.variables().as_deref(), &[], console)?,
+                read_table(
+                    path,
+                    &source.table,
+                    builder.variables().as_deref(),
+                    &[],
+                    console,
+                )?,
                 Origin::of_path(path),
             ),
             None => {
@@ -64,7 +70,13 @@ impl Dataset {
         console: &mut Console,
     ) -> Result<Self> {
         let mut formula: Formula = text.parse()?;
-        let mut table = read_table(path, args, builder(&formula, rows)?.variables().as_deref(), &[], console)?;
+        let mut table = read_table(
+            path,
+            args,
+            builder(&formula, rows)?.variables().as_deref(),
+            &[],
+            console,
+        )?;
         if !formula.has_response() {
             formula = format!("`(drawn)` {text}").parse()?;
         }
@@ -76,28 +88,54 @@ impl Dataset {
             let ones = vec![1.0; table.rows()];
             table = table.with_column(response, ones).map_err(Failure::usage)?;
         }
-        Self::build(&builder(&formula, rows)?, &table, Origin::of_path(path), console)
+        Self::build(
+            &builder(&formula, rows)?,
+            &table,
+            Origin::of_path(path),
+            console,
+        )
     }
 
-    fn build(builder: &DesignBuilder, table: &Table, origin: Origin, console: &mut Console) -> Result<Self> {
-        let design = builder.build(table).map_err(|error| origin.explain(error))?;
-        console.warn_all(design.warnings().iter().map(|warning| origin.warning(warning)));
-        Ok(Self { design, origin, sole_covariate: None })
+    fn build(
+        builder: &DesignBuilder,
+        table: &Table,
+        origin: Origin,
+        console: &mut Console,
+    ) -> Result<Self> {
+        let design = builder
+            .build(table)
+            .map_err(|error| origin.explain(error))?;
+        console.warn_all(
+            design
+                .warnings()
+                .iter()
+                .map(|warning| origin.warning(warning)),
+        );
+        Ok(Self {
+            design,
+            origin,
+            sole_covariate: None,
+        })
     }
 
     pub fn fit(&self, model: &Glm) -> Result<Fit<'_>> {
-        self.design.fit(model).map_err(|error| self.origin.explain(error))
+        self.design
+            .fit(model)
+            .map_err(|error| self.origin.explain(error))
     }
 
     /// Where a row of the design is in its source, in words.
     pub fn describe(&self, row: usize) -> String {
         let place = self.design.place(row);
-        place.map(|place| self.origin.describe(place)).unwrap_or_default()
+        place
+            .map(|place| self.origin.describe(place))
+            .unwrap_or_default()
     }
 
     /// Where each row of the design is in its source, as the first columns of a table.
     pub fn places(&self) -> output::Table {
-        self.origin.columns((0..).map_while(|row| self.design.place(row)))
+        self.origin
+            .columns((0..).map_while(|row| self.design.place(row)))
     }
 }
 
@@ -126,6 +164,8 @@ fn sole_covariate(formula: &Formula, table: &Table, design: &Design) -> Option<(
     let Ok(Column::Numbers(values)) = table.column(name) else {
         return None;
     };
-    let kept = (0..).map_while(|row| design.place(row)).map(|place| values[place.row]);
+    let kept = (0..)
+        .map_while(|row| design.place(row))
+        .map(|place| values[place.row]);
     Some((name.to_owned(), kept.collect()))
 }

@@ -1,30 +1,39 @@
 //! Bands of images.
 
-use cumulant_raster::{LooksCheck, NamedBand, Scene};
+use cumulant_raster::{LooksCheck, Scene};
 
 use crate::args::{ImageArgs, repeated};
 use crate::failure::{Failure, Result};
 use crate::output::Warning;
 
 pub fn open_scene(args: &ImageArgs) -> Result<Scene> {
-    let subjects: Vec<_> = args.values.iter().map(|given| given.band.as_deref()).collect();
+    let subjects: Vec<_> = args
+        .values
+        .iter()
+        .map(|given| given.band.as_deref())
+        .collect();
     if let Some(subject) = repeated(&subjects) {
         let subject = subject.map_or("all bands".to_owned(), |band| format!("`{band}`"));
         return Err(Failure::usage(format!(
             "--values is given twice for {subject}; give each band's once, as NAME=KIND"
         )));
     }
-    let names: Vec<_> = args.bands.iter().map(NamedBand::name).collect();
+    let names: Vec<_> = args.bands.iter().map(|band| band.named.name()).collect();
     if let Some(stray) = subjects.iter().flatten().find(|band| !names.contains(band)) {
         return Err(Failure::usage(format!(
             "--values speaks of `{stray}`, but the bands are named {}",
             names.join(", ")
         )));
     }
-    let given = |subject| args.values.iter().find(|given| given.band.as_deref() == subject);
-    let bands = args.bands.iter().map(|band| {
+    let given = |subject| {
+        args.values
+            .iter()
+            .find(|given| given.band.as_deref() == subject)
+    };
+    let bands = args.bands.iter().map(|band| &band.named).map(|band| {
         let given = given(Some(band.name())).or_else(|| given(None));
-        band.clone().values(given.map(|given| given.values).unwrap_or_default())
+        band.clone()
+            .values(given.map(|given| given.values).unwrap_or_default())
     });
     Ok(Scene::open(bands)?)
 }

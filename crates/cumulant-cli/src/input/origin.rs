@@ -38,7 +38,9 @@ impl Origin {
     /// The first columns of a table about these rows.
     pub fn columns(&self, places: impl Iterator<Item = Place> + Clone) -> Table {
         match self {
-            Self::File(_) => Table::default().counts("line", places.map(|place| place.line.unwrap_or_default())),
+            Self::File(_) => {
+                Table::default().counts("line", places.map(|place| place.line.unwrap_or_default()))
+            }
             Self::Image(region) => Table::default()
                 .counts("row", places.clone().map(|place| pixel(region, place)[0]))
                 .counts("column", places.map(|place| pixel(region, place)[1])),
@@ -67,7 +69,9 @@ impl Origin {
             (Self::Image(_), DesignWarning::MissingValues { rows, .. }) => {
                 format!("left out {}", counted(*rows, "missing pixel"))
             }
-            (_, DesignWarning::InvalidResponses { first, .. }) => self.restate(&warning.to_string(), *first),
+            (_, DesignWarning::InvalidResponses { first, .. }) => {
+                self.restate(&warning.to_string(), *first)
+            }
             _ => warning.to_string(),
         };
         Warning::new(warning.code(), format!("{self}: {message}"))
@@ -81,7 +85,11 @@ impl Origin {
 
 fn pixel(region: &Region, place: Place) -> [u64; 2] {
     let (rows, columns) = (region.rows(), region.columns());
-    [rows.start + place.row / columns.len(), columns.start + place.row % columns.len()].map(|at| at as u64)
+    [
+        rows.start + place.row / columns.len(),
+        columns.start + place.row % columns.len(),
+    ]
+    .map(|at| at as u64)
 }
 
 impl fmt::Display for Origin {

@@ -20,18 +20,26 @@ pub fn check_targets(targets: &[Target<'_>], inputs: &[&Path]) -> Result<()> {
         if path == "-" {
             return Err(refuse("standard output holds the report; name a file"));
         } else if inputs.iter().any(|input| is_same_file(input, path)) {
-            return Err(refuse("that is an input, which would be lost; choose another name"));
+            return Err(refuse(
+                "that is an input, which would be lost; choose another name",
+            ));
         }
         let place = place(path).map_err(|cause| refuse(&cause.to_string()))?;
         if let Some((other, _)) = taken.iter().find(|(_, other)| *other == place) {
-            return Err(refuse(&format!("{other} writes that file; choose another name")));
+            return Err(refuse(&format!(
+                "{other} writes that file; choose another name"
+            )));
         }
         let extension = path.extension().unwrap_or_default();
         if let Some(usual) = extensions.first()
-            && !extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))
+            && !extensions
+                .iter()
+                .any(|known| extension.eq_ignore_ascii_case(known))
         {
             let format = usual.to_uppercase();
-            return Err(refuse(&format!("the file is {format}; end its name in .{usual}")));
+            return Err(refuse(&format!(
+                "the file is {format}; end its name in .{usual}"
+            )));
         }
         taken.push((option, place));
     }
@@ -40,7 +48,11 @@ pub fn check_targets(targets: &[Target<'_>], inputs: &[&Path]) -> Result<()> {
 
 fn is_same_file(input: &Path, target: &Path) -> bool {
     // Opening a named pipe to compare it would wait for its other end.
-    let open = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
+    let open = |path: &Path| {
+        path.is_file()
+            .then(|| Handle::from_path(path).ok())
+            .flatten()
+    };
     let input = if input == "-" {
         Handle::stdin().ok()
     } else {
@@ -76,7 +88,9 @@ pub fn write(path: &Path, contents: &str) -> Result<()> {
             .prefix(".cumulant-")
             .suffix(".partial")
             // Unlike a temporary file, this gets the permissions of any new file.
-            .make_in(place.parent().unwrap_or(&place), |path| File::create_new(path))?;
+            .make_in(place.parent().unwrap_or(&place), |path| {
+                File::create_new(path)
+            })?;
         if let Ok(old) = place.metadata() {
             // Some file systems have none to set.
             let _ = file.as_file().set_permissions(old.permissions());

@@ -102,7 +102,9 @@ impl Console {
 
     /// The value of a secondary result, whose failure is only a warning.
     pub fn or_warn<T>(&mut self, figure: &str, result: Result<T, cumulant::Error>) -> Option<T> {
-        result.map_err(|error| self.warn(Warning::unavailable(figure, error))).ok()
+        result
+            .map_err(|error| self.warn(Warning::unavailable(figure, error)))
+            .ok()
     }
 
     /// Runs `work` as part of the time taken to read.

@@ -105,10 +105,16 @@ impl Table {
             other => io::Error::other(format!("{other:?}")),
         };
         let mut writer = csv::Writer::from_writer(out);
-        let names = self.columns.iter().map(|(name, _)| inert(name).into_owned());
+        let names = self
+            .columns
+            .iter()
+            .map(|(name, _)| inert(name).into_owned());
         writer.write_record(names).map_err(cause)?;
         for row in 0..self.rows() {
-            let cells = self.columns.iter().map(|(_, values)| values.csv(row).into_owned());
+            let cells = self
+                .columns
+                .iter()
+                .map(|(_, values)| values.csv(row).into_owned());
             writer.write_record(cells).map_err(cause)?;
         }
         writer.flush()

@@ -56,7 +56,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// Writes prose, wrapped to the page.
 pub fn paragraph(out: &mut dyn Write, prose: &str) -> io::Result<()> {
-    let options = textwrap::Options::new(PAGE_WIDTH)
-        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let options =
+        textwrap::Options::new(PAGE_WIDTH).word_splitter(textwrap::WordSplitter::NoHyphenation);
     writeln!(out, "{}", textwrap::fill(&printable(prose), options))
 }

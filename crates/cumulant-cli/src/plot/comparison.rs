@@ -23,7 +23,9 @@ pub fn figure(
         let (x_label, x) = covariate.unwrap_or(("fitted mean", &means));
         let (distributions, rows) = (fit.distributions(), spread_rows(x));
         let edge = |probability: f64| {
-            let rows = rows.iter().filter_map(|&row| Some((x[row], distributions[row].as_ref()?)));
+            let rows = rows
+                .iter()
+                .filter_map(|&row| Some((x[row], distributions[row].as_ref()?)));
             rows.map(|(x, distribution)| Ok((x, distribution.quantile(probability)?)))
                 .collect::<Result<Vec<_>, Error>>()
         };
@@ -33,7 +35,10 @@ pub fn figure(
             Layer::Band(outline, colour),
             Layer::Zero,
             Layer::Cloud(pairs(x, response.1)),
-            Layer::Line(rows.iter().map(|&row| (x[row], means[row])).collect(), colour),
+            Layer::Line(
+                rows.iter().map(|&row| (x[row], means[row])).collect(),
+                colour,
+            ),
         ];
         bands.push(Panel::new(name, x_label, response.0, layers));
         let quantile = fit.residuals(ResidualKind::Quantile { seed: 1 })?;
@@ -67,5 +72,7 @@ fn spread_rows(x: &[f64]) -> Vec<usize> {
 fn share_y_axis(panels: &mut [Panel]) {
     let ends = panels.iter().flat_map(|panel| panel.extent()[1]);
     let ends: Vec<f64> = ends.filter(|end| end.is_finite()).collect();
-    panels.iter_mut().for_each(|panel| panel.y_covers.clone_from(&ends));
+    panels
+        .iter_mut()
+        .for_each(|panel| panel.y_covers.clone_from(&ends));
 }

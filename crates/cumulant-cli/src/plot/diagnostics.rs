@@ -17,14 +17,23 @@ pub struct Rows<'a> {
 pub fn figure(title: String, rows: &Rows<'_>, name_row: &dyn Fn(usize) -> String) -> Figure {
     let with_trend = |points: Vec<Point>| {
         let trend = trend(&points);
-        vec![Layer::Zero, Layer::Cloud(points), Layer::Line(trend, COLOURS[1])]
+        vec![
+            Layer::Zero,
+            Layer::Cloud(points),
+            Layer::Line(trend, COLOURS[1]),
+        ]
     };
     let roots: Vec<f64> = rows.residuals.iter().map(|r| r.abs().sqrt()).collect();
     let label = |row: usize| ((rows.leverages[row], rows.residuals[row]), name_row(row));
     let influence = vec![
         Layer::Zero,
         Layer::Cloud(pairs(rows.leverages, rows.residuals)),
-        Layer::Labels(largest(rows.cooks_distances).into_iter().map(label).collect()),
+        Layer::Labels(
+            largest(rows.cooks_distances)
+                .into_iter()
+                .map(label)
+                .collect(),
+        ),
     ];
     let (mean, residual) = ("fitted mean", "quantile residual");
     let residuals = with_trend(pairs(rows.fitted, rows.residuals));
@@ -40,7 +49,12 @@ pub fn figure(title: String, rows: &Rows<'_>, name_row: &dyn Fn(usize) -> String
             Panel::new("Residuals against fitted", mean, residual, residuals),
             Panel::quantile_quantile("Normal Q-Q", rows.residuals),
             Panel::new("Scale-location", mean, "√|quantile residual|", spread),
-            Panel::new("Residuals against leverage", "leverage", residual, influence),
+            Panel::new(
+                "Residuals against leverage",
+                "leverage",
+                residual,
+                influence,
+            ),
         ],
     }
 }

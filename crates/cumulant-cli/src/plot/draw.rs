@@ -30,7 +30,11 @@ pub fn svg(figure: &Figure) -> Drawn<String> {
         root.fill(&WHITE)?;
         let (top, rest) = root.split_vertically(header);
         draw_header(&top, figure)?;
-        for (area, panel) in rest.split_evenly((down, figure.across)).iter().zip(&figure.panels) {
+        for (area, panel) in rest
+            .split_evenly((down, figure.across))
+            .iter()
+            .zip(&figure.panels)
+        {
             draw_panel(area, panel)?;
         }
         root.present()?;
@@ -109,13 +113,20 @@ fn draw_panel(area: &Area<'_>, panel: &Panel) -> Drawn {
         area.draw_text(name, &style, (left - corner.0, top - corner.1 + 10))?;
     }
     let axes = chart.plotting_area();
-    panel.layers.iter().try_for_each(|layer| draw_layer(axes, layer))
+    panel
+        .layers
+        .iter()
+        .try_for_each(|layer| draw_layer(axes, layer))
 }
 
 fn draw_layer(axes: &Axes<'_>, layer: &Layer) -> Drawn {
     let (x, y) = (axes.get_x_range(), axes.get_y_range());
     let drawable = |points: &[Point]| -> Vec<Point> {
-        points.iter().copied().filter(|&point| is_drawable(point)).collect()
+        points
+            .iter()
+            .copied()
+            .filter(|&point| is_drawable(point))
+            .collect()
     };
     match layer {
         Layer::Cloud(points) => thin::dots(points, &[x, y], axes.dim_in_pixel())
@@ -125,7 +136,9 @@ fn draw_layer(axes: &Axes<'_>, layer: &Layer) -> Drawn {
         Layer::Line(points, colour) => {
             axes.draw(&PathElement::new(drawable(points), colour.stroke_width(2)))
         }
-        Layer::Band(outline, colour) => axes.draw(&Polygon::new(drawable(outline), colour.mix(0.18))),
+        Layer::Band(outline, colour) => {
+            axes.draw(&Polygon::new(drawable(outline), colour.mix(0.18)))
+        }
         Layer::Estimates(points, colour) => {
             for &((x, y), reach) in points.iter().filter(|(point, _)| is_drawable(*point)) {
                 let whiskers = drawable(&[(x, y - reach), (x, y + reach)]);
@@ -141,7 +154,9 @@ fn draw_layer(axes: &Axes<'_>, layer: &Layer) -> Drawn {
                     false => (HPos::Left, 6),
                 };
                 let style = font(14).pos(Pos::new(side, VPos::Center));
-                axes.draw(&(EmptyElement::at(*point) + Text::new(fitted(text, 24), (shift, 0), style)))?;
+                axes.draw(
+                    &(EmptyElement::at(*point) + Text::new(fitted(text, 24), (shift, 0), style)),
+                )?;
             }
             Ok(())
         }

@@ -119,7 +119,9 @@ impl Panel {
                 }
                 Layer::Estimates(points, _) => {
                     for &((x, y), reach) in points {
-                        [y, y - reach, y + reach].into_iter().for_each(|y| include((x, y)));
+                        [y, y - reach, y + reach]
+                            .into_iter()
+                            .for_each(|y| include((x, y)));
                     }
                 }
                 Layer::Labels(_) | Layer::Zero | Layer::Diagonal => {}

@@ -12,17 +12,25 @@ const NOTE: &str = "Whiskers reach two Monte Carlo standard errors each way.";
 pub type Series<'a> = (String, Vec<(usize, &'a [EstimatorResult])>);
 
 fn legend(results: &[EstimatorResult]) -> Vec<(String, RGBColor)> {
-    results.iter().map(|result| result.name.clone()).zip(COLOURS).collect()
+    results
+        .iter()
+        .map(|result| result.name.clone())
+        .zip(COLOURS)
+        .collect()
 }
 
 /// A panel for each coefficient, with each estimator's bias.
 pub fn by_estimator(title: String, results: &[EstimatorResult]) -> Figure {
     let panel = |k: usize| {
-        let estimates = results.iter().zip(COLOURS).zip(0..).map(|((result, colour), place)| {
-            let found = &result.coefficients[k];
-            let point = (f64::from(place), found.bias);
-            Layer::Estimates(vec![(point, 2.0 * found.bias_error)], colour)
-        });
+        let estimates = results
+            .iter()
+            .zip(COLOURS)
+            .zip(0..)
+            .map(|((result, colour), place)| {
+                let found = &result.coefficients[k];
+                let point = (f64::from(place), found.bias);
+                Layer::Estimates(vec![(point, 2.0 * found.bias_error)], colour)
+            });
         let layers = [Layer::Zero].into_iter().chain(estimates).collect();
         let names = results.iter().map(|result| result.name.clone());
         Panel {
@@ -69,11 +77,17 @@ fn size_panel(title: &str, studies: &[(usize, &[EstimatorResult])], k: usize) ->
             Some((point, 2.0 * found.relative_bias_error?))
         };
         let estimates: Vec<_> = studies.iter().filter_map(estimate).collect();
-        layers.push(Layer::Line(estimates.iter().map(|&(point, _)| point).collect(), colour));
+        layers.push(Layer::Line(
+            estimates.iter().map(|&(point, _)| point).collect(),
+            colour,
+        ));
         layers.push(Layer::Estimates(estimates, colour));
     }
     Panel {
-        x_ticks: studies.iter().map(|(n, _)| (*n as f64, n.to_string())).collect(),
+        x_ticks: studies
+            .iter()
+            .map(|(n, _)| (*n as f64, n.to_string()))
+            .collect(),
         ..Panel::new(title, "N", "relative bias (%)", layers)
     }
 }

@@ -27,7 +27,11 @@ pub fn dots(points: &[Point], ranges: &[Range<f64>; 2], pixels: (u32, u32)) -> V
     }
     let mut side = 2;
     let cells = loop {
-        let cells = merge(points.clone(), ranges, (pixels.0 / side + 1, pixels.1 / side + 1));
+        let cells = merge(
+            points.clone(),
+            ranges,
+            (pixels.0 / side + 1, pixels.1 / side + 1),
+        );
         if cells.len() <= MOST_DOTS {
             break cells;
         }

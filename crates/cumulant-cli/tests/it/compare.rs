@@ -10,17 +10,29 @@ fn each_model_is_what_fit_gives() {
     let comparison = folder.json(COMPARE);
     let expected = [
         ("rayleigh-ml", "y~x --family rayleigh"),
-        ("rayleigh-cox-snell", "y~x --family rayleigh --method cox-snell"),
+        (
+            "rayleigh-cox-snell",
+            "y~x --family rayleigh --method cox-snell",
+        ),
         ("rayleigh-firth", "y~x --family rayleigh --method firth"),
-        ("rayleigh-bootstrap", "y~x --family rayleigh --method bootstrap"),
+        (
+            "rayleigh-bootstrap",
+            "y~x --family rayleigh --method bootstrap",
+        ),
         ("gaussian-ml", "y~x --family gaussian"),
         ("rayleigh-constant", "y~1 --family rayleigh"),
     ];
-    assert_eq!(each(&comparison["models"], "name"), expected.map(|(name, _)| name));
+    assert_eq!(
+        each(&comparison["models"], "name"),
+        expected.map(|(name, _)| name)
+    );
     for (at, (_, options)) in expected.into_iter().enumerate() {
         let fit = folder.json(&format!("fit data.csv --formula {options}"));
         for (field, value) in fit.as_object().unwrap() {
-            assert_eq!(&comparison["models"][at][field], value, "{options}: {field}");
+            assert_eq!(
+                &comparison["models"][at][field], value,
+                "{options}: {field}"
+            );
         }
     }
 }
@@ -29,7 +41,10 @@ fn each_model_is_what_fit_gives() {
 fn only_the_gaussian_model_has_mass_below_zero() {
     // The mean is 2 and the variance is 1, so the mass is Φ(−2).
     let comparison = Folder::with_data("y\n1\n2\n3\n").json("compare data.csv --formula y~1");
-    assert_close(&comparison["models"][4]["mass_below_zero"], 0.022_750_131_948_179_2);
+    assert_close(
+        &comparison["models"][4]["mass_below_zero"],
+        0.022_750_131_948_179_2,
+    );
     assert_eq!(comparison["models"][0]["mass_below_zero"], 0.0);
 }
 
@@ -50,7 +65,10 @@ fn models_that_have_no_estimate_leave_the_others() {
     // A line through the origin cannot keep both means positive.
     let folder = Folder::with_data("y,x\n1,-1\n2,1\n4,2\n");
     let comparison = folder.json("compare data.csv --formula y~0+x --link identity");
-    assert_eq!(each(&comparison["models"], "converged"), [false, false, false, false, true, true]);
+    assert_eq!(
+        each(&comparison["models"], "converged"),
+        [false, false, false, false, true, true]
+    );
     assert_close(&comparison["models"][4]["coefficients"][0]["estimate"], 1.5);
     assert_eq!(comparison["warnings"][0]["code"], "unavailable");
 }

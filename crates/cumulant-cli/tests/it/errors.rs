@@ -14,13 +14,26 @@ fn separation_is_no_result_and_names_firth() {
 fn a_bad_value_is_placed_by_file_line_and_column() {
     let folder = Folder::with_data("wind,x,w\n2,1,1\n3,NA,1\n0,2,-7\n5,0,1\n");
     let cases: [(&str, &[&str]); 4] = [
-        ("wind~x --family rayleigh", &["line 4", "`wind`", "is 0", "--drop-invalid"]),
-        ("wind~x --family binomial", &["line 2", "`wind`", "is 2", "cbind"]),
-        ("wind~x --family poisson --weights w", &["line 4", "`w`", "-7"]),
+        (
+            "wind~x --family rayleigh",
+            &["line 4", "`wind`", "is 0", "--drop-invalid"],
+        ),
+        (
+            "wind~x --family binomial",
+            &["line 2", "`wind`", "is 2", "cbind"],
+        ),
+        (
+            "wind~x --family poisson --weights w",
+            &["line 4", "`w`", "-7"],
+        ),
         ("wind~log(x) --family poisson", &["line 5", "log(x)"]),
     ];
     for (options, words) in cases {
-        folder.fails(&format!("fit data.csv --formula {options}"), 2, &[words, &["data.csv"]].concat());
+        folder.fails(
+            &format!("fit data.csv --formula {options}"),
+            2,
+            &[words, &["data.csv"]].concat(),
+        );
     }
 }
 
@@ -41,18 +54,41 @@ fn options_that_have_no_meaning_are_refused() {
         ("--save nowhere/model.json", "folder"),
     ];
     for (options, word) in cases {
-        folder.fails(&format!("fit data.csv --formula y~x --family rayleigh {options}"), 2, &[word]);
+        folder.fails(
+            &format!("fit data.csv --formula y~x --family rayleigh {options}"),
+            2,
+            &[word],
+        );
     }
-    folder.fails("fit data.csv --formula y~x --family quasipoisson", 2, &["--covariance pearson"]);
-    folder.fails("fit absent.csv --formula y~x --family gamma", 2, &["absent.csv"]);
+    folder.fails(
+        "fit data.csv --formula y~x --family quasipoisson",
+        2,
+        &["--covariance pearson"],
+    );
+    folder.fails(
+        "fit absent.csv --formula y~x --family gamma",
+        2,
+        &["absent.csv"],
+    );
 }
 
 #[test]
 fn no_output_replaces_an_input_or_follows_a_failure() {
     let folder = Folder::with_data(COUNTS);
-    folder.fails("fit data.csv --formula y~g --family poisson --save ./data.csv", 2, &["an input"]);
+    folder.fails(
+        "fit data.csv --formula y~g --family poisson --save ./data.csv",
+        2,
+        &["an input"],
+    );
     folder.write("model.json", "old");
-    folder.fails("fit data.csv --formula y~g --family beta --save model.json", 2, &["beta"]);
-    assert_eq!([folder.read("data.csv"), folder.read("model.json")], [COUNTS, "old"]);
+    folder.fails(
+        "fit data.csv --formula y~g --family beta --save model.json",
+        2,
+        &["beta"],
+    );
+    assert_eq!(
+        [folder.read("data.csv"), folder.read("model.json")],
+        [COUNTS, "old"]
+    );
     assert_eq!(folder.names(), ["data.csv", "model.json"]);
 }

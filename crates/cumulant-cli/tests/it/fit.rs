@@ -12,7 +12,10 @@ const PEARSON: f64 = 14.0 / 4.0 + 72.0 / 12.0;
 fn a_poisson_fit_gives_the_groups_means() {
     let fit = Folder::with_data(COUNTS).json(&format!("{POISSON} --level 0.9 --timing"));
     assert_eq!(each(&fit["coefficients"], "name"), ["(Intercept)", "gb"]);
-    let (slope, error) = (&fit["coefficients"][1], (1.0 / 12.0 + 1.0 / 36.0_f64).sqrt());
+    let (slope, error) = (
+        &fit["coefficients"][1],
+        (1.0 / 12.0 + 1.0 / 36.0_f64).sqrt(),
+    );
     assert_close(&slope["estimate"], 3_f64.ln());
     assert_close(&slope["std_error"], error);
     assert_close(&slope["upper"], 3_f64.ln() + 1.644_853_626_951_472 * error);
@@ -25,8 +28,13 @@ fn a_poisson_fit_gives_the_groups_means() {
 #[test]
 fn each_covariance_has_its_closed_form() {
     let folder = Folder::with_data(COUNTS);
-    let error = |options: &str| folder.json(&format!("{POISSON} {options}"))["coefficients"][0]["std_error"].clone();
-    assert_close(&error("--covariance pearson"), (PEARSON / 4.0 / 12.0).sqrt());
+    let error = |options: &str| {
+        folder.json(&format!("{POISSON} {options}"))["coefficients"][0]["std_error"].clone()
+    };
+    assert_close(
+        &error("--covariance pearson"),
+        (PEARSON / 4.0 / 12.0).sqrt(),
+    );
     assert_close(&error("--covariance hc0"), 14_f64.sqrt() / 12.0);
     assert_close(&error("--covariance hc3"), 1.5 * 14_f64.sqrt() / 12.0);
     assert_close(&error("--cluster y"), (1.2 * 14_f64).sqrt() / 12.0);
@@ -41,7 +49,10 @@ fn the_bias_of_a_rayleigh_constant_is_reported_and_removed() {
     assert_close(&plain["bias"][0]["bias"], -1.0 / 16.0);
     assert_close(&plain["bias"][0]["relative"], -0.25);
     let corrected = folder.json(&format!("{line} --method cox-snell"));
-    assert_close(&corrected["coefficients"][0]["estimate"], 0.5 * (PI / 4.0).ln() + 1.0 / 16.0);
+    assert_close(
+        &corrected["coefficients"][0]["estimate"],
+        0.5 * (PI / 4.0).ln() + 1.0 / 16.0,
+    );
 
     assert!(folder.text(line).contains("0.25 of its standard error"));
     folder.write("data.csv", format!("y\n{}", "1\n".repeat(100)));
@@ -52,7 +63,9 @@ fn the_bias_of_a_rayleigh_constant_is_reported_and_removed() {
 fn frequencies_are_repeated_rows_and_zero_weights_are_none() {
     let folder = Folder::with_data("y,w\n1,2\n4,1\n9,0\n");
     for (option, n) in [("--frequencies", 3), ("--weights", 2)] {
-        let fit = folder.json(&format!("fit data.csv --formula y~1 --family gaussian {option} w"));
+        let fit = folder.json(&format!(
+            "fit data.csv --formula y~1 --family gaussian {option} w"
+        ));
         assert_close(&fit["coefficients"][0]["estimate"], 2.0);
         assert_eq!(fit["n"], n);
     }
@@ -62,7 +75,10 @@ fn frequencies_are_repeated_rows_and_zero_weights_are_none() {
 fn a_dispersion_formula_gives_each_groups_variance() {
     let line = "fit data.csv --formula y~g --family gaussian --dispersion-formula ~0+g";
     let fit = Folder::with_data(COUNTS).json(line);
-    assert_close(&fit["dispersion_coefficients"][0]["estimate"], (14.0 / 3.0_f64).ln());
+    assert_close(
+        &fit["dispersion_coefficients"][0]["estimate"],
+        (14.0 / 3.0_f64).ln(),
+    );
     assert_close(&fit["dispersion_coefficients"][1]["estimate"], 24_f64.ln());
 }
 
@@ -71,7 +87,10 @@ fn rows_keep_their_lines_when_others_are_dropped() {
     let folder = Folder::with_data("y\n1\nNA\n0\n3\n");
     let fit = folder.json("fit data.csv --formula y~1 --family gamma --drop-invalid --rows");
     assert_eq!(each(&fit["rows"], "line"), [2, 5]);
-    assert_eq!(each(&fit["warnings"], "code"), ["rows_dropped", "rows_dropped"]);
+    assert_eq!(
+        each(&fit["warnings"], "code"),
+        ["rows_dropped", "rows_dropped"]
+    );
     assert_close(&fit["rows"][1]["response"], 1.0);
     assert_close(&fit["rows"][1]["leverage"], 0.5);
 }
@@ -83,13 +102,18 @@ fn an_aliased_coefficient_is_null_in_json_and_empty_in_csv() {
     let fit = folder.json(line);
     assert!(fit["coefficients"][2]["estimate"].is_null());
     assert_eq!(each(&fit["warnings"], "code"), ["aliased"]);
-    assert!(folder.text(&format!("{line} --format csv")).ends_with("I(2 * x),,,,,,\n"));
+    assert!(
+        folder
+            .text(&format!("{line} --format csv"))
+            .ends_with("I(2 * x),,,,,,\n")
+    );
 }
 
 #[test]
 fn the_bootstrap_follows_its_seed_and_not_the_threads() {
     let folder = Folder::with_data(AMPLITUDES);
-    let line = "fit data.csv --formula y~x --family rayleigh --method bootstrap --intervals percentile";
+    let line =
+        "fit data.csv --formula y~x --family rayleigh --method bootstrap --intervals percentile";
     let run = |options: &str| folder.json(&format!("{line} {options}"));
     assert_eq!(run("")["intervals"], "percentile");
     assert_eq!(run("--seed 5 --threads 1"), run("--seed 5 --threads 3"));
@@ -100,8 +124,14 @@ fn the_bootstrap_follows_its_seed_and_not_the_threads() {
 fn anova_gives_each_tests_statistic() {
     let folder = Folder::with_data(COUNTS);
     let ratio = 2.0 * (12.0 * 0.5_f64.ln() + 36.0 * 1.5_f64.ln());
-    for (test, statistic) in [("lr", ratio), ("score", 12.0), ("wald", 9.0 * 3_f64.ln().powi(2))] {
-        let anova = folder.json(&format!("anova data.csv --formula y~g --family poisson --test {test}"));
+    for (test, statistic) in [
+        ("lr", ratio),
+        ("score", 12.0),
+        ("wald", 9.0 * 3_f64.ln().powi(2)),
+    ] {
+        let anova = folder.json(&format!(
+            "anova data.csv --formula y~g --family poisson --test {test}"
+        ));
         assert_eq!(each(&anova["terms"], "name"), ["g"]);
         assert_eq!(anova["terms"][0]["df"], 1);
         assert_close(&anova["terms"][0]["statistic"], statistic);

@@ -9,8 +9,11 @@ use crate::support::{Folder, assert_close, each};
 /// A folder that holds the square image `in.tif`.
 fn with_image(side: usize, pixel: impl Fn(usize) -> f32) -> Folder {
     let (folder, grid) = (Folder::with_data(""), Grid::new(side, side));
-    let writer = Writer::create(folder.path("in.tif"), &grid, &["band"], Compression::None).unwrap();
-    writer.write_rows(0, &[(0..side * side).map(pixel).collect::<Vec<_>>()]).unwrap();
+    let writer =
+        Writer::create(folder.path("in.tif"), &grid, &["band"], Compression::None).unwrap();
+    writer
+        .write_rows(0, &[(0..side * side).map(pixel).collect::<Vec<_>>()])
+        .unwrap();
     writer.finish().unwrap();
     folder
 }
@@ -35,8 +38,12 @@ fn a_map_holds_each_windows_fit_and_counts_its_pixels() {
 #[test]
 fn a_region_is_fitted_and_its_rows_are_pixels() {
     let folder = with_image(4, |at| at as f32);
-    let fit = folder.json("fit --band a=in.tif --region 1,2,2,2 --formula a~1 --family gaussian --rows");
-    assert_close(&fit["coefficients"][0]["estimate"], (6.0 + 7.0 + 10.0 + 11.0) / 4.0);
+    let fit =
+        folder.json("fit --band a=in.tif --region 1,2,2,2 --formula a~1 --family gaussian --rows");
+    assert_close(
+        &fit["coefficients"][0]["estimate"],
+        (6.0 + 7.0 + 10.0 + 11.0) / 4.0,
+    );
     assert_eq!(each(&fit["rows"], "row"), [1, 1, 2, 2]);
     assert_eq!(each(&fit["rows"], "column"), [2, 3, 2, 3]);
 }
@@ -56,7 +63,12 @@ fn a_smooth_image_is_told_of_looks() {
     let folder = with_image(30, |at| 10.0 + (at * 7 % 5) as f32);
     for line in ["map --output out.tif", "fit --family rayleigh"] {
         let report = folder.json(&format!("{line} --band a=in.tif --formula a~1"));
-        assert!(report["warnings"][0]["message"].as_str().unwrap().contains("--looks"));
+        assert!(
+            report["warnings"][0]["message"]
+                .as_str()
+                .unwrap()
+                .contains("--looks")
+        );
     }
 }
 
@@ -64,7 +76,11 @@ fn a_smooth_image_is_told_of_looks() {
 fn no_output_replaces_a_band() {
     let folder = with_image(4, |at| 1.0 + at as f32);
     for line in ["map --output in.tif", "fit --family rayleigh --save in.tif"] {
-        folder.fails(&format!("{line} --band a=in.tif:1 --formula a~1"), 2, &["an input"]);
+        folder.fails(
+            &format!("{line} --band a=in.tif:1 --formula a~1"),
+            2,
+            &["an input"],
+        );
     }
 }
 
@@ -80,7 +96,9 @@ fn an_interrupted_map_leaves_the_folder_as_it_was() {
     let line = "map --band a=in.tif --formula a~1 --window 15 --method bootstrap --output out.tif";
     let child = folder.command(line).stderr(Stdio::piped()).spawn().unwrap();
     std::thread::sleep(Duration::from_millis(300));
-    let signal = Command::new("kill").args(["-TERM", &child.id().to_string()]).status();
+    let signal = Command::new("kill")
+        .args(["-TERM", &child.id().to_string()])
+        .status();
     assert!(signal.unwrap().success());
     assert!(!child.wait_with_output().unwrap().status.success());
     assert_eq!(folder.names(), ["data.csv", "in.tif", "out.tif"]);

@@ -6,7 +6,9 @@ use crate::support::{COUNTS, Folder, assert_close};
 
 fn with_model(family: &str) -> Folder {
     let folder = Folder::with_data(COUNTS);
-    folder.text(&format!("fit data.csv --formula y~g --family {family} --save model.json"));
+    folder.text(&format!(
+        "fit data.csv --formula y~g --family {family} --save model.json"
+    ));
     folder
 }
 
@@ -17,7 +19,10 @@ fn rows_keep_their_order_and_a_missing_value_its_place() {
     let rows = &folder.json("predict model.json new.csv")["rows"];
     assert_close(&rows[0]["mean"], 12.0);
     assert_close(&rows[0]["std_error"], 2.0);
-    assert_close(&rows[0]["upper"], 12.0 * (1.959_963_984_540_054_f64 / 6.0).exp());
+    assert_close(
+        &rows[0]["upper"],
+        12.0 * (1.959_963_984_540_054_f64 / 6.0).exp(),
+    );
     assert!(rows[1]["mean"].is_null());
     assert_close(&rows[2]["mean"], 4.0);
 
@@ -28,7 +33,8 @@ fn rows_keep_their_order_and_a_missing_value_its_place() {
 
 #[test]
 fn quantiles_are_the_responses() {
-    let predictions = with_model("rayleigh").json("predict model.json data.csv --quantiles 0.5,0.99");
+    let predictions =
+        with_model("rayleigh").json("predict model.json data.csv --quantiles 0.5,0.99");
     let row = &predictions["rows"][0];
     let quantile = |p: f64| 2.0 * row["mean"].as_f64().unwrap() * (-(1.0 - p).ln() / PI).sqrt();
     assert_close(&row["q0.5"], quantile(0.5));
@@ -39,10 +45,18 @@ fn quantiles_are_the_responses() {
 fn new_rows_and_models_that_do_not_suit_are_named() {
     let folder = with_model("poisson");
     folder.write("level.csv", "g\na\nzebra\n");
-    folder.fails("predict model.json level.csv", 2, &["level.csv", "zebra", "line 3"]);
+    folder.fails(
+        "predict model.json level.csv",
+        2,
+        &["level.csv", "zebra", "line 3"],
+    );
     folder.write("column.csv", "other\n1\n");
     folder.fails("predict model.json column.csv", 2, &["column.csv", "`g`"]);
     folder.write("cut.json", &folder.read("model.json")[..60]);
     folder.fails("predict cut.json data.csv", 2, &["cut.json"]);
-    folder.fails("predict data.csv model.json", 2, &["data.csv", "fit --save"]);
+    folder.fails(
+        "predict data.csv model.json",
+        2,
+        &["data.csv", "fit --save"],
+    );
 }

@@ -12,13 +12,20 @@ fn every_command_has_help_with_an_example() {
         assert!(help.contains(&format!("\n  cumulant {command} ")), "{help}");
         assert_fits_page(&help);
     }
-    assert_eq!(folder.text("--version"), concat!("cumulant ", env!("CARGO_PKG_VERSION"), "\n"));
+    assert_eq!(
+        folder.text("--version"),
+        concat!("cumulant ", env!("CARGO_PKG_VERSION"), "\n")
+    );
 }
 
 #[test]
 fn completions_know_the_options() {
     for shell in ["bash", "zsh", "fish"] {
-        assert!(Folder::with_data("").text(&format!("completions {shell}")).contains("drop-invalid"));
+        assert!(
+            Folder::with_data("")
+                .text(&format!("completions {shell}"))
+                .contains("drop-invalid")
+        );
     }
 }
 
@@ -27,11 +34,18 @@ fn a_closed_pipe_is_no_failure() {
     let folder = Folder::with_data(AMPLITUDES);
     let fit = "fit data.csv --formula y~x --family rayleigh --rows --format";
     let lines = ["text", "json", "csv"].map(|format| format!("{fit} {format}"));
-    for line in lines.iter().map(String::as_str).chain(["completions bash", "--help"]) {
+    for line in lines
+        .iter()
+        .map(String::as_str)
+        .chain(["completions bash", "--help"])
+    {
         let (reader, writer) = io::pipe().unwrap();
         drop(reader);
         let output = folder.command(line).stdout(writer).output().unwrap();
-        assert!(output.status.success() && output.stderr.is_empty(), "{line}: {output:?}");
+        assert!(
+            output.status.success() && output.stderr.is_empty(),
+            "{line}: {output:?}"
+        );
     }
 }
 

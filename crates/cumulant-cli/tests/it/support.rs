@@ -11,8 +11,7 @@ use tempfile::TempDir;
 /// Two groups of counts, whose means are 4 and 12.
 pub const COUNTS: &str = "y,g\n2,a\n3,a\n7,a\n6,b\n12,b\n18,b\n";
 /// Nine amplitudes and a covariate.
-pub const AMPLITUDES: &str =
-    "y,x\n0.31,0.2\n0.62,0.4\n0.28,0.5\n0.75,0.7\n0.44,0.9\n1.02,1.1\n0.58,1.2\n0.49,1.5\n1.37,1.8\n";
+pub const AMPLITUDES: &str = "y,x\n0.31,0.2\n0.62,0.4\n0.28,0.5\n0.75,0.7\n0.44,0.9\n1.02,1.1\n0.58,1.2\n0.49,1.5\n1.37,1.8\n";
 
 pub struct Folder(TempDir);
 
@@ -70,19 +69,31 @@ impl Folder {
         let run = self.run(line).code(code).stdout("");
         let message = String::from_utf8_lossy(&run.get_output().stderr);
         for word in words {
-            assert!(message.contains(word), "`{line}` does not say {word:?}: {message}");
+            assert!(
+                message.contains(word),
+                "`{line}` does not say {word:?}: {message}"
+            );
         }
     }
 }
 
 #[track_caller]
 pub fn assert_close(found: &Value, expected: f64) {
-    approx::assert_relative_eq!(found.as_f64().unwrap(), expected, epsilon = 1e-8, max_relative = 1e-7);
+    approx::assert_relative_eq!(
+        found.as_f64().unwrap(),
+        expected,
+        epsilon = 1e-8,
+        max_relative = 1e-7
+    );
 }
 
 /// One field of each object in a list.
 pub fn each<'a>(list: &'a Value, field: &str) -> Vec<&'a Value> {
-    list.as_array().unwrap().iter().map(|object| &object[field]).collect()
+    list.as_array()
+        .unwrap()
+        .iter()
+        .map(|object| &object[field])
+        .collect()
 }
 
 #[track_caller]

@@ -24,17 +24,31 @@ fn an_encoding_can_be_named() {
     // In Windows-1252, which would be guessed, the same byte is ä.
     let folder = Folder::with_data(b"y,\xe4\n1,1\n2,2\n4,3\n");
     let line = "fit data.csv --formula y~. --family gaussian --encoding";
-    assert_eq!(folder.json(&format!("{line} windows-1251"))["coefficients"][1]["name"], "д");
+    assert_eq!(
+        folder.json(&format!("{line} windows-1251"))["coefficients"][1]["name"],
+        "д"
+    );
     folder.fails(&format!("{line} morse"), 2, &["morse"]);
 }
 
 #[test]
 fn a_dash_is_standard_input() {
     let folder = Folder::with_data("");
-    let mut command = assert_cmd::Command::from_std(folder.command(&format!("fit - {MEAN} --format csv")));
-    let output = command.write_stdin("y\n1\n3\n").assert().success().get_output().clone();
+    let mut command =
+        assert_cmd::Command::from_std(folder.command(&format!("fit - {MEAN} --format csv")));
+    let output = command
+        .write_stdin("y\n1\n3\n")
+        .assert()
+        .success()
+        .get_output()
+        .clone();
     assert!(String::from_utf8_lossy(&output.stdout).contains("(Intercept),2"));
-    let output = command.write_stdin("").assert().code(2).get_output().clone();
+    let output = command
+        .write_stdin("")
+        .assert()
+        .code(2)
+        .get_output()
+        .clone();
     assert!(String::from_utf8_lossy(&output.stderr).contains("standard input"));
 }
 

@@ -15,7 +15,12 @@ use crate::output::file::check_targets;
 use crate::output::{Console, Warning};
 use crate::plot;
 
-const RAYLEIGH_METHODS: [Method; 4] = [Method::Ml, Method::CoxSnell, Method::Firth, Method::Bootstrap];
+const RAYLEIGH_METHODS: [Method; 4] = [
+    Method::Ml,
+    Method::CoxSnell,
+    Method::Firth,
+    Method::Bootstrap,
+];
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -60,12 +65,16 @@ impl<'a> Candidate<'a> {
 }
 
 pub fn run(args: &Args, console: &mut Console) -> Result<()> {
-    check_targets(&[("--plot", args.plot.as_deref(), &["svg"])], &args.source.paths())?;
+    check_targets(
+        &[("--plot", args.plot.as_deref(), &["svg"])],
+        &args.source.paths(),
+    )?;
     let registry = Registry::builtin();
     let rayleigh = registry.model("rayleigh", args.link.as_deref())?;
     let gaussian = registry.model("gaussian", None)?;
-    let dataset = console
-        .reading(|console| Dataset::read(&args.source, &rayleigh, &RowArgs::default(), None, console))?;
+    let dataset = console.reading(|console| {
+        Dataset::read(&args.source, &rayleigh, &RowArgs::default(), None, console)
+    })?;
     let has_offset = args.source.formula.replace(' ', "").contains("offset(");
     if has_offset && rayleigh.link().name() != gaussian.link().name() {
         let message = "the offset is added on each model's own link scale, so it does not mean the \
@@ -83,7 +92,9 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
             model: rayleigh.clone(),
             variant: "constant".to_owned(),
             is_maximum: true,
-            fit: rayleigh.fit(&ones, design.response()).map_err(|error| design.locate(error)),
+            fit: rayleigh
+                .fit(&ones, design.response())
+                .map_err(|error| design.locate(error)),
         });
         candidates
     });
@@ -103,16 +114,27 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
 
 /// One model of each family, since the corrected ones differ by little more than a line's width.
 fn draw(candidates: &[Candidate<'_>], dataset: &Dataset, formula: &str, path: &Path) -> Result<()> {
-    let fitted = candidates.iter().filter_map(|other| Some((other.name(), other.fit.as_ref().ok()?)));
+    let fitted = candidates
+        .iter()
+        .filter_map(|other| Some((other.name(), other.fit.as_ref().ok()?)));
     let mut shown: Vec<(String, &Fit<'_>)> = Vec::new();
     for (name, fit) in fitted {
         let family = fit.model().family().name();
-        if shown.iter().all(|(_, other)| other.model().family().name() != family) {
+        if shown
+            .iter()
+            .all(|(_, other)| other.model().family().name() != family)
+        {
             shown.push((name, fit));
         }
     }
-    let covariate = dataset.sole_covariate.as_ref().map(|(name, values)| (name.as_str(), values.as_slice()));
-    let response = (formula.split('~').next().unwrap_or_default().trim(), dataset.design.response());
+    let covariate = dataset
+        .sole_covariate
+        .as_ref()
+        .map(|(name, values)| (name.as_str(), values.as_slice()));
+    let response = (
+        formula.split('~').next().unwrap_or_default().trim(),
+        dataset.design.response(),
+    );
     plot::comparison::figure(formula.to_owned(), &shown, response, covariate)
         .map_err(|error| Failure::from(error).about("--plot"))?
         .save(path)

@@ -50,10 +50,19 @@ impl Entry {
                     f64::NAN
                 });
                 let estimates = Box::new(Estimates::new(summary, "model"));
-                (Outcome::Fitted { estimates, mass_below_zero }, warnings)
+                (
+                    Outcome::Fitted {
+                        estimates,
+                        mass_below_zero,
+                    },
+                    warnings,
+                )
             }
             Err(error) => (
-                Outcome::Failed { converged: false, error: error.to_string() },
+                Outcome::Failed {
+                    converged: false,
+                    error: error.to_string(),
+                },
                 vec![Warning::unavailable("estimate", error)],
             ),
         };
@@ -62,7 +71,11 @@ impl Entry {
             name: candidate.name(),
             outcome,
             warnings,
-            heading: [model.family().name().to_owned(), candidate.variant.clone(), model.link().name()],
+            heading: [
+                model.family().name().to_owned(),
+                candidate.variant.clone(),
+                model.link().name(),
+            ],
             is_maximum: candidate.is_maximum,
         }
     }
@@ -77,9 +90,22 @@ impl Entry {
     /// The log-likelihood, AIC, RMSE and mass below zero.
     fn figures(&self) -> [f64; 4] {
         match &self.outcome {
-            Outcome::Fitted { estimates, mass_below_zero } => {
-                let Summary { log_likelihood, aic, rmse, .. } = estimates.summary;
-                [log_likelihood, aic, rmse.unwrap_or(f64::NAN), *mass_below_zero]
+            Outcome::Fitted {
+                estimates,
+                mass_below_zero,
+            } => {
+                let Summary {
+                    log_likelihood,
+                    aic,
+                    rmse,
+                    ..
+                } = estimates.summary;
+                [
+                    log_likelihood,
+                    aic,
+                    rmse.unwrap_or(f64::NAN),
+                    *mass_below_zero,
+                ]
             }
             Outcome::Failed { .. } => [f64::NAN; 4],
         }
@@ -90,7 +116,10 @@ impl Entry {
         let mut cells = self.heading[1..].to_vec();
         cells.push(String::new());
         for &name in names {
-            let mut rows = self.summary().into_iter().flat_map(|summary| &summary.coefficients);
+            let mut rows = self
+                .summary()
+                .into_iter()
+                .flat_map(|summary| &summary.coefficients);
             cells.extend(match rows.find(|row| row.name == name) {
                 Some(row) if !row.estimate.is_nan() => {
                     [significant(row.estimate, 5), significant(row.std_error, 3)]
@@ -117,17 +146,28 @@ impl Entry {
 /// The chance of a negative response, averaged over the rows.
 fn mass_below_zero(fit: &Fit<'_>) -> Result<f64, Error> {
     let distributions = fit.distributions();
-    let masses = distributions.iter().flatten().map(|distribution| distribution.cdf(0.0));
+    let masses = distributions
+        .iter()
+        .flatten()
+        .map(|distribution| distribution.cdf(0.0));
     Ok(masses.sum::<Result<f64, Error>>()? / distributions.len() as f64)
 }
 
 /// Each warning once, after the names of the models that have it.
 pub fn warnings(entries: &[Entry]) -> impl Iterator<Item = Warning> {
-    entries.iter().flat_map(|entry| &entry.warnings).map(|warning| {
-        let owners = entries.iter().filter(|entry| entry.warnings.contains(warning));
-        let owners: Vec<_> = owners.map(|entry| entry.name.as_str()).collect();
-        Warning::new(warning.code, format!("{}: {}", owners.join(", "), warning.message))
-    })
+    entries
+        .iter()
+        .flat_map(|entry| &entry.warnings)
+        .map(|warning| {
+            let owners = entries
+                .iter()
+                .filter(|entry| entry.warnings.contains(warning));
+            let owners: Vec<_> = owners.map(|entry| entry.name.as_str()).collect();
+            Warning::new(
+                warning.code,
+                format!("{}: {}", owners.join(", "), warning.message),
+            )
+        })
 }
 
 #[derive(Serialize)]
@@ -161,7 +201,9 @@ impl Comparison {
         } else if least.is_infinite() {
             return format!("{best} fits every response exactly, which leaves nothing to compare.");
         }
-        let gaps = others.iter().map(|(name, aic)| format!("{:.1} below that of {name}", aic - least));
+        let gaps = others
+            .iter()
+            .map(|(name, aic)| format!("{:.1} below that of {name}", aic - least));
         let gaps = gaps.collect::<Vec<_>>().join(" and ");
         let mut verdict = format!("{best} fits best: its AIC is {gaps}.");
         if others[0].1 - least < CLEAR_GAP {
@@ -173,7 +215,12 @@ impl Comparison {
     /// Each coefficient that some model has.
     fn coefficient_names(&self) -> Vec<&str> {
         let mut names = Vec::new();
-        for row in self.models.iter().filter_map(Entry::summary).flat_map(|summary| &summary.coefficients) {
+        for row in self
+            .models
+            .iter()
+            .filter_map(Entry::summary)
+            .flat_map(|summary| &summary.coefficients)
+        {
             if !names.contains(&row.name.as_str()) {
                 names.push(row.name.as_str());
             }
@@ -189,11 +236,15 @@ impl Report for Comparison {
             .into_iter()
             .chain(names.iter().flat_map(|&name| [name, "  std. error"]))
             .chain(["", "log-likelihood", "AIC", "RMSE", "mass below zero (%)"]);
-        let add = |table: Table, entry: &Entry| table.figures(&entry.heading[0], entry.cells(&names));
+        let add =
+            |table: Table, entry: &Entry| table.figures(&entry.heading[0], entry.cells(&names));
         if let Some(summary) = self.models.iter().find_map(Entry::summary) {
             writeln!(out, "{} observations\n", summary.observations)?;
         }
-        self.models.iter().fold(Table::default().words("", labels), add).write_text(out)?;
+        self.models
+            .iter()
+            .fold(Table::default().words("", labels), add)
+            .write_text(out)?;
         writeln!(out)?;
         paragraph(out, &self.verdict())?;
         paragraph(
@@ -204,13 +255,20 @@ impl Report for Comparison {
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let rows = self.models.iter().flat_map(|entry| {
-            let rows = entry.summary().into_iter().flat_map(|summary| &summary.coefficients);
+            let rows = entry
+                .summary()
+                .into_iter()
+                .flat_map(|summary| &summary.coefficients);
             rows.map(move |row| (entry, row))
         });
         let table = Table::default()
             .words("model", rows.clone().map(|(entry, _)| &entry.name))
-            .beside(coefficient_table(rows.clone().map(|(_, row)| (row.name.clone(), row))));
-        let figures = ["log_likelihood", "aic", "rmse", "mass_below_zero"].into_iter().enumerate();
+            .beside(coefficient_table(
+                rows.clone().map(|(_, row)| (row.name.clone(), row)),
+            ));
+        let figures = ["log_likelihood", "aic", "rmse", "mass_below_zero"]
+            .into_iter()
+            .enumerate();
         let add = |table: Table, (at, name): (usize, &str)| {
             table.numbers(name, 5, rows.clone().map(|(entry, _)| entry.figures()[at]))
         };

@@ -17,8 +17,12 @@ pub struct Biases(Vec<(String, Bias)>);
 impl Biases {
     pub fn of(fit: &Fit<'_>, summary: &Summary) -> Result<Self, Error> {
         // Pearson's dispersion is not the estimate that has this bias.
-        let constant = summary.dispersion_std_error.map(|_| format!("({})", summary.dispersion_name));
-        let names = Estimates::listed(summary).map(|(name, _)| name).chain(constant);
+        let constant = summary
+            .dispersion_std_error
+            .map(|_| format!("({})", summary.dispersion_name));
+        let names = Estimates::listed(summary)
+            .map(|(name, _)| name)
+            .chain(constant);
         Ok(Self(names.zip(fit.bias()?).collect()))
     }
 
@@ -32,13 +36,20 @@ impl Biases {
 
 /// Advises a correction if some coefficient's bias is notable.
 pub fn advice(fit: &Fit<'_>, summary: &Summary, dataset: &Dataset) -> Option<String> {
-    let is_on_boundary = fit.warnings().iter().any(|warning| warning.code() == "boundary");
+    let is_on_boundary = fit
+        .warnings()
+        .iter()
+        .any(|warning| warning.code() == "boundary");
     if is_on_boundary || dataset.design.rows() > MOST_ROWS_UNASKED {
         return None;
     }
     let Biases(biases) = Biases::of(fit, summary).ok()?;
-    let sizes = biases.iter().map(|(name, bias)| (name, bias.relative.abs()));
-    let (name, size) = sizes.filter(|&(_, size)| size >= NOTABLE).max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let sizes = biases
+        .iter()
+        .map(|(name, bias)| (name, bias.relative.abs()));
+    let (name, size) = sizes
+        .filter(|&(_, size)| size >= NOTABLE)
+        .max_by(|a, b| a.1.total_cmp(&b.1))?;
     Some(format!(
         "Bias matters here: that of {name} is about {size:.2} of its standard error. \
          --method firth corrects it, and --bias lists each coefficient's."

@@ -16,14 +16,21 @@ pub struct Estimates {
 
 impl Estimates {
     pub fn new(summary: Summary, covariance: &'static str) -> Self {
-        Self { summary, covariance }
+        Self {
+            summary,
+            covariance,
+        }
     }
 
     /// The location's coefficients and then the dispersion's, each with its name in one list.
     pub fn listed(summary: &Summary) -> impl Iterator<Item = (String, &Coefficient)> + Clone {
         let others = summary.dispersion_coefficients.iter();
         let others = others.map(|row| (format!("{} (dispersion)", row.name), row));
-        summary.coefficients.iter().map(|row| (row.name.clone(), row)).chain(others)
+        summary
+            .coefficients
+            .iter()
+            .map(|row| (row.name.clone(), row))
+            .chain(others)
     }
 
     pub fn table(&self) -> Table {
@@ -34,7 +41,11 @@ impl Estimates {
         let mut summary = self.summary.clone();
         // They are on standard error already.
         summary.warnings.clear();
-        for row in summary.coefficients.iter_mut().chain(&mut summary.dispersion_coefficients) {
+        for row in summary
+            .coefficients
+            .iter_mut()
+            .chain(&mut summary.dispersion_coefficients)
+        {
             row.name = printable(&row.name).into_owned();
         }
         writeln!(out, "{summary}")?;
@@ -45,7 +56,9 @@ impl Estimates {
     }
 }
 
-pub fn coefficient_table<'a>(rows: impl Iterator<Item = (String, &'a Coefficient)> + Clone) -> Table {
+pub fn coefficient_table<'a>(
+    rows: impl Iterator<Item = (String, &'a Coefficient)> + Clone,
+) -> Table {
     let column = |of: fn(&Coefficient) -> f64| rows.clone().map(move |(_, row)| of(row));
     Table::default()
         .words("name", rows.clone().map(|(name, _)| name))
@@ -60,7 +73,9 @@ pub fn coefficient_table<'a>(rows: impl Iterator<Item = (String, &'a Coefficient
 impl Serialize for Estimates {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let summary = &self.summary;
-        let table = |rows: &[Coefficient]| coefficient_table(rows.iter().map(|row| (row.name.clone(), row)));
+        let table = |rows: &[Coefficient]| {
+            coefficient_table(rows.iter().map(|row| (row.name.clone(), row)))
+        };
         let intervals = match summary.interval_kind {
             IntervalKind::Profile => "profile",
             IntervalKind::Percentile => "percentile",
@@ -79,7 +94,10 @@ impl Serialize for Estimates {
         object.serialize_entry("intervals", intervals)?;
         object.serialize_entry("level", &summary.level)?;
         object.serialize_entry("coefficients", &table(&summary.coefficients))?;
-        object.serialize_entry("dispersion_coefficients", &table(&summary.dispersion_coefficients))?;
+        object.serialize_entry(
+            "dispersion_coefficients",
+            &table(&summary.dispersion_coefficients),
+        )?;
         let figures = [
             ("dispersion", summary.dispersion),
             ("dispersion_std_error", summary.dispersion_std_error),

@@ -98,19 +98,31 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
         false => None,
     };
     let advises = spec.method == Method::Ml && console.format() == Format::Text;
-    let advice = advises.then(|| bias::advice(&fit, &summary, &dataset)).flatten();
-    let diagnostics = wants_rows.then(|| Diagnostics::of(&fit, &dataset, spec.random.seed(), console));
+    let advice = advises
+        .then(|| bias::advice(&fit, &summary, &dataset))
+        .flatten();
+    let diagnostics =
+        wants_rows.then(|| Diagnostics::of(&fit, &dataset, spec.random.seed(), console));
 
     // A file that cannot be written must not cost the report.
     let saved = args.save.as_deref().map(|path| save(&fit, &dataset, path));
-    let plotted = args.plot.as_deref().zip(diagnostics.as_ref()).map(|(path, rows)| {
-        let title = format!("{} ({}, {})", spec.source.formula, summary.family, summary.estimator);
-        rows.figure(title, &dataset).save(path)
-    });
+    let plotted = args
+        .plot
+        .as_deref()
+        .zip(diagnostics.as_ref())
+        .map(|(path, rows)| {
+            let title = format!(
+                "{} ({}, {})",
+                spec.source.formula, summary.family, summary.estimator
+            );
+            rows.figure(title, &dataset).save(path)
+        });
     console.print(&FitReport {
         estimates: Estimates::new(summary, spec.covariance.name()),
         bias: bias.as_ref().map(Biases::table),
-        rows: diagnostics.filter(|_| args.per_row).map(|rows| rows.into_table(&dataset)),
+        rows: diagnostics
+            .filter(|_| args.per_row)
+            .map(|rows| rows.into_table(&dataset)),
         advice,
     })?;
     saved.into_iter().chain(plotted).collect()
@@ -134,13 +146,21 @@ impl Args {
                 console.warn(Warning::unavailable("intervals", error));
                 let mut summary = fit.summary();
                 (summary.interval_kind, summary.level) = (kind, self.level);
-                for row in summary.coefficients.iter_mut().chain(&mut summary.dispersion_coefficients) {
+                for row in summary
+                    .coefficients
+                    .iter_mut()
+                    .chain(&mut summary.dispersion_coefficients)
+                {
                     (row.lower, row.upper) = (f64::NAN, f64::NAN);
                 }
                 Ok(summary)
             }
-            Err(error) if kind == IntervalKind::Percentile && self.spec.method != Method::Bootstrap => {
-                Err(Failure::from(error).about("--intervals").hint("add --method bootstrap"))
+            Err(error)
+                if kind == IntervalKind::Percentile && self.spec.method != Method::Bootstrap =>
+            {
+                Err(Failure::from(error)
+                    .about("--intervals")
+                    .hint("add --method bootstrap"))
             }
             Err(error) => Err(Failure::from(error).about("--intervals")),
         }
@@ -151,7 +171,10 @@ impl Report for FitReport {
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
         self.estimates.write_text(out)?;
         if let Some(bias) = &self.bias {
-            writeln!(out, "\nThe bias of maximum likelihood, and that bias in standard errors\n")?;
+            writeln!(
+                out,
+                "\nThe bias of maximum likelihood, and that bias in standard errors\n"
+            )?;
             bias.write_text(out)?;
         }
         if let Some(advice) = &self.advice {

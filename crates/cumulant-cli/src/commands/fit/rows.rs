@@ -31,7 +31,10 @@ impl Diagnostics {
             response: column("response residuals", fit.residuals(ResidualKind::Response)),
             pearson: column("Pearson residuals", fit.residuals(ResidualKind::Pearson)),
             deviance: column("deviance residuals", fit.residuals(ResidualKind::Deviance)),
-            quantile: column("quantile residuals", fit.residuals(ResidualKind::Quantile { seed })),
+            quantile: column(
+                "quantile residuals",
+                fit.residuals(ResidualKind::Quantile { seed }),
+            ),
         }
     }
 

@@ -51,7 +51,12 @@ impl Spec {
         Ok((model, dataset))
     }
 
-    pub fn fit<'a>(&self, model: &Glm, dataset: &'a Dataset, console: &mut Console) -> Result<Fit<'a>> {
+    pub fn fit<'a>(
+        &self,
+        model: &Glm,
+        dataset: &'a Dataset,
+        console: &mut Console,
+    ) -> Result<Fit<'a>> {
         let fit = console.fitting(|| self.covariance.apply(dataset.fit(model)?, dataset))?;
         console.warn_all(fit.warnings());
         Ok(fit)

@@ -15,7 +15,8 @@ use self::paper::PaperReport;
 use self::report::{Findings, Settings, StudyReport};
 use self::scenario::{SIZES, Scenario};
 use crate::args::{
-    Method, ModelArgs, RandomArgs, RowArgs, TABLE_OPTIONS, TableArgs, choose_model, finite, probability, repeated,
+    Method, ModelArgs, RandomArgs, RowArgs, TABLE_OPTIONS, TableArgs, choose_model, finite,
+    probability, repeated,
 };
 use crate::failure::{Failure, Result, refuse_if};
 use crate::input::Dataset;
@@ -26,8 +27,15 @@ use crate::plot;
 
 /// The options that describe a design of the user's.
 const OWN_DESIGN: [&str; 9] = [
-    "formula", "family", "truth", "link", "dispersion", "dispersion_link", "dispersion_formula",
-    "weights", "frequencies",
+    "formula",
+    "family",
+    "truth",
+    "link",
+    "dispersion",
+    "dispersion_link",
+    "dispersion_formula",
+    "weights",
+    "frequencies",
 ];
 
 #[derive(Debug, clap::Args)]
@@ -93,7 +101,10 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &mut Console) -> Result<()> {
     let inputs = args.data.as_deref();
-    check_targets(&[("--plot", args.plot.as_deref(), &["svg"])], inputs.as_slice())?;
+    check_targets(
+        &[("--plot", args.plot.as_deref(), &["svg"])],
+        inputs.as_slice(),
+    )?;
     if let Some(method) = repeated(&args.methods) {
         return Err(Failure::usage(format!("--methods names {method} twice")));
     }
@@ -118,11 +129,14 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
         let title = format!("Bias in {} runs at N = {}", args.runs, findings.n);
         plot::study::by_estimator(title, &findings.results).save(path)
     });
-    console.print(&StudyReport { settings, findings }).and(plotted)
+    console
+        .print(&StudyReport { settings, findings })
+        .and(plotted)
 }
 
 fn measure_own(args: &Args, console: &mut Console) -> Result<(Glm, Findings)> {
-    let (Some(path), Some(formula), Some(family)) = (&args.data, &args.formula, &args.family) else {
+    let (Some(path), Some(formula), Some(family)) = (&args.data, &args.formula, &args.family)
+    else {
         unreachable!("the parser requires these unless a scenario is named");
     };
     let model = choose_model(family, &args.model, Some(&args.rows))?;
@@ -131,9 +145,8 @@ fn measure_own(args: &Args, console: &mut Console) -> Result<(Glm, Findings)> {
         args.plot.is_some() && args.truth.len() > most,
         &format!("--plot shows at most {most} coefficients"),
     )?;
-    let dataset = console.reading(|console| {
-        Dataset::covariates(path, &args.table, formula, &args.rows, console)
-    })?;
+    let dataset = console
+        .reading(|console| Dataset::covariates(path, &args.table, formula, &args.rows, console))?;
     check_truth(args, &model, &dataset)?;
     let bar = progress::bar(args.runs.into(), "runs");
     let results = console
@@ -164,7 +177,9 @@ fn check_truth(args: &Args, model: &Glm, dataset: &Dataset) -> Result<()> {
 
 fn run_paper(args: &Args, console: &mut Console) -> Result<()> {
     let scenarios = Scenario::value_variants();
-    let cases = scenarios.iter().flat_map(|&scenario| SIZES.map(|n| (scenario, n)));
+    let cases = scenarios
+        .iter()
+        .flat_map(|&scenario| SIZES.map(|n| (scenario, n)));
     let bar = progress::bar(u64::from(args.runs) * cases.clone().count() as u64, "runs");
     let studies = cases.map(|(scenario, n)| args.measure_scenario(scenario, n, &bar));
     let studies = console.fitting(|| studies.collect::<Result<Vec<_>, Error>>())?;
@@ -174,7 +189,10 @@ fn run_paper(args: &Args, console: &mut Console) -> Result<()> {
         settings: args.settings(&scenario::model()),
         studies,
     };
-    let plotted = args.plot.as_deref().map_or(Ok(()), |path| report.figure().save(path));
+    let plotted = args
+        .plot
+        .as_deref()
+        .map_or(Ok(()), |path| report.figure().save(path));
     console.print(&report).and(plotted)
 }
 
@@ -184,7 +202,12 @@ impl Args {
             [] if self.data.is_some() && self.random.replicates.is_none() => {
                 &[Method::Ml, Method::CoxSnell, Method::Firth]
             }
-            [] => &[Method::Ml, Method::CoxSnell, Method::Firth, Method::Bootstrap],
+            [] => &[
+                Method::Ml,
+                Method::CoxSnell,
+                Method::Firth,
+                Method::Bootstrap,
+            ],
             chosen => chosen,
         }
     }
@@ -208,7 +231,10 @@ impl Args {
         truth: &[f64],
         bar: &ProgressBar,
     ) -> Result<Vec<EstimatorResult>, Error> {
-        let estimators = self.methods().iter().map(|method| method.estimator(&self.random));
+        let estimators = self
+            .methods()
+            .iter()
+            .map(|method| method.estimator(&self.random));
         estimators
             .fold(Study::new(model, design, truth), Study::estimator)
             .runs(self.runs as usize)
@@ -217,10 +243,20 @@ impl Args {
             .run_with_progress(&|runs| bar.inc(runs as u64))
     }
 
-    fn measure_scenario(&self, scenario: Scenario, n: usize, bar: &ProgressBar) -> Result<Findings, Error> {
+    fn measure_scenario(
+        &self,
+        scenario: Scenario,
+        n: usize,
+        bar: &ProgressBar,
+    ) -> Result<Findings, Error> {
         let (rows, truth) = (scenario.design(n)?, scenario.truth());
         let design = Data::without_response(Matrix::row_major(&rows, n, truth.len())?);
-        let results = self.measure(&scenario::model(), design.names(scenario.names()), truth, bar)?;
+        let results = self.measure(
+            &scenario::model(),
+            design.names(scenario.names()),
+            truth,
+            bar,
+        )?;
         Ok(Findings::new(n, results).of_scenario(scenario, &rows))
     }
 }

@@ -55,8 +55,13 @@ impl PaperReport {
             .studies
             .chunks(SIZES.len())
             .map(|studies| {
-                let sizes = studies.iter().map(|study| (study.n, study.results.as_slice()));
-                (format!("Scenario {}", studies[0].scenario()), sizes.collect())
+                let sizes = studies
+                    .iter()
+                    .map(|study| (study.n, study.results.as_slice()));
+                (
+                    format!("Scenario {}", studies[0].scenario()),
+                    sizes.collect(),
+                )
             })
             .collect();
         let title = format!("Relative bias against N, in {} runs", self.settings.runs);
@@ -71,7 +76,9 @@ impl PaperReport {
     fn write_biases(&self, out: &mut dyn Write, coefficients: Range<usize>) -> io::Result<()> {
         let group = CELL * self.estimators().len();
         let mut line = |label: &str, cells: &dyn Fn(usize) -> String| {
-            let groups = coefficients.clone().map(|k| format!(" |{:group$}", cells(k)));
+            let groups = coefficients
+                .clone()
+                .map(|k| format!(" |{:group$}", cells(k)));
             let line = format!("{label:LABEL$}{}", groups.collect::<String>());
             writeln!(out, "{}", line.trim_end())
         };
@@ -79,21 +86,31 @@ impl PaperReport {
         let heading = |result: &EstimatorResult| format!("{:>6} ", abbreviation(&result.name));
         line("", &|_| self.estimators().iter().map(heading).collect())?;
         for n in SIZES {
-            line(&format!("{:-<LABEL$}", format!("N = {n} ")), &|_| "-".repeat(group))?;
+            line(&format!("{:-<LABEL$}", format!("N = {n} ")), &|_| {
+                "-".repeat(group)
+            })?;
             for study in self.studies.iter().filter(|study| study.n == n) {
                 let found = |k: usize| {
-                    study.results.iter().filter_map(move |result| result.coefficients.get(k))
+                    study
+                        .results
+                        .iter()
+                        .filter_map(move |result| result.coefficients.get(k))
                 };
                 let bias = |row: &CoefficientResult| or_nan(row.relative_bias_percent);
                 line(&format!("{}  RB(%)", study.scenario()), &|k| {
-                    let cell = |value| format!("{:>6}{}", short(value), mark(value, found(k).map(bias)));
+                    let cell =
+                        |value| format!("{:>6}{}", short(value), mark(value, found(k).map(bias)));
                     found(k).map(bias).map(cell).collect()
                 })?;
                 line("   ±", &|k| {
                     let errors = found(k).map(|row| short(or_nan(row.relative_bias_error)));
                     errors.map(|error| format!("{error:>6} ")).collect()
                 })?;
-                line("   RMSE", &|k| found(k).map(|row| format!("{:CELL$.4}", row.rmse)).collect())?;
+                line("   RMSE", &|k| {
+                    found(k)
+                        .map(|row| format!("{:CELL$.4}", row.rmse))
+                        .collect()
+                })?;
             }
         }
         Ok(())
@@ -109,7 +126,10 @@ impl PaperReport {
                 let value = or_nan(study.results[at].irbsn);
                 format!("{value:.4}{}", mark(value, all))
             };
-            table = table.figures(&format!("{} ", estimator.name), self.studies.iter().map(cell));
+            table = table.figures(
+                &format!("{} ", estimator.name),
+                self.studies.iter().map(cell),
+            );
         }
         table
     }
@@ -118,7 +138,12 @@ impl PaperReport {
 impl Report for PaperReport {
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
         self.settings.write_text(out)?;
-        for origin in self.studies.iter().step_by(SIZES.len()).flat_map(|study| &study.origin) {
+        for origin in self
+            .studies
+            .iter()
+            .step_by(SIZES.len())
+            .flat_map(|study| &study.origin)
+        {
             paragraph(out, origin.description)?;
         }
         paragraph(
@@ -127,14 +152,20 @@ impl Report for PaperReport {
              so its tables can be matched in pattern but not in digits.",
         )?;
 
-        writeln!(out, "\nTable 1. Relative bias (RB) and RMSE in scenarios 1 and 2")?;
+        writeln!(
+            out,
+            "\nTable 1. Relative bias (RB) and RMSE in scenarios 1 and 2"
+        )?;
         let count = self.estimators()[0].coefficients.len();
         let across = (PAGE_WIDTH - LABEL) / (CELL * self.estimators().len() + 2);
         for first in (0..count).step_by(across) {
             writeln!(out)?;
             self.write_biases(out, first..count.min(first + across))?;
         }
-        writeln!(out, "\nTable 2. Integrated relative bias squared norm (IRBSN)\n")?;
+        writeln!(
+            out,
+            "\nTable 2. Integrated relative bias squared norm (IRBSN)\n"
+        )?;
         self.norms().write_text(out)?;
         writeln!(out)?;
         paragraph(

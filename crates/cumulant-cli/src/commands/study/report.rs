@@ -21,10 +21,21 @@ pub struct Settings {
 
 impl Settings {
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Self { family, link, runs, seed, .. } = self;
-        let bootstrap = self.replicates.map(|count| format!(", {count} bootstrap replicates"));
+        let Self {
+            family,
+            link,
+            runs,
+            seed,
+            ..
+        } = self;
+        let bootstrap = self
+            .replicates
+            .map(|count| format!(", {count} bootstrap replicates"));
         let bootstrap = bootstrap.unwrap_or_default();
-        writeln!(out, "Family {family}, link {link}, {runs} runs{bootstrap}, seed {seed}")
+        writeln!(
+            out,
+            "Family {family}, link {link}, {runs} runs{bootstrap}, seed {seed}"
+        )
     }
 }
 
@@ -45,7 +56,10 @@ pub struct Origin {
     design: Vec<Vec<f64>>,
 }
 
-fn estimators<S: Serializer>(results: &[EstimatorResult], serializer: S) -> Result<S::Ok, S::Error> {
+fn estimators<S: Serializer>(
+    results: &[EstimatorResult],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     #[derive(Serialize)]
     struct Entry<'a> {
         name: &'a str,
@@ -75,8 +89,16 @@ fn coefficient_table<'a>(rows: impl Iterator<Item = &'a CoefficientResult> + Clo
         .numbers("truth", 4, column(|row| row.truth))
         .numbers("bias", 4, column(|row| row.bias))
         .numbers("bias_error", 2, column(|row| row.bias_error))
-        .numbers("relative_bias_percent", 4, column(|row| or_nan(row.relative_bias_percent)))
-        .numbers("monte_carlo_error", 2, column(|row| or_nan(row.relative_bias_error)))
+        .numbers(
+            "relative_bias_percent",
+            4,
+            column(|row| or_nan(row.relative_bias_percent)),
+        )
+        .numbers(
+            "monte_carlo_error",
+            2,
+            column(|row| or_nan(row.relative_bias_error)),
+        )
         .numbers("rmse", 4, column(|row| row.rmse))
         .numbers("coverage", 3, column(|row| row.coverage))
 }
@@ -94,7 +116,10 @@ impl Findings {
         let origin = Some(Origin {
             scenario: scenario as u8,
             description: scenario.description(),
-            design: rows.chunks(scenario.truth().len()).map(<[f64]>::to_vec).collect(),
+            design: rows
+                .chunks(scenario.truth().len())
+                .map(<[f64]>::to_vec)
+                .collect(),
         });
         Self { origin, ..self }
     }
@@ -104,7 +129,10 @@ impl Findings {
     }
 
     pub fn warnings(&self) -> Vec<Warning> {
-        let zeros = self.results[0].coefficients.iter().filter(|row| row.truth == 0.0);
+        let zeros = self.results[0]
+            .coefficients
+            .iter()
+            .filter(|row| row.truth == 0.0);
         let zeros = zeros.map(|row| {
             let message = format!(
                 "the true value of {} is zero, so it has no relative bias, and there is no IRBSN",
@@ -157,7 +185,9 @@ impl StudyReport {
     fn write_coefficient(&self, out: &mut dyn Write, k: usize) -> io::Result<()> {
         let results = self.findings.results.iter();
         let column = |of: fn(&CoefficientResult) -> f64| {
-            results.clone().map(move |result| of(&result.coefficients[k]))
+            results
+                .clone()
+                .map(move |result| of(&result.coefficients[k]))
         };
         let CoefficientResult { name, truth, .. } = &self.findings.results[0].coefficients[k];
         writeln!(out)?;
@@ -166,7 +196,11 @@ impl StudyReport {
             .words("", results.clone().map(|result| &result.name))
             .numbers("bias", 4, column(|row| row.bias))
             .numbers("±", 2, column(|row| row.bias_error))
-            .numbers("relative bias (%)", 3, column(|row| or_nan(row.relative_bias_percent)))
+            .numbers(
+                "relative bias (%)",
+                3,
+                column(|row| or_nan(row.relative_bias_percent)),
+            )
             .numbers("±", 2, column(|row| or_nan(row.relative_bias_error)))
             .numbers("RMSE", 4, column(|row| row.rmse))
             .numbers("coverage", 3, column(|row| row.coverage))
@@ -186,9 +220,19 @@ impl Report for StudyReport {
         writeln!(out)?;
         Table::default()
             .words("", results.iter().map(|result| &result.name))
-            .numbers("IRBSN", 4, results.iter().map(|result| or_nan(result.irbsn)))
-            .counts("failures", results.iter().map(|result| result.failures as u64))
-            .counts("on the boundary", results.iter().map(|result| result.boundaries as u64))
+            .numbers(
+                "IRBSN",
+                4,
+                results.iter().map(|result| or_nan(result.irbsn)),
+            )
+            .counts(
+                "failures",
+                results.iter().map(|result| result.failures as u64),
+            )
+            .counts(
+                "on the boundary",
+                results.iter().map(|result| result.boundaries as u64),
+            )
             .write_text(out)?;
         writeln!(out)?;
         let level = percent(self.settings.level);

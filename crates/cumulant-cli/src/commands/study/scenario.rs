@@ -43,7 +43,9 @@ impl Scenario {
             Self::Binary => {
                 "Scenario 1: log μ = 0.5 + 0.5 x1 + x2, where x1 and x2 are 0 or 1 with equal chances."
             }
-            Self::Amplitude => "Scenario 2: log μ = 2.5 + 1.5 x1, where x1 is Rayleigh with mean 1.",
+            Self::Amplitude => {
+                "Scenario 2: log μ = 2.5 + 1.5 x1, where x1 is Rayleigh with mean 1."
+            }
         }
     }
 
@@ -68,5 +70,9 @@ impl Scenario {
 /// A fit to any response has no coefficient for a collinear column.
 fn is_collinear(x: Matrix<'_>) -> Result<bool, Error> {
     let y = vec![1.0; x.rows()];
-    Ok(model().fit(x, &y)?.coefficients().iter().any(|value| value.is_nan()))
+    Ok(model()
+        .fit(x, &y)?
+        .coefficients()
+        .iter()
+        .any(|value| value.is_nan()))
 }
