@@ -1,0 +1,88 @@
+use std::collections::HashMap;
+
+use feruca::{Collator, Tailoring};
+
+/// Categories: the distinct levels, and which of them each row has.
+///
+/// ```
+/// use cumulant_data::Factor;
+///
+/// let site: Factor = [Some("b"), None, Some("A"), Some("C")].into_iter().collect();
+/// assert_eq!(site.levels(), ["A", "b", "C"]);
+/// assert_eq!(site.codes(), [Some(1), None, Some(0), Some(2)]);
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Factor {
+    levels: Vec<String>,
+    codes: Vec<Option<u32>>,
+}
+
+impl Factor {
+    /// The levels, sorted as R sorts them in an English locale: punctuation, then digits, then
+    /// letters, with accents and case only breaking ties.
+    pub fn levels(&self) -> &[String] {
+        &self.levels
+    }
+
+    /// Each row's index into [`levels`](Self::levels), or `None` where it is missing.
+    pub fn codes(&self) -> &[Option<u32>] {
+        &self.codes
+    }
+
+    /// A row's level. `None` where it is missing, and past the last row.
+    pub fn level(&self, row: usize) -> Option<&str> {
+        let code = (*self.codes.get(row)?)?;
+        Some(&self.levels[code as usize])
+    }
+}
+
+impl<S: AsRef<str>> FromIterator<Option<S>> for Factor {
+    fn from_iter<I: IntoIterator<Item = Option<S>>>(values: I) -> Self {
+        let mut builder = FactorBuilder::default();
+        for value in values {
+            builder.push(value.as_ref().map(S::as_ref));
+        }
+        builder.finish()
+    }
+}
+
+/// A factor whose levels are numbered in the order they were met.
+#[derive(Debug, Default)]
+pub(crate) struct FactorBuilder {
+    pub(crate) index: HashMap<String, u32>,
+    pub(crate) codes: Vec<Option<u32>>,
+}
+
+impl FactorBuilder {
+    pub(crate) fn push(&mut self, level: Option<&str>) {
+        let code = level.map(|level| {
+            self.index.get(level).copied().unwrap_or_else(|| {
+                // Memory runs out long before 2³² distinct strings.
+                let code = self.index.len() as u32;
+                self.index.insert(level.to_owned(), code);
+                code
+            })
+        });
+        self.codes.push(code);
+    }
+
+    pub(crate) fn finish(self) -> Factor {
+        let Self { index, mut codes } = self;
+        let mut levels: Vec<(String, u32)> = index.into_iter().collect();
+        // Byte order is cheap and nearly right, which leaves the collator long sorted runs.
+        levels.sort_unstable();
+        // As in ICU, which R uses, punctuation counts. Equal levels stay in byte order.
+        let mut collator = Collator::new(Tailoring::default(), false, true);
+        levels.sort_by(|(a, _), (b, _)| collator.collate(a.as_str(), b.as_str()));
+
+        let mut rank = vec![0; levels.len()];
+        for (position, (_, code)) in (0..).zip(&levels) {
+            rank[*code as usize] = position;
+        }
+        for code in codes.iter_mut().flatten() {
+            *code = rank[*code as usize];
+        }
+        let levels = levels.into_iter().map(|(level, _)| level).collect();
+        Factor { levels, codes }
+    }
+}
