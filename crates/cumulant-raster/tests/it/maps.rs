@@ -119,7 +119,7 @@ fn every_output_is_that_of_a_single_fit_to_the_pixels_that_are_not_missing() {
             let check = |band: &str, expected| {
                 assert_close(mapped.band(band)[centre], expected, (&model, band, centre))
             };
-            for (name, coefficient) in names.iter().zip(fit.summary().coefficients()) {
+            for (name, coefficient) in names.iter().zip(fit.summary().coefficients) {
                 check(&format!("estimate:{name}"), coefficient.estimate);
                 check(&format!("std_error:{name}"), coefficient.std_error);
                 check(&format!("p_value:{name}"), coefficient.p_value);

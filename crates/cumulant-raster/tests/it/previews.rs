@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::BufReader;
 
+use cumulant::{Glm, families::Rayleigh, links::Log};
 use cumulant_raster::{Output, Scene};
 
 use crate::images::*;
@@ -17,7 +18,7 @@ fn preview(width: usize, y: &[f32], outputs: &[Output]) -> Vec<Vec<[u8; 3]>> {
     let folder = Folder::new(width);
     let mut scene = Scene::open([folder.band("y", y)]).unwrap();
     folder.run(
-        &map(firth(), "y ~ 1")
+        &map(Glm::new(Rayleigh, Log), "y ~ 1")
             .outputs(outputs)
             .preview(folder.path("out.png")),
         &mut scene,
