@@ -14,6 +14,7 @@ mod header;
 mod numbers;
 mod rows;
 mod sample;
+mod score;
 mod sniff;
 mod split;
 mod text;

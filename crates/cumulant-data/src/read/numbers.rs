@@ -5,6 +5,9 @@ use super::cell::{self, Number};
 use super::split::Separator;
 use crate::table::{Lines, Shown, TableError, TableWarning, WarningKind};
 
+/// This many cells settle a column's decimal mark, and the rest take the fast path.
+const DECISIVE_CELLS: u32 = 3;
+
 /// What the rest of the file says about a decimal mark that a column leaves open.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Convention {
@@ -53,6 +56,8 @@ impl Provisional {
 pub(super) struct NumbersBuilder {
     values: Vec<f64>,
     decimal: Option<Decimal>,
+    /// The cells that have shown the mark, up to [`DECISIVE_CELLS`].
+    votes: u32,
     /// At most one for each mark.
     provisional: Vec<Provisional>,
     wrong_mark: Option<Witness>,
@@ -63,6 +68,7 @@ impl NumbersBuilder {
     pub(super) fn new(decimal: Option<Decimal>) -> Self {
         Self {
             decimal,
+            votes: decimal.map_or(0, |_| DECISIVE_CELLS),
             ..Self::default()
         }
     }
@@ -74,7 +80,8 @@ impl NumbersBuilder {
     /// Adds a number or a missing value. Returns `false`, and adds nothing, for anything else.
     #[inline]
     pub(super) fn push(&mut self, cell: &str) -> bool {
-        let known = self.decimal.and_then(|decimal| cell::number(cell, decimal));
+        let settled = self.decimal.filter(|_| self.votes == DECISIVE_CELLS);
+        let known = settled.and_then(|decimal| cell::number(cell, decimal));
         let Some(value) = known.or_else(|| self.work_out(cell)) else {
             return false;
         };
@@ -98,6 +105,7 @@ impl NumbersBuilder {
             None => cell::is_missing_number(cell).then_some(f64::NAN),
             Some(Number::Unmarked(value)) => Some(value),
             Some(Number::Decided(decimal, value)) => {
+                self.votes = DECISIVE_CELLS.min(self.votes + 1);
                 if *self.decimal.get_or_insert(decimal) != decimal && self.wrong_mark.is_none() {
                     self.wrong_mark = Some(self.witness(cell));
                 }
@@ -186,7 +194,7 @@ impl NumbersBuilder {
         if let Some(decimal) = self.decimal {
             // One slip such as `3,1` must not quietly multiply a column of `1.234` by a thousand.
             let count: u32 = cells.rows.iter().map(|word| word.count_ones()).sum();
-            return Some((decimal, decimal == cells.mark || count < 10));
+            return Some((decimal, decimal == cells.mark || count <= 3 * self.votes));
         }
         if self.provisional.len() > 1 {
             return None;

@@ -140,14 +140,7 @@ impl<'t> Sample<'t> {
             }
         }
 
-        // Counting cells rather than rows keeps a long list of narrow notes from being typical.
-        let mut cells_by_len = BTreeMap::new();
-        for row in &rows[rows.len().min(2) / 2..] {
-            *cells_by_len.entry(row.len()).or_insert(0) += row.len();
-        }
-        let most = cells_by_len.into_iter().max_by_key(|&(_, cells)| cells);
-        let len = most.map_or(0, |(len, _)| len);
-
+        let len = typical_len(&rows[rows.len().min(2) / 2..]);
         // The earlier rows may be titles, notes and the header.
         let typical: Vec<&Row> = rows.iter().filter(|row| row.len() == len).collect();
         let later = &typical[typical.len() / 2..];
@@ -165,6 +158,11 @@ impl<'t> Sample<'t> {
             rows,
             comments,
         })
+    }
+
+    pub(super) fn below(&self, header: &Row) -> &[Row<'t>] {
+        let is_above = |row: &Row| row.lines_above <= header.lines_above;
+        &self.rows[self.rows.partition_point(is_above)..]
     }
 
     pub(super) fn has_numeric_columns(&self) -> bool {
@@ -185,4 +183,17 @@ impl<'t> Sample<'t> {
         let (units, others): (Vec<_>, Vec<_>) = words.partition(|(word, _)| cell::is_unit(word));
         !row.has_numbers() && !units.is_empty() && units.len() >= others.len()
     }
+}
+
+/// The length that accounts for the most cells, so that a list of narrow notes does not outvote a
+/// wide table. A length that only one row has comes last.
+fn typical_len(rows: &[Row]) -> usize {
+    let mut counts = BTreeMap::new();
+    for row in rows {
+        *counts.entry(row.len()).or_insert(0) += 1;
+    }
+    let most = counts
+        .into_iter()
+        .max_by_key(|&(len, count)| (count > 1, len * count));
+    most.map_or(0, |(len, _)| len)
 }

@@ -5,13 +5,11 @@ use std::ops::RangeInclusive;
 use super::decode::Text;
 use super::header::{self, Expected, Header, RowNames};
 use super::numbers::Convention;
-use super::sample::{Kind, MAX_ROWS, Row, Sample};
+use super::sample::{Kind, MAX_ROWS, Sample};
+use super::score::{self, DELIMITERS};
 use super::split::{MAX_RECORD_BYTES, Record, Separator};
-use super::{Decimal, ReadError, ReadOptions, cell};
+use super::{Decimal, ReadError, ReadOptions};
 use crate::table::folded;
-
-/// The delimiters that are guessed, from the least likely to stand inside a name to the most.
-const DELIMITERS: [u8; 4] = *b"\t;,|";
 
 /// How the rows below the header are to be read.
 #[derive(Debug)]
@@ -91,7 +89,7 @@ pub(super) fn layout(text: &mut Text, options: &ReadOptions) -> Result<Layout, R
         let (score, outcome) = match &header {
             Some(header) => {
                 let layout = Layout::new(&sample, header, text.line);
-                (score(&sample, header, &layout), Ok(layout))
+                (score::with_header(&sample, header, &layout), Ok(layout))
             }
             None => {
                 let first = sample
@@ -100,7 +98,10 @@ pub(super) fn layout(text: &mut Text, options: &ReadOptions) -> Result<Layout, R
                     .find(|row| row.len() == sample.len)
                     .unwrap_or(first);
                 let line = text.line + first.lines_above;
-                (headless_score(&sample), Err(ReadError::NoHeader { line }))
+                (
+                    score::without_header(&sample),
+                    Err(ReadError::NoHeader { line }),
+                )
             }
         };
         if best.as_ref().is_none_or(|(best, _)| score > *best) {
@@ -174,14 +175,9 @@ fn is_enough(text: &str) -> bool {
         .is_some()
 }
 
-fn body<'s>(sample: &'s Sample, header: &Header) -> &'s [Row<'s>] {
-    let rows = &sample.rows;
-    &rows[rows.partition_point(|row| row.lines_above <= header.row.lines_above)..]
-}
-
 impl Layout {
     fn new(sample: &Sample, header: &Header, first_line: u64) -> Self {
-        let mut body = body(sample, header);
+        let mut body = sample.below(header.row);
         let units = body.first().filter(|row| sample.is_units(row));
         body = &body[usize::from(units.is_some())..];
         let row_names = header::row_names(sample, header, body);
@@ -211,75 +207,4 @@ impl Layout {
             names,
         }
     }
-}
-
-/// How well a separator explains the sample: the share of rows that fit the header, and up to
-/// twice that as more of their cells are numbers. Zero if it separates nothing.
-fn score(sample: &Sample, header: &Header, layout: &Layout) -> f64 {
-    let body = body(sample, header);
-    let fits = |row: &&Row| layout.shape.fits(row.len(), |end| row.width() <= end);
-    let fitting: Vec<&Row> = body.iter().filter(fits).collect();
-    let above = sample.rows.len().saturating_sub(body.len() + 1);
-    let coverage = (1 + fitting.len()) as f64 / ((1 + body.len()) as f64 + above as f64 / 4.0);
-
-    // A name that holds a likelier delimiter was probably split by the wrong one.
-    let likelier = DELIMITERS
-        .iter()
-        .take_while(|&&byte| sample.separator != Separator::Byte(byte));
-    let likelier: Vec<char> = likelier.map(|&byte| char::from(byte)).collect();
-    let is_unsplit = |row: &Row| {
-        let mut cells = row.cells.iter().zip(&row.quoted).zip(&row.kinds);
-        cells.any(|((cell, &quoted), &kind)| {
-            !quoted && kind == Kind::Word && cell.contains(&likelier[..])
-        })
-    };
-    let weight = match sample.separator {
-        Separator::Nothing if header.hits > 0 => 1.0,
-        Separator::Nothing if is_name_and_unit(&header.names[0]) => 1.1,
-        Separator::Nothing if is_unsplit(header.row) => 0.01,
-        Separator::Nothing
-            if 2 * body.iter().filter(|row| is_unsplit(row)).count() > body.len() =>
-        {
-            0.01
-        }
-        Separator::Nothing => 1.0,
-        _ if layout.names.len() < 2 && sample.len < 2 => 0.0,
-        _ if is_unsplit(header.row) => 0.5,
-        _ if layout.row_names == RowNames::Likely => 0.9,
-        _ => 1.0,
-    };
-    let expected = if header.hits > 0 { 1.1 } else { 1.0 };
-    coverage * (1.0 + numeric_share(&fitting)) * weight * expected
-}
-
-/// As [`score`], for rows with no header. A reading with a header wins a close contest.
-fn headless_score(sample: &Sample) -> f64 {
-    let typical: Vec<&Row> = sample
-        .rows
-        .iter()
-        .filter(|row| row.len() == sample.len)
-        .collect();
-    let coverage = typical.len() as f64 / sample.rows.len() as f64;
-    0.45 * coverage * (1.0 + numeric_share(&typical))
-}
-
-fn numeric_share(rows: &[&Row]) -> f64 {
-    let count = |test: fn(&Kind) -> bool| {
-        rows.iter()
-            .flat_map(|row| &row.kinds)
-            .copied()
-            .filter(test)
-            .count()
-    };
-    let (numbers, words) = (
-        count(|kind| kind.is_number()),
-        count(|&kind| kind == Kind::Word),
-    );
-    numbers as f64 / (numbers + words).max(1) as f64
-}
-
-/// Like `wind, m/s`, which heads one column of decimal commas rather than two of integers.
-fn is_name_and_unit(name: &str) -> bool {
-    name.split_once(", ")
-        .is_some_and(|(_, unit)| unit.len() > 1 && cell::is_unit(unit))
 }
