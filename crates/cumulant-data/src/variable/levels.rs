@@ -67,7 +67,10 @@ impl Categorical {
     ) -> Categories<'a> {
         match &self.origin {
             Origin::Text(column) => Categories::of_input(inputs.columns[*column]),
-            Origin::Numbers(node) => Categories::of_numbers(&node.evaluate(inputs, scalings)),
+            Origin::Numbers(Node::Column(column)) => Categories::of_input(inputs.columns[*column]),
+            Origin::Numbers(node) => {
+                Categories::of_numbers(&node.evaluate(inputs, scalings), label)
+            }
             Origin::Logical(node) => Categories::of_truths(&node.evaluate(inputs, scalings)),
         }
     }
@@ -129,7 +132,15 @@ impl Reference {
 impl<'a> Categories<'a> {
     pub(super) fn of_input(input: Input<'a>) -> Self {
         match input {
-            Input::Numbers(values) => Self::of_numbers(values),
+            // R reads such a column as integers, which it never spells as 1e+05.
+            Input::Numbers(values)
+                if values
+                    .iter()
+                    .all(|&v| v.is_nan() || v == f64::from(v as i32)) =>
+            {
+                Self::of_numbers(values, |value| (value as i32).to_string())
+            }
+            Input::Numbers(values) => Self::of_numbers(values, label),
             Input::Logical(_) => Self::of_truths(&input.numbers()),
             Input::Text(factor) => Self {
                 labels: factor.levels().into(),
@@ -149,11 +160,11 @@ impl<'a> Categories<'a> {
     }
 
     /// Numbers that print alike are one level, as in R.
-    fn of_numbers(values: &[f64]) -> Self {
+    fn of_numbers(values: &[f64], spell: fn(f64) -> String) -> Self {
         let distinct = distinct(values);
         let mut labels = Vec::new();
         let mut code_of = |&value: &f64| {
-            let label = label(value);
+            let label = spell(value);
             if labels.last() != Some(&label) {
                 labels.push(label);
             }
@@ -176,22 +187,20 @@ impl<'a> Categories<'a> {
     /// A column that was text when fitted is read as numbers if the new rows happen to hold only
     /// levels such as `007`. A number therefore also finds the one level that has its value.
     pub(crate) fn positions_in(&self, levels: &[String]) -> Vec<Option<usize>> {
-        let mut positions = HashMap::<Cow<'_, str>, Option<usize>>::new();
+        let key = |level: &String| match level.parse() {
+            _ if self.is_text => level.clone(),
+            Ok(value) => label(value),
+            Err(_) => level.to_uppercase(),
+        };
+        let mut positions = HashMap::new();
         for (position, level) in levels.iter().enumerate() {
-            let key = match level.parse() {
-                _ if self.is_text => Cow::from(level),
-                Ok(value) => label(value).into(),
-                Err(_) => level.to_uppercase().into(),
-            };
-            let entry = positions.entry(key);
+            let entry = positions.entry(key(level));
             entry
                 .and_modify(|found| *found = None)
                 .or_insert(Some(position));
         }
         let labels = self.labels.iter();
-        labels
-            .map(|label| *positions.get(label.as_str())?)
-            .collect()
+        labels.map(|label| *positions.get(&key(label))?).collect()
     }
 }
 

@@ -1,0 +1,8 @@
+mod against_r;
+mod designs;
+mod fuzz;
+mod powers;
+mod refusals;
+#[cfg(feature = "json")]
+mod saving;
+mod support;
