@@ -34,6 +34,12 @@ impl Failure {
         Self::new(Exit::NoResult, message)
     }
 
+    /// Prints the message, and returns the exit code.
+    pub fn report(&self) -> u8 {
+        crate::output::say("error", &self.message);
+        self.exit as u8
+    }
+
     /// Puts the option or file that is at fault before the message.
     pub fn about(self, subject: impl Display) -> Self {
         Self::new(self.exit, format_args!("{subject}: {}", self.message))
@@ -83,8 +89,9 @@ impl From<cumulant_raster::Error> for Failure {
             Error::Model(error) => error.into(),
             Error::Formula(error) => error.into(),
             Error::Cancelled => Self::new(Exit::Interrupted, "interrupted; nothing was written"),
-            Error::NegativeResponse { .. } => Self::usage(error)
-                .hint("say so with --values db, or keep a band as it is with --values NAME=raw"),
+            Error::NegativeResponse { .. } => Self::usage(error).hint(
+                "for decibels add --values db, or keep a band as it is with --values NAME=raw",
+            ),
             Error::UnknownBand { .. } => {
                 Self::usage(error).hint("add a band with --band NAME=FILE")
             }
@@ -100,6 +107,9 @@ impl From<cumulant_data::Error> for Failure {
 
         match error {
             Error::Model(error) => error.into(),
+            // Counts are the likelier cause here, and dropping them would leave a wrong fit.
+            Error::OutsideSupport { support, .. } if support.is_proportion() => Self::usage(error)
+                .hint("proportions take their trials as --weights; only if the row is a mistake, use --drop-invalid"),
             Error::OutsideSupport { .. } => {
                 Self::usage(error).hint("--drop-invalid drops such rows")
             }

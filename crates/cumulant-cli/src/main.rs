@@ -19,10 +19,7 @@ use crate::output::Console;
 fn main() -> ExitCode {
     match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => {
-            output::say("error", &failure.message);
-            ExitCode::from(failure.exit as u8)
-        }
+        Err(failure) => failure.report().into(),
     }
 }
 

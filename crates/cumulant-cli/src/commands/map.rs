@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use cumulant_data::Formula;
 use cumulant_raster::geotiff::Compression;
@@ -16,6 +17,9 @@ use crate::input::{looks_warning, open_scene};
 use crate::output::file::check_targets;
 use crate::output::text::paragraph;
 use crate::output::{Console, Report, Table, Warning, progress};
+
+/// How long an interrupted map may take to stop by itself. A strip of bootstraps can take minutes.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("bands", |bands| bands.required(true)))]
@@ -125,11 +129,19 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
     })
 }
 
-/// A signal cancels the map rather than ending the process, so that its files are cleared away.
+/// A signal cancels the map before it ends the process, so that its files are cleared away.
 fn run_until_interrupted(map: &Map, scene: &mut Scene, output: &Path) -> Result<MapReport> {
     static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-    ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
-        .map_err(|cause| Failure::usage(format!("cannot watch for interruptions: {cause}")))?;
+    // This fails if a signal is already ignored, as under nohup, which is then left so.
+    let _ = ctrlc::try_set_handler(|| {
+        INTERRUPTED.store(true, Ordering::Relaxed);
+        std::thread::sleep(PATIENCE);
+        std::process::exit(
+            Failure::from(cumulant_raster::Error::Cancelled)
+                .report()
+                .into(),
+        );
+    });
     let bar = progress::bar(0, "pixels");
     let report = map.run_with_progress(scene, output, |progress| {
         bar.set_length(progress.total);

@@ -50,7 +50,7 @@ impl Origin {
     /// The error, with its file or pixel.
     pub fn explain(&self, error: Error) -> Failure {
         let place = match error {
-            Error::Model(_) | Error::Formula { .. } => return error.into(),
+            Error::Model(_) => return error.into(),
             Error::NotFinite { place, .. }
             | Error::OutsideSupport { place, .. }
             | Error::InvalidWeight { place, .. }

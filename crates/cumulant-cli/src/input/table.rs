@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use cumulant_data::{ReadOptions, Table};
+use cumulant_data::{ReadError, ReadOptions, Table};
 
 use super::Origin;
 use crate::args::TableArgs;
@@ -43,7 +43,13 @@ pub fn read_table(
         true => options.read(io::stdin().lock()),
         false => options.read_path(path),
     };
-    let table = table.map_err(|error| Failure::usage(error).about(&name))?;
+    let table = table.map_err(|error| match error {
+        ReadError::Unsupported { format, .. } if format.contains("TIFF") => {
+            Failure::usage(error).hint("name an image's bands with --band NAME=FILE")
+        }
+        _ => Failure::usage(error),
+    });
+    let table = table.map_err(|failure| failure.about(&name))?;
     for column in &args.text_columns {
         let fault = |error| Failure::usage(error).about("--text-columns").about(&name);
         table.column(column).map_err(fault)?;

@@ -1,6 +1,21 @@
 //! Progress bars, which show only on a terminal.
 
+use std::time::Duration;
+
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// Shows that `work`, whose length is unknown, goes on.
+pub fn spinning<T>(work: impl FnOnce() -> T) -> T {
+    let style = ProgressStyle::with_template("{spinner} fitting, {elapsed}")
+        .expect("the template is valid");
+    let spinner = ProgressBar::new_spinner()
+        .with_style(style)
+        .with_finish(ProgressFinish::AndClear);
+    if !spinner.is_hidden() {
+        spinner.enable_steady_tick(Duration::from_millis(200));
+    }
+    work()
+}
 
 /// A bar on standard error that counts `units` up to `length`, and goes when it is dropped.
 pub fn bar(length: u64, units: &'static str) -> ProgressBar {

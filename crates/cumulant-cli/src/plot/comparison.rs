@@ -1,5 +1,7 @@
 //! Models side by side: the data with each one's means and bands, over its Q-Q plot.
 
+use std::ops::RangeInclusive;
+
 use cumulant::{Error, Fit, ResidualKind};
 
 use super::{COLOURS, Figure, Layer, Panel, pairs};
@@ -18,6 +20,7 @@ pub fn figure(
     covariate: Option<Axis<'_>>,
 ) -> Result<Figure, Error> {
     let (mut bands, mut residuals) = (Vec::new(), Vec::new());
+    let (view, mut is_cut) = (view(response.1), false);
     for ((name, fit), colour) in models.iter().zip(COLOURS) {
         let means = fit.fitted()?;
         let (x_label, x) = covariate.unwrap_or(("fitted mean", &means));
@@ -31,14 +34,16 @@ pub fn figure(
         };
         let mut outline = edge(0.05)?;
         outline.extend(edge(0.95)?.into_iter().rev());
+        for (_, y) in &mut outline {
+            is_cut |= !view.contains(y);
+            *y = y.max(*view.start()).min(*view.end());
+        }
+        let line = rows.iter().map(|&row| (x[row], means[row]));
         let layers = vec![
             Layer::Band(outline, colour),
             Layer::Zero,
             Layer::Cloud(pairs(x, response.1)),
-            Layer::Line(
-                rows.iter().map(|&row| (x[row], means[row])).collect(),
-                colour,
-            ),
+            Layer::Line(line.filter(|(_, y)| view.contains(y)).collect(), colour),
         ];
         bands.push(Panel::new(name, x_label, response.0, layers));
         let quantile = fit.residuals(ResidualKind::Quantile { seed: 1 })?;
@@ -49,13 +54,25 @@ pub fn figure(
     bands.extend(residuals);
     Ok(Figure {
         title,
-        note: "Above: fitted means, and bands that should hold 90% of the data. Below: residuals \
-               lie on the line if the model is right."
-            .to_owned(),
+        note: format!(
+            "Above: fitted means, and bands that should hold 90% of the data{}. Below: residuals \
+             should lie on the line.",
+            if is_cut {
+                " (cut off far from the data)"
+            } else {
+                ""
+            }
+        ),
         legend: Vec::new(),
         across: models.len(),
         panels: bands,
     })
+}
+
+/// The heights worth showing: a mean that runs away must not flatten the data.
+fn view(response: &[f64]) -> RangeInclusive<f64> {
+    let size = response.iter().fold(0.0, |size: f64, y| size.max(y.abs()));
+    -size..=2.0 * size
 }
 
 /// Rows in the order of `x`, spread over its range, with both ends.

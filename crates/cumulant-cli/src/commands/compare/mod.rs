@@ -12,6 +12,7 @@ use crate::args::{Method, RandomArgs, RowArgs, SourceArgs};
 use crate::failure::{Failure, Result};
 use crate::input::Dataset;
 use crate::output::file::check_targets;
+use crate::output::progress::spinning;
 use crate::output::{Console, Warning};
 use crate::plot;
 
@@ -84,7 +85,7 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
 
     let design = &dataset.design;
     let ones = vec![[1.0]; design.rows()];
-    let candidates = console.fitting(|| {
+    let fit_all = || {
         let fit = |model, method| Candidate::new(model, method, &args.random, design);
         let mut candidates = Vec::from(RAYLEIGH_METHODS.map(|method| fit(&rayleigh, method)));
         candidates.push(fit(&gaussian, Method::Ml));
@@ -97,7 +98,8 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
                 .map_err(|error| design.locate(error)),
         });
         candidates
-    });
+    };
+    let candidates = spinning(|| console.fitting(fit_all));
     if let Err(error) = &candidates[0].fit
         && (!error.is_no_estimate() || candidates.iter().all(|other| other.fit.is_err()))
     {

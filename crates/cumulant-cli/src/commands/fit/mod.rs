@@ -97,7 +97,7 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
         true => console.or_warn("bias", Biases::of(&fit, &summary)),
         false => None,
     };
-    let advises = spec.method == Method::Ml && console.format() == Format::Text;
+    let advises = spec.method == Method::Ml && !args.bias && console.format() == Format::Text;
     let advice = advises
         .then(|| bias::advice(&fit, &summary, &dataset))
         .flatten();

@@ -8,6 +8,7 @@ use crate::args::{
 use crate::failure::Result;
 use crate::input::Dataset;
 use crate::output::Console;
+use crate::output::progress::spinning;
 
 #[derive(Debug, clap::Args)]
 pub struct Spec {
@@ -57,7 +58,8 @@ impl Spec {
         dataset: &'a Dataset,
         console: &mut Console,
     ) -> Result<Fit<'a>> {
-        let fit = console.fitting(|| self.covariance.apply(dataset.fit(model)?, dataset))?;
+        let fit =
+            spinning(|| console.fitting(|| self.covariance.apply(dataset.fit(model)?, dataset)))?;
         console.warn_all(fit.warnings());
         Ok(fit)
     }
