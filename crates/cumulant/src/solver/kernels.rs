@@ -55,12 +55,15 @@ fn add_times(matrix: MatRef<'_, f64>, vector: &[f64], out: &mut [f64]) {
         vectorised(
             #[inline(always)]
             || {
-                let (fours, rest) = out.as_chunks_mut::<4>();
-                for (i, out) in (0..).step_by(4).zip(fours) {
-                    add_rows([row(i), row(i + 1), row(i + 2), row(i + 3)], vector, out);
+                // Rows a quarter apart make four forward streams, which the processor reads ahead.
+                let quarter = rows / 4;
+                for i in 0..quarter {
+                    let at = [i, i + quarter, i + 2 * quarter, i + 3 * quarter];
+                    let products = dots([row(at[0]), row(at[1]), row(at[2]), row(at[3])], vector);
+                    (0..4).for_each(|n| out[at[n]] += products[n]);
                 }
-                for (i, out) in (rows - rest.len()..).zip(rest) {
-                    add_rows([row(i)], vector, std::array::from_mut(out));
+                for (i, out) in out.iter_mut().enumerate().skip(4 * quarter) {
+                    *out += dots([row(i)], vector)[0];
                 }
             },
         );
@@ -92,7 +95,7 @@ fn add_columns<const N: usize>(columns: [&[f64]; N], shares: [f64; N], out: &mut
 }
 
 #[inline(always)]
-fn add_rows<const N: usize>(rows: [&[f64]; N], vector: &[f64], out: &mut [f64; N]) {
+fn dots<const N: usize>(rows: [&[f64]; N], vector: &[f64]) -> [f64; N] {
     let (whole, rest) = vector.as_chunks::<WIDTH>();
     let chunks: [_; N] = from_fn(|n| &rows[n].as_chunks::<WIDTH>().0[..whole.len()]);
     let mut sums = [Vector::<WIDTH>::ZERO; N];
@@ -103,12 +106,11 @@ fn add_rows<const N: usize>(rows: [&[f64]; N], vector: &[f64], out: &mut [f64; N
         next_row::<WIDTH>();
     }
     // Kept apart from the loop, or the compiler would vectorise that across the rows instead.
-    for (out, Vector([a, b, c, d])) in out.iter_mut().zip(std::hint::black_box(sums)) {
-        *out += (a + c) + (b + d);
-    }
+    let mut out = std::hint::black_box(sums).map(|Vector([a, b, c, d])| (a + c) + (b + d));
     for (at, share) in (whole.len() * WIDTH..).zip(rest) {
         (0..N).for_each(|n| out[n] += rows[n][at] * share);
     }
+    out
 }
 
 /// `out += leftᵀ · diag(weights) · right`. With no `right` it is `left` again, and only the lower

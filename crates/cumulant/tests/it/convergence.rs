@@ -63,7 +63,7 @@ fn a_start_is_found_where_least_squares_gives_none() {
     for problem in problems {
         let fit = problem.model().fit_data(problem.data()).unwrap();
         assert!(
-            problem.miss("ml", &all_coefficients(&fit)) < 1e-7,
+            problem.residual("ml", &all_coefficients(&fit)).unwrap().1 < 1e-7,
             "{problem:?}"
         );
     }

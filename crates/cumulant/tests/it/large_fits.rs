@@ -53,7 +53,9 @@ fn a_column_that_a_sample_of_the_rows_misses_is_fitted() {
         .enumerate()
         .for_each(|(row, x)| *x = f64::from((300..305).contains(&row)));
     let fit = problem.model().fit_data(problem.data()).unwrap();
-    assert!(fit.warnings().is_empty() && problem.miss("ml", fit.coefficients()) < 1e-6);
+    assert!(
+        fit.warnings().is_empty() && problem.residual("ml", fit.coefficients()).unwrap().1 < 1e-6
+    );
 }
 
 #[test]

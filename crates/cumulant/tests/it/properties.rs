@@ -59,7 +59,10 @@ proptest! {
         let name = estimator.name();
         match problem.model().estimator(estimator).fit_data(problem.data()) {
             Ok(fit) if name == "cox-snell" || is_on_boundary(&fit) => {}
-            Ok(fit) => prop_assert!(problem.miss(&name, &all_coefficients(&fit)) < 1e-5),
+            Ok(fit) => match problem.residual(&name, &all_coefficients(&fit)) {
+                Some((_, miss)) => prop_assert!(miss < 1e-5),
+                None => prop_assert!(fit.fitted().unwrap().iter().any(|&mean| mean >= 1.0_f64.next_down())),
+            },
             Err(error) => prop_assert!(error.is_no_estimate()),
         }
     }

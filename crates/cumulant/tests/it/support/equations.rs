@@ -35,6 +35,7 @@ impl Equations {
         }
     }
 
+    /// `None` if a parameter is out of range.
     pub fn add_row<const P: usize>(
         &mut self,
         family: &impl Family<P>,
@@ -42,7 +43,7 @@ impl Equations {
         weighting: Weighting,
         x: &[f64],
         y: f64,
-    ) {
+    ) -> Option<()> {
         let Weighting { weight, dispersion } = weighting;
         let (multiplier, divisor) = if P == 2 && family.is_exponential_dispersion() {
             (1.0, weight)
@@ -50,6 +51,10 @@ impl Equations {
             (weight, 1.0)
         };
         let theta = std::array::from_fn(|a| [location.value, dispersion / divisor][a]);
+        let parameters = family.parameters();
+        (0..P)
+            .all(|a| parameters[a].range().contains(theta[a]))
+            .then_some(())?;
         let (first, second) = ([location.first, divisor.recip()], [location.second, 0.0]);
         let size = self.score.nrows();
         let padded = [
@@ -59,7 +64,7 @@ impl Equations {
 
         let (score, cumulants) = (
             family.derivatives(y, theta).score,
-            family.cumulants(theta).unwrap(),
+            family.cumulants(theta).ok()?,
         );
         let (kappa, third, slope) = (cumulants.second(), cumulants.third(), cumulants.slope());
         for a in 0..P {
@@ -86,10 +91,11 @@ impl Equations {
                 }
             }
         }
+        Some(())
     }
 
-    /// The length of the adjusted score, in standard errors.
-    pub fn miss(&self, estimator: &str, locations: usize) -> f64 {
+    /// The adjusted score, and its length in standard errors.
+    pub fn residual(&self, estimator: &str, locations: usize) -> (Col<f64>, f64) {
         let size = self.score.nrows();
         let units = Mat::from_fn(size, size, |i, j| {
             f64::from(i == j) / self.information[(i, i)].sqrt()
@@ -122,6 +128,7 @@ impl Equations {
                 "jeffreys" => jeffreys,
                 other => panic!("{other} has no equations"),
             };
-        (adjusted.transpose() * &v * &adjusted).abs().sqrt()
+        let length = (adjusted.transpose() * &v * &adjusted).abs().sqrt();
+        (adjusted, length)
     }
 }

@@ -1,6 +1,7 @@
 //! Small seeded problems, many of them hard: few rows, skewed or binary covariates, strong effects,
 //! and a link that may not be the one the data came from.
 
+use cumulant::faer::Col;
 use cumulant::families::rand_distr::{Exp1, StandardNormal};
 use cumulant::rand::rngs::Xoshiro256PlusPlus;
 use cumulant::rand::{RngExt, SeedableRng};
@@ -181,9 +182,11 @@ impl Problem {
             .map_or(data, |offset| data.offset(offset))
     }
 
-    /// How many standard errors the estimator's equations are from holding at the location's
-    /// `coefficients`, which a constant dispersion follows. NaN ones are left out.
-    pub fn miss(&self, estimator: &str, coefficients: &[f64]) -> f64 {
+    /// The estimator's equations at the location's `coefficients`, which a constant dispersion
+    /// follows, and how many standard errors they are from holding. NaN coefficients are left out.
+    ///
+    /// It is `None` where a parameter is out of range, or rounds to an end of it.
+    pub fn residual(&self, estimator: &str, coefficients: &[f64]) -> Option<(Col<f64>, f64)> {
         let kept: Vec<usize> = (0..self.columns)
             .filter(|&column| !coefficients[column].is_nan())
             .collect();
@@ -202,8 +205,10 @@ impl Problem {
                 weight: self.weights.as_ref().map_or(1.0, |weights| weights[row]),
                 dispersion: coefficients[coefficients.len() - 1],
             };
-            with_family!(self.family, family => equations.add_row(family, link.inverse(eta), weighting, &x, self.y[row]));
+            // The inverse of the square root would take a negative predictor too.
+            ((link.link(link.inverse(eta).value) - eta).abs() <= eta.abs() + 1e-9).then_some(())?;
+            with_family!(self.family, family => equations.add_row(family, link.inverse(eta), weighting, &x, self.y[row]))?;
         }
-        equations.miss(estimator, kept.len())
+        Some(equations.residual(estimator, kept.len()))
     }
 }
