@@ -21,6 +21,8 @@ pub(crate) struct Scale {
     /// Whether the parameter nears a limit as η runs to infinity, so that the likelihood can level
     /// off with no finite maximum.
     pub(crate) levels_off: bool,
+    /// Whether the parameter jumps from one infinity to the other at some η.
+    pub(crate) has_pole: bool,
     /// Whether η is free of the response's units, as a logarithm or a logit is.
     pub(crate) is_unitless: bool,
 }
@@ -58,6 +60,7 @@ impl Scale {
             domain,
             clamp,
             levels_off,
+            has_pole,
             is_unitless,
         })
     }

@@ -17,7 +17,7 @@ const MEMORY: usize = 8;
 /// The most points that an iteration may reject. Equations with no root would use up any number.
 const MAX_REJECTED: usize = 250;
 /// The iteration is running away once a standard error has grown by this factor.
-const RUNAWAY: f64 = 1e10;
+const RUNAWAY: f64 = 1e8;
 
 /// The adjusted score at one point, and Newton's step from it.
 struct Point {
@@ -61,7 +61,13 @@ impl System<'_> {
         let mut here = self.conditioned_point(adjustment, coefficients, goal)?;
         let (mut history, mut previous) = (Vec::<Secant>::new(), f64::INFINITY);
         let (first_errors, mut setbacks) = (self.standard_errors(&here), Setbacks::default());
-        for _ in 0..MAX_ITERATIONS {
+        // Each barrier's solution is near the last one's.
+        let iterations = if goal.barrier > 0.0 {
+            MAX_ITERATIONS / 4
+        } else {
+            MAX_ITERATIONS
+        };
+        for _ in 0..iterations {
             self.iterations += 1;
             let change = self.change(&here.step);
             let rate = if previous.is_finite() {
@@ -256,7 +262,9 @@ impl System<'_> {
             let frozen_gain =
                 point.sums.value - here.sums.value + length * dot(&here.adjustment, &here.step);
             let slope = dot(&here.step, &point.score);
-            if frozen_gain < -error {
+            // Far out in a flat tail the slope is slight, but the way back is longer than ever.
+            let is_lost = slope < -noise && point.decrement > 4.0 * here.decrement;
+            if frozen_gain < -error || is_lost {
                 length *= 0.3;
             } else if slope < -0.5 * here.decrement - noise {
                 length *= (here.decrement / (here.decrement - slope)).max(0.1);

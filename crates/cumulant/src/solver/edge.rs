@@ -13,6 +13,9 @@ const ON_EDGE: f64 = 1e-3;
 
 impl System<'_> {
     pub(super) fn add_barrier(&self, rows: &mut Rows<'_>, strength: f64) {
+        if let Some(known) = &mut rows.expected_at {
+            known.clear();
+        }
         for (a, scale) in self.likelihood.scales.iter().enumerate() {
             // The rows share one dispersion, which should feel one barrier.
             let strength = if a == 0 {
@@ -39,6 +42,24 @@ impl System<'_> {
             Ok(())
         })?;
         Ok(outside[0] == 0.0)
+    }
+
+    /// Whether some row's location is on an edge, but for the last digits of its linear predictor.
+    pub(super) fn touches_edge(&self, coefficients: &[f64]) -> Result<bool, Error> {
+        let (scale, margin) = (
+            &self.likelihood.scales[0],
+            1e-7 * self.reach(0, coefficients),
+        );
+        let count = self.vector_pass(Some(coefficients), 1, &|count, rows| {
+            let touches = |&i: &usize| {
+                scale
+                    .edges()
+                    .any(|edge| (rows.block.eta(0)[i] - edge).abs() < margin)
+            };
+            count[0] += rows.used().filter(touches).count() as f64;
+            Ok(())
+        })?;
+        Ok(count[0] > 0.0)
     }
 
     /// The open interval of lengths for which `from + length × change` keeps predictor `a` valid.

@@ -285,7 +285,9 @@ impl System<'_> {
         let is_close = is_close && decrement <= goal.tolerance.sqrt() * self.unit;
         let noise = self.noise(coefficients, here);
         let is_stalled = rate >= 0.9 && decrement <= (16.0 * noise).max(1e-13 * self.unit);
-        if !(is_close || is_stalled) || !self.is_settled(0, coefficients, change) {
+        // Coefficients so large that rounding swamps the residuals have run off.
+        let is_resolved = noise < 0.1 * self.total_weight;
+        if !(is_close || is_stalled) || !is_resolved || !self.is_settled(0, coefficients, change) {
             return None;
         }
         let moving = self.predictors.len() == 2 && !self.is_settled(1, coefficients, change);

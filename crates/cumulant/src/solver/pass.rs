@@ -27,6 +27,8 @@ pub(super) struct Scratch {
     block: Box<Block>,
     working: [Vec<f64>; 2],
     spare: Vec<f64>,
+    /// The linear predictors that the block's expected terms are for, if it holds all the rows.
+    expected_at: Vec<f64>,
 }
 
 /// One block of rows, with its linear predictors in `block`.
@@ -37,6 +39,7 @@ pub(crate) struct Rows<'a> {
     pub(crate) y: &'a [f64],
     pub(crate) block: &'a mut Block,
     pub(crate) spare: &'a mut Vec<f64>,
+    pub(super) expected_at: Option<&'a mut Vec<f64>>,
     weights: Weights<'a>,
     likelihood: &'a Likelihood,
 }
@@ -46,8 +49,21 @@ impl Rows<'_> {
         self.likelihood.observe(self.block, self.y, self.weights);
     }
 
+    /// An adjusted score takes several passes at one point, and cumulants may need a quadrature.
     pub(crate) fn expect(&mut self) -> Result<(), Error> {
-        Ok(self.likelihood.expect(self.block, self.weights)?)
+        let Some(known) = &mut self.expected_at else {
+            return Ok(self.likelihood.expect(self.block, self.weights)?);
+        };
+        let predictors = 0..self.likelihood.predictors();
+        if !known
+            .iter()
+            .eq(predictors.clone().flat_map(|a| self.block.eta(a)))
+        {
+            known.clear();
+            self.likelihood.expect(self.block, self.weights)?;
+            known.extend(predictors.flat_map(|a| self.block.eta(a)));
+        }
+        Ok(())
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -141,6 +157,7 @@ impl System<'_> {
             block: Block::new(),
             working: Default::default(),
             spare: Vec::new(),
+            expected_at: Vec::new(),
         });
         for start in blocks.map(|block| block * BLOCK * self.stride) {
             let range = start..self.data.rows().min(start + BLOCK);
@@ -160,6 +177,7 @@ impl System<'_> {
             block,
             working,
             spare,
+            expected_at,
         } = scratch;
         let ones = MatRef::from_column_major_slice(&ONES[..range.len()], range.len(), 1);
         let mut x = [ones; 2];
@@ -196,6 +214,7 @@ impl System<'_> {
             y,
             block,
             spare,
+            expected_at: (self.data.rows() <= BLOCK).then_some(expected_at),
             weights,
             likelihood: self.likelihood,
         }

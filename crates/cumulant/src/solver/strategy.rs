@@ -63,14 +63,25 @@ impl System<'_> {
                 Err(stop) => note(self, stop, &coefficients)?,
             }
         }
+        let mut best: Option<(f64, Solved)> = None;
         for start in [Start::Regression, Start::Constant] {
             let Some(mut coefficients) = self.start(start)? else {
                 continue;
             };
             match self.attempt(adjustment, &mut coefficients, None) {
-                Ok(solved) => return Ok(solved),
+                Ok(solved) if !self.likelihood.scales[0].has_pole => return Ok(solved),
+                // Each way to put the rows on the two sides of a pole has a maximum of its own.
+                Ok(solved) => {
+                    let value = self.sums(&solved.coefficients, Curvature::None, 0.0)?.value;
+                    best = best
+                        .filter(|(best, _)| *best >= value)
+                        .or(Some((value, solved)));
+                }
                 Err(stop) => note(self, stop, &coefficients)?,
             }
+        }
+        if let Some((_, solved)) = best {
+            return Ok(solved);
         }
         self.data.check_covariates()?;
         Err(failure.map_or(Error::NoValidStart, |(stop, last)| {
@@ -211,14 +222,24 @@ impl System<'_> {
             let mut trial = coefficients.clone();
             match self.iterate(adjustment, &mut trial, Goal { tolerance, barrier }, None) {
                 Ok((arrival, _)) => (coefficients, reached) = (trial, Some((barrier, arrival))),
-                Err(Stop::Short(_)) if failures < 2 => failures += 1,
+                Err(Stop::Short(reason)) if failures < 2 && reason != StopReason::Diverging => {
+                    failures += 1
+                }
                 Err(Stop::Short(_)) => break,
                 Err(other) => return Err(other),
             }
         }
         match reached {
             Some((barrier, arrival)) if barrier <= WEAK_BARRIER => {
-                self.conclude(&coefficients, (arrival, None))
+                let solved = self.conclude(&coefficients, (arrival, None))?;
+                // Where the information is infinite, an edge is no estimate and has no neighbours.
+                match solved.boundary.is_none()
+                    && adjustment.is_some()
+                    && self.touches_edge(&coefficients)?
+                {
+                    true => Err(Stop::Short(StopReason::Edge)),
+                    false => Ok(solved),
+                }
             }
             _ => Err(Stop::Short(StopReason::Edge)),
         }

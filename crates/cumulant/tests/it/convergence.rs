@@ -236,3 +236,13 @@ fn a_null_model_with_no_estimate_does_not_lose_the_fit() {
             .any(|warning| warning.code() == "unavailable")
     );
 }
+
+#[test]
+fn a_response_near_the_pole_of_the_inverse_link_does_not_mislead() {
+    // Regressing 1/y puts the two groups on opposite sides of the pole.
+    let x = line(&[0.0, 0.0, 0.0, 1.0, 1.0, 1.0]);
+    let fit = Glm::new(Gaussian, cumulant::links::Inverse)
+        .fit(&x, &[2.0, 4.001, -0.001, 3.0, 4.0, 5.0])
+        .unwrap();
+    assert_close("coefficients", fit.coefficients(), &[0.5, -0.25], 1e-8);
+}
