@@ -2,6 +2,7 @@
 
 mod design;
 mod output;
+mod pace;
 mod plan;
 mod report;
 mod sweep;
@@ -145,10 +146,11 @@ impl Map {
         self.run_with_progress(scene, output, |_| ControlFlow::Continue(()))
     }
 
-    /// As [`run`](Self::run), calling `progress` at the start and after each strip.
+    /// As [`run`](Self::run), calling `progress` at the start and then as rows are written.
     ///
-    /// The calls come one at a time, from any of the threads. If one breaks there are no more, and
-    /// the map stops when the strips in hand are done.
+    /// The calls come one at a time, from any of the threads: several a second, unless one row
+    /// takes longer. If one breaks there are no more, and the map stops when the rows in hand are
+    /// done.
     ///
     /// # Errors
     ///

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 /// Taller strips gain nothing: their margins are already a small share of them.
-const MOST_ROWS: usize = 128;
-/// Strips are made shorter until there are this many, for steady progress and prompt stops.
+const MOST_ROWS: usize = 64;
+/// Strips are made shorter until there are this many, so that threads share even a small scene.
 const LEAST_STRIPS: usize = 32;
 /// A strip takes no more than this share of the memory, so that others can be read and written
 /// while it is fitted.
@@ -32,7 +32,7 @@ impl Footprint {
     }
 }
 
-/// The strips of a scene. They do not depend on the number of threads, so no result does.
+/// The strips of a scene.
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
     height: usize,
@@ -77,6 +77,14 @@ impl Plan {
 }
 
 impl Strip {
+    /// Splits off up to `rows` of the first centres, while there are any.
+    pub fn take(&mut self, rows: usize) -> Option<Self> {
+        let centres = self.centres.start..self.centres.start + rows.min(self.centres.len());
+        self.centres.start = centres.end;
+        let covered = self.covered.clone();
+        (!centres.is_empty()).then_some(Self { centres, covered })
+    }
+
     /// The rows to fit, counted from the first that is covered.
     pub fn inner_rows(&self) -> Range<usize> {
         let first = self.covered.start;

@@ -5,12 +5,14 @@
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
+use std::time::Instant;
 
 use cumulant::{Glm, Status, Windows};
 use cumulant_data::NumericFormula;
 
 use super::design::Design;
 use super::output::OutputBand;
+use super::pace::Pace;
 use super::plan::{Plan, Strip};
 use super::report::Progress;
 use crate::geotiff::Writer;
@@ -43,21 +45,15 @@ struct Queue {
     error: Option<Error>,
 }
 
-/// What the finished strips add up to.
+/// What the strips add up to so far.
 struct Tally<'a> {
     progress: Progress,
     /// `None` once it has asked to stop.
     watcher: Option<Watcher<'a>>,
     statuses: Vec<u64>,
     signs: Vec<Signs>,
-}
-
-/// One worker's memory, which it keeps from strip to strip.
-#[derive(Default)]
-struct Buffers {
-    planes: Vec<Vec<f64>>,
-    design: Design,
-    outputs: Vec<Vec<f32>>,
+    /// The pixels whose signs are still to be counted.
+    unread: u64,
 }
 
 impl Sweep<'_> {
@@ -73,6 +69,7 @@ impl Sweep<'_> {
             watcher: Some(watcher),
             statuses: vec![0; Status::ALL.len()],
             signs: vec![Signs::default(); scene.names().len()],
+            unread: total,
         };
         tally.tell()?;
         let (feed, queue, tally) = (scene.feed(), Mutex::default(), Mutex::new(tally));
@@ -95,27 +92,24 @@ impl Sweep<'_> {
         queue: &Mutex<Queue>,
         tally: &Mutex<Tally<'_>>,
     ) -> Result<(), Error> {
-        let mut buffers = Buffers::default();
-        while let Some(strip) = self.read_next(feed, queue, &mut buffers.planes)? {
+        let (mut planes, mut design, mut outputs) = (Vec::new(), Design::default(), Vec::new());
+        let mut pace = Pace::new(threads().div_ceil(self.plan.workers));
+        while let Some(mut strip) = self.read_next(feed, queue, &mut planes)? {
             let centres = strip.inner_pixels(self.width);
-            let signs = self
-                .preparation
-                .count_signs(&buffers.planes, centres.clone());
-            self.preparation.convert(&mut buffers.planes);
-            buffers.design.fill(self.formula, &buffers.planes)?;
-            let statuses = self.fit_and_write(&strip, &mut buffers)?;
+            let signs = self.preparation.count_signs(&planes, centres.clone());
+            lock(tally).check_signs(self.preparation, centres.len(), &signs)?;
+            self.preparation.convert(&mut planes);
+            design.fill(self.formula, &planes)?;
             if self.preparation.speckled_response().is_some() {
-                self.sample.add(
-                    strip.centres.clone(),
-                    &buffers.design.responses()[centres.clone()],
-                );
+                self.sample
+                    .add(strip.centres.clone(), &design.responses()[centres]);
             }
-
-            let mut tally = lock(tally);
-            tally.add(centres.len(), &statuses, &signs);
-            let Progress { done, total } = tally.progress;
-            self.preparation.check_signs(&tally.signs, total - done)?;
-            tally.tell()?;
+            while let Some(step) = strip.take(pace.rows) {
+                let start = Instant::now();
+                let statuses = self.fit_and_write(&step, &design, &mut outputs)?;
+                pace.learn(step.centres.len(), start.elapsed());
+                lock(tally).advance(&statuses)?;
+            }
         }
         Ok(())
     }
@@ -136,10 +130,12 @@ impl Sweep<'_> {
     }
 
     /// Returns the number of pixels with each status code.
-    fn fit_and_write(&self, strip: &Strip, buffers: &mut Buffers) -> Result<Vec<u64>, Error> {
-        let Buffers {
-            design, outputs, ..
-        } = buffers;
+    fn fit_and_write(
+        &self,
+        strip: &Strip,
+        design: &Design,
+        outputs: &mut Vec<Vec<f32>>,
+    ) -> Result<Vec<u64>, Error> {
         let windows = self.windows.clone().rows(strip.inner_rows());
         let windows = windows.first_row(strip.covered.start);
         let fits = self.model.fit_windows(design.data(), &windows)?;
@@ -163,14 +159,25 @@ impl Sweep<'_> {
 }
 
 impl Tally<'_> {
-    fn add(&mut self, pixels: usize, statuses: &[u64], signs: &[Signs]) {
-        self.progress.done += pixels as u64;
-        for (total, count) in self.statuses.iter_mut().zip(statuses) {
-            *total += count;
-        }
+    fn check_signs(
+        &mut self,
+        preparation: &Preparation,
+        pixels: usize,
+        signs: &[Signs],
+    ) -> Result<(), Error> {
+        self.unread -= pixels as u64;
         for (total, &signs) in self.signs.iter_mut().zip(signs) {
             *total += signs;
         }
+        preparation.check_signs(&self.signs, self.unread)
+    }
+
+    fn advance(&mut self, statuses: &[u64]) -> Result<(), Error> {
+        for (total, count) in self.statuses.iter_mut().zip(statuses) {
+            *total += count;
+            self.progress.done += count;
+        }
+        self.tell()
     }
 
     fn tell(&mut self) -> Result<(), Error> {
@@ -183,11 +190,21 @@ impl Tally<'_> {
     }
 }
 
+#[cfg(feature = "threads")]
+fn threads() -> usize {
+    rayon::current_num_threads()
+}
+
+#[cfg(not(feature = "threads"))]
+fn threads() -> usize {
+    1
+}
+
 /// Runs `work` on up to `workers` threads. The pool's other threads help with their fits.
 #[cfg(feature = "threads")]
 fn in_parallel(workers: usize, work: &(dyn Fn() + Sync)) {
     rayon::scope(|scope| {
-        for _ in 1..workers.min(rayon::current_num_threads()) {
+        for _ in 1..workers.min(threads()) {
             scope.spawn(|_| work());
         }
         work();
