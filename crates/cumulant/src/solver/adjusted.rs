@@ -61,6 +61,10 @@ impl System<'_> {
         let mut here = self.conditioned_point(adjustment, coefficients, goal)?;
         let (mut history, mut previous) = (Vec::<Secant>::new(), f64::INFINITY);
         let (first_errors, mut setbacks) = (self.standard_errors(&here), Setbacks::default());
+        let floor = match self.held.is_empty() && goal.barrier == 0.0 {
+            true => here.sums.value - adjustment.greatest_cost(self.rank()),
+            false => f64::NEG_INFINITY,
+        };
         // Each barrier's solution is near the last one's.
         let iterations = if goal.barrier > 0.0 {
             MAX_ITERATIONS / 4
@@ -113,7 +117,8 @@ impl System<'_> {
             (previous, here) = (here.decrement, point);
             coefficients.clone_from(&here.coefficients);
             let errors = self.standard_errors(&here);
-            if zip(errors, &first_errors).any(|(now, first)| now > RUNAWAY * first) {
+            let is_lost = zip(errors, &first_errors).any(|(now, first)| now > RUNAWAY * first);
+            if is_lost || here.sums.value + self.value_error(coefficients, &here.sums) < floor {
                 return Err(Stop::Short(StopReason::Diverging));
             } else if setbacks.blocked == MAX_BLOCKED && goal.barrier == 0.0 {
                 return Err(Stop::Short(StopReason::Edge));

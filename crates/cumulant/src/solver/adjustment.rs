@@ -68,6 +68,15 @@ impl<'a> Adjustment<'a> {
         }
     }
 
+    /// More log-likelihood than any meaningful root gives up. A correction moves each coefficient by
+    /// about a standard error at most, but a user's own term may do anything.
+    pub(super) fn greatest_cost(self, coefficients: usize) -> f64 {
+        match self.extra {
+            None => 5.0 * (coefficients + 2) as f64 * self.scale.powi(2).max(1.0),
+            Some(_) => f64::INFINITY,
+        }
+    }
+
     /// No adjustment, to add a term of your own to.
     pub fn zero() -> Self {
         Self {

@@ -245,6 +245,19 @@ impl System<'_> {
         true
     }
 
+    pub(super) fn bases(&self) -> Vec<Basis> {
+        self.predictors
+            .iter()
+            .map(|predictor| predictor.basis.clone())
+            .collect()
+    }
+
+    pub(super) fn restore_bases(&mut self, bases: &[Basis]) {
+        for (predictor, basis) in self.predictors.iter_mut().zip(bases) {
+            predictor.basis.clone_from(basis);
+        }
+    }
+
     /// The change in all the coefficients that a working step makes.
     pub(crate) fn change(&self, step: &[f64]) -> Vec<f64> {
         let of = |a: usize| self.predictors[a].basis.change(&step[self.working(a)]);

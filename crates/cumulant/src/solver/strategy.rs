@@ -2,6 +2,7 @@
 
 use faer::Mat;
 
+use super::basis::Basis;
 use super::newton::{Arrival, Ending, Goal, Metric};
 use super::start::Start;
 use super::{Adjustment, Curvature, Stop, System};
@@ -160,7 +161,23 @@ impl System<'_> {
         &mut self,
         adjustment: Option<Adjustment<'_>>,
         coefficients: &mut Vec<f64>,
+        metric: Option<Metric>,
+    ) -> Result<Solved, Stop> {
+        // A basis that was renewed on the way to nowhere would spoil the next attempt.
+        let bases = self.bases();
+        let outcome = self.attempt_from(adjustment, coefficients, metric, &bases);
+        if outcome.is_err() {
+            self.restore_bases(&bases);
+        }
+        outcome
+    }
+
+    fn attempt_from(
+        &mut self,
+        adjustment: Option<Adjustment<'_>>,
+        coefficients: &mut Vec<f64>,
         mut metric: Option<Metric>,
+        bases: &[Basis],
     ) -> Result<Solved, Stop> {
         let (start, goal) = (coefficients.clone(), Goal::EXACT);
         if adjustment.is_some() && self.held.is_empty() {
@@ -171,6 +188,7 @@ impl System<'_> {
                 .is_err()
             {
                 coefficients.clone_from(&start);
+                self.restore_bases(bases);
             }
         }
         let free = self
@@ -180,13 +198,18 @@ impl System<'_> {
             Ok(Solved {
                 boundary: Some(a), ..
             }) if self.likelihood.scales[*a].has_edge() => {}
-            Err(Stop::Short(StopReason::Diverging)) if adjustment.is_some() => return free,
+            Err(Stop::Short(StopReason::Diverging))
+                if adjustment.is_some() || !self.likelihood.scales[0].has_edge() =>
+            {
+                return free;
+            }
             Err(Stop::Short(_)) if self.likelihood.has_edge() => {}
             _ => return free,
         }
         if adjustment.is_none() {
             self.rule_out_separation()?;
         }
+        self.restore_bases(bases);
         match self.follow_barrier(adjustment, start, goal) {
             Ok(solved) => Ok(solved),
             Err(stop) => Err(free.err().unwrap_or(stop)),
