@@ -1,5 +1,7 @@
 //! Building the table's columns from rows of cells.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::cell;
 use super::decode::looks_misdecoded;
 use super::numbers::{Convention, NumbersBuilder, Witness};
@@ -28,7 +30,7 @@ enum Builder {
 }
 
 impl Builder {
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, cell: &str) {
         match self {
             Self::Numbers(numbers) => {
@@ -37,7 +39,7 @@ impl Builder {
                     *self = Self::Stray(Witness { row, cell });
                 }
             }
-            Self::Words(factor) | Self::Factor(factor) => factor.push(level(cell)),
+            Self::Words(factor) | Self::Factor(factor) => push_level(factor, cell),
             Self::Undecided {
                 numbers,
                 cells,
@@ -46,7 +48,7 @@ impl Builder {
                 if !numbers.push(cell) {
                     let mut factor = FactorBuilder::default();
                     for cell in cells.split_terminator('\n').chain([cell]) {
-                        factor.push(level(cell));
+                        push_level(&mut factor, cell);
                     }
                     *self = Self::Words(factor);
                     return;
@@ -83,8 +85,16 @@ impl Builder {
     }
 }
 
-fn level(cell: &str) -> Option<&str> {
-    (!cell::is_missing(cell)).then_some(cell)
+#[inline]
+fn push_level(factor: &mut FactorBuilder, cell: &str) {
+    if let Some(&code) = factor.index.get(cell) {
+        factor.codes.push(Some(code));
+    } else if cell::is_missing(cell) {
+        factor.push(None);
+    } else {
+        // macOS may save `é` as two characters, which must be the same level as the one.
+        factor.push(Some(&cell.nfc().collect::<String>()));
+    }
 }
 
 /// A column that is being read.
@@ -153,8 +163,8 @@ impl TableBuilder {
         for wanted in &mut self.wanted {
             wanted.builder.push(&record.cell(text, wanted.cell));
         }
-        let is_filled = |&cell: &usize| cell < record.len() && !record.cell(text, cell).is_empty();
-        if let Some(cell) = self.unnamed.iter().copied().find(is_filled) {
+        let mut unnamed = self.unnamed.iter().take_while(|&&cell| cell < record.len());
+        if let Some(cell) = unnamed.find(|&&cell| !record.cell(text, cell).is_empty()) {
             let message = format!(
                 "cell {} of line {line} has no name above it, so its column was left out",
                 cell + 1

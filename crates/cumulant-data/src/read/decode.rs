@@ -145,7 +145,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
 /// Text may have the odd control character in a cell; random bytes have one in ten.
 fn is_binary(text: &str) -> bool {
     let is_control = |byte: &u8| matches!(byte, 0..=8 | 14..=25 | 28..=31);
-    50 * text.bytes().filter(is_control).count() > text.len()
+    text.bytes().filter(is_control).count() > (text.len() / 50).max(1)
 }
 
 /// Whether text decoded as Windows-1252 looks like something else: Western European words have no

@@ -113,7 +113,7 @@ pub(super) fn find<'s>(
 }
 
 /// Whether a row has numbers, and no word, in the columns of numbers.
-fn is_data(sample: &Sample, row: &Row) -> bool {
+pub(super) fn is_data(sample: &Sample, row: &Row) -> bool {
     let kinds = || sample.numeric_cells(row).map(|(_, kind)| kind);
     row.len() >= sample.width && kinds().any(Kind::is_number) && kinds().all(|k| k != Kind::Word)
 }
@@ -129,7 +129,7 @@ fn by_shape<'s>(sample: &'s Sample) -> Option<&'s Row<'s>> {
     let is_all_words = |row: &Row| {
         let is_gap =
             row.len() == sample.len && sample.numeric_cells(row).all(|(_, k)| k != Kind::Word);
-        !row.has_numbers() && !(sample.has_numeric_columns() && is_gap)
+        !(row.has_numbers() || (sample.has_numeric_columns() && is_gap))
     };
 
     // Words below most of the data are a footnote or a fault.

@@ -1,8 +1,8 @@
 //! Reading a [`Table`] from a file as people save it.
 //!
 //! Bytes go one way: `container` unpacks them, `decode` makes them UTF-8, `split` cuts them into
-//! records, `rows` picks the data rows, and `columns` gives the cells their types. `sniff` and
-//! `header` look at the start of the text to tell `split` and `rows` what to expect.
+//! records, `rows` picks the data rows, and `columns` gives the cells their types. First `sniff`
+//! splits a `sample` with each delimiter, finds its `header`, and keeps the best `score`.
 
 mod cell;
 mod columns;
@@ -11,10 +11,12 @@ mod decode;
 mod dialect;
 mod error;
 mod header;
+mod note;
 mod numbers;
 mod rows;
 mod sample;
 mod score;
+mod short;
 mod sniff;
 mod split;
 mod text;

@@ -2,6 +2,7 @@
 
 use super::Decimal;
 use super::cell::{self, Number};
+use super::short;
 use super::split::Separator;
 use crate::table::{Lines, Shown, TableError, TableWarning, WarningKind};
 
@@ -78,20 +79,41 @@ impl NumbersBuilder {
     }
 
     /// Adds a number or a missing value. Returns `false`, and adds nothing, for anything else.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, cell: &str) -> bool {
-        let settled = self.decimal.filter(|_| self.votes == DECISIVE_CELLS);
-        let known = settled.and_then(|decimal| cell::number(cell, decimal));
+        match short::number(cell, self.settled()) {
+            Some(value) => {
+                self.values.push(value);
+                true
+            }
+            None => self.push_any(cell),
+        }
+    }
+
+    fn settled(&self) -> Option<Decimal> {
+        self.decimal.filter(|_| self.votes == DECISIVE_CELLS)
+    }
+
+    fn push_any(&mut self, cell: &str) -> bool {
+        let known = self
+            .settled()
+            .and_then(|decimal| cell::number(cell, decimal));
         let Some(value) = known.or_else(|| self.work_out(cell)) else {
             return false;
         };
-        if value.abs() >= 2f64.powi(53) && self.long_integer.is_none() {
-            let is_integer = cell.bytes().skip(1).all(|byte| byte.is_ascii_digit());
-            self.long_integer =
-                (is_integer && format!("{value:.0}") != cell).then(|| self.witness(cell));
+        if value.abs() >= 2f64.powi(53) {
+            self.check_digits(cell, value);
         }
         self.values.push(value);
         true
+    }
+
+    #[cold]
+    fn check_digits(&mut self, cell: &str, value: f64) {
+        let is_integer = cell.bytes().skip(1).all(|byte| byte.is_ascii_digit());
+        if is_integer && self.long_integer.is_none() && format!("{value:.0}") != cell {
+            self.long_integer = Some(self.witness(cell));
+        }
     }
 
     fn witness(&self, cell: &str) -> Witness {
@@ -225,14 +247,19 @@ fn missing_code(values: &[f64]) -> Option<usize> {
     const CODES: [f64; 9] = [
         99., 99.9, 99.99, 999., 999.9, 9900., 9999., 99999., 999_999.,
     ];
-    let largest = |values: &mut dyn Iterator<Item = &f64>| values.fold(0.0, |a, v| v.abs().max(a));
-    let code = largest(&mut values.iter());
+    let code = values.iter().fold(0.0, |most, value| {
+        if value.abs() > most {
+            value.abs()
+        } else {
+            most
+        }
+    });
     if !CODES.contains(&code) {
         return None;
     }
     let row = values.iter().position(|value| value.abs() == code)?;
     let others = || values.iter().filter(|value| value.abs() < code);
     let is_only_negative = values[row] < 0.0 && others().all(|&value| value >= 0.0);
-    let is_far = largest(&mut others()) < code / 5.0 && others().next().is_some();
+    let is_far = others().all(|value| value.abs() < code / 5.0) && others().next().is_some();
     (is_only_negative || is_far).then_some(row)
 }

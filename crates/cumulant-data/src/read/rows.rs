@@ -7,11 +7,12 @@ use super::cell::{self, Number};
 use super::columns::TableBuilder;
 use super::decode::Text;
 use super::header::RowNames;
+use super::note::Note;
 use super::sample::{is_spreadsheet_error, starts_plain_comment};
 use super::sniff::{self, Layout};
 use super::split::{Record, Separator};
 use super::{ReadError, ReadOptions};
-use crate::table::{Table, TableWarning, WarningKind};
+use crate::table::Table;
 
 /// More lines than this that look like a footer are taken for part of the table.
 const MAX_FOOTER_LINES: usize = 50;
@@ -70,65 +71,6 @@ struct Held {
     line: u64,
     /// Its label, if it looks like a row of totals rather than a note.
     summary: Option<&'static str>,
-}
-
-/// Something to tell the user about a line.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Note {
-    RowNames,
-    Units,
-    RepeatedHeader,
-    CommentedRow,
-    Summary,
-    Footnote,
-    HashRow,
-    Subtotal,
-    StrayQuote,
-    JoinedRows,
-}
-
-impl Note {
-    fn warning(self, line: u64, count: usize) -> TableWarning {
-        use WarningKind::{DoubtfulRow, LineSkipped};
-        let (kind, text) = match self {
-            Self::RowNames => (
-                DoubtfulRow,
-                "has one name fewer than the rows have cells, so their first cells were taken for row names",
-            ),
-            Self::Units => (LineSkipped, "looks like units, and was left out"),
-            Self::RepeatedHeader => (LineSkipped, "repeats the header, and was left out"),
-            Self::CommentedRow => (
-                LineSkipped,
-                "looks like data but starts with `#`, and was left out",
-            ),
-            Self::Summary => (
-                LineSkipped,
-                "looks like a summary of the rows above, and was left out",
-            ),
-            Self::Footnote => (
-                LineSkipped,
-                "looks like a note below the table, and was left out",
-            ),
-            Self::HashRow => (
-                DoubtfulRow,
-                "starts with `#` but looks like data, and was kept",
-            ),
-            Self::Subtotal => (DoubtfulRow, "may be a summary of other rows, but was kept"),
-            Self::StrayQuote => (
-                DoubtfulRow,
-                "opens a quotation mark that is not closed, which was kept as text",
-            ),
-            Self::JoinedRows => (
-                DoubtfulRow,
-                "has a quoted cell that runs over what may be other rows",
-            ),
-        };
-        let message = match count - 1 {
-            0 => format!("line {line} {text}"),
-            more => format!("line {line} {text} (and {more} more like it)"),
-        };
-        TableWarning::for_file(kind, message)
-    }
 }
 
 struct Rows<'a> {
@@ -332,17 +274,14 @@ impl Rows<'_> {
         if self.layout.names.len() < 2 || first.starts_with(|c: char| c.is_ascii_digit()) {
             return false;
         }
-        let is_alone = || record.cells(text).skip(1).all(|cell| cell.is_empty());
+        let mut others = record.cells(text).skip(1);
         if self.fits(row) {
-            is_alone() && self.starts_with_numbers() && is_prose(&first)
-        } else {
-            let mut cells = record.cells(text);
-            is_prose(&first)
-                && (is_alone()
-                    || first.ends_with(':')
-                    || (first.contains(' ') || self.starts_with_numbers())
-                        && cells.all(|cell| is_prose(&cell)))
+            return self.starts_with_numbers() && is_prose(&first) && others.all(|c| c.is_empty());
         }
+        // One word where a level should be is a row cut short.
+        let is_sentence = (self.starts_with_numbers() || first.contains(' '))
+            && others.all(|cell| cell.is_empty() || is_prose(&cell));
+        is_prose(&first) && (is_sentence || first.contains(':'))
     }
 
     fn finish(mut self, guessed_encoding: bool) -> Result<Table, ReadError> {
@@ -357,6 +296,9 @@ impl Rows<'_> {
                 held.line,
             );
         }
+        if let Some(line) = layout.data_above {
+            self.note(Note::AboveHeader, line);
+        }
         if layout.row_names == RowNames::Likely {
             self.note(Note::RowNames, line);
         }
@@ -368,13 +310,11 @@ impl Rows<'_> {
         table.warnings.splice(0..0, notes);
 
         let is_foreign = guessed_encoding && table.names.iter().any(|name| !name.is_ascii());
-        table.header_note = if is_foreign {
-            Some("as Windows-1252 has them (--encoding)".to_owned())
-        } else if table.names.len() == 1 || layout.has_title {
-            Some(format!("from line {line} (--skip, --delimiter)"))
-        } else {
-            Some(format!("from line {line} (--skip)"))
-        };
+        table.header_note = Some(match table.names.len() {
+            _ if is_foreign => "as Windows-1252 has them (--encoding)".to_owned(),
+            1 => format!("from line {line} (--skip, --delimiter)"),
+            _ => format!("from line {line} (--skip)"),
+        });
         Ok(table)
     }
 }

@@ -195,5 +195,22 @@ fn typical_len(rows: &[Row]) -> usize {
     let most = counts
         .into_iter()
         .max_by_key(|&(len, count)| (count > 1, len * count));
-    most.map_or(0, |(len, _)| len)
+    let len = most.map_or(0, |(len, _)| len);
+
+    // Notes may outweigh even the cells of a short table, but start with words and end above it.
+    let end = rows
+        .iter()
+        .rposition(|row| row.len() == len)
+        .map_or(0, |last| last + 1);
+    let (notes, table) = rows.split_at(end);
+    let is_table = table.len() > 2
+        && table[0].len() > len
+        && !table[0].has_numbers()
+        && table[1..]
+            .iter()
+            .all(|row| row.len() == table[0].len() && row.has_numbers());
+    match is_table && notes.iter().all(|row| row.kinds[0] == Kind::Word) {
+        true => table[0].len(),
+        false => len,
+    }
 }

@@ -16,7 +16,8 @@ pub(super) fn with_header(sample: &Sample, header: &Header, layout: &Layout) -> 
     let fitting: Vec<&Row> = body.iter().filter(fits).collect();
     // A title counts against a reading, but less than a row that does not fit.
     let above = sample.rows.len().saturating_sub(body.len() + 1);
-    let coverage = (1 + fitting.len()) as f64 / ((1 + body.len()) as f64 + above as f64 / 4.0);
+    let coverage =
+        (1 + fitting.len()) as f64 / ((1 + body.len()) as f64 + above.min(body.len()) as f64 / 4.0);
     let expected = if header.hits > 0 { 1.1 } else { 1.0 };
     coverage * (1.0 + numeric_share(&fitting)) * plausibility(sample, header, layout) * expected
 }

@@ -18,7 +18,8 @@ pub(super) struct Layout {
     /// A name, or an empty string, for each cell of a row.
     pub(super) names: Vec<String>,
     pub(super) header_line: u64,
-    pub(super) has_title: bool,
+    /// The first line above the header that would pass for a row of the table.
+    pub(super) data_above: Option<u64>,
     pub(super) row_names: RowNames,
     pub(super) units_line: Option<u64>,
     pub(super) shape: Shape,
@@ -74,6 +75,9 @@ pub(super) fn layout(text: &mut Text, options: &ReadOptions) -> Result<Layout, R
     let mut best: Option<(f64, Result<Layout, ReadError>)> = None;
     for &separator in &separators {
         let Some(sample) = Sample::new(start, separator) else {
+            if best.is_some() {
+                continue;
+            }
             // Reading on with this separator reaches the row that is too wide, and says so.
             let mut record = Record::default();
             while record.read(text, separator)? {
@@ -185,6 +189,13 @@ impl Layout {
         let mut names = vec![String::new(); offset];
         names.extend_from_slice(&header.names);
 
+        let above = sample
+            .rows
+            .iter()
+            .take_while(|row| row.lines_above < header.row.lines_above);
+        let data_above = above
+            .filter(|row| row.len() == sample.len && row.filled() >= sample.filled)
+            .find(|row| header::is_data(sample, row));
         let has_mark = |decimal: Decimal| {
             let mut cells = body.iter().flat_map(|row| sample.numeric_cells(row));
             cells.any(|(_, kind)| kind == Kind::Number(Some(decimal)))
@@ -196,7 +207,7 @@ impl Layout {
                 has_commas: has_mark(Decimal::Comma),
             },
             header_line: first_line + header.row.lines_above,
-            has_title: sample.rows[0].lines_above < header.row.lines_above,
+            data_above: data_above.map(|row| first_line + row.lines_above),
             row_names,
             units_line: units.map(|row| first_line + row.lines_above),
             shape: Shape {

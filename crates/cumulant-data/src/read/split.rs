@@ -124,6 +124,14 @@ impl Record {
         let whole = text;
         self.spans.clear();
         (self.lines, self.has_stray_quote) = (1, false);
+        if let Separator::Byte(delimiter) = separator
+            && let Some(end) = memchr3(b'\n', b'\r', b'"', text)
+            && text[end] != b'"'
+            && end < MAX_CELLS
+        {
+            self.split_unquoted(&text[..end], delimiter);
+            return self.end_at(whole, end);
+        }
         let mut at = separator.skip_padding(text, 0);
         if text.get(at) == Some(&b'#') && text.get(at + 1) == Some(&b' ') {
             // A quote in a comment must not reach into the lines below.
@@ -160,9 +168,41 @@ impl Record {
                 at = separator.skip_padding(text, at + 1);
             }
         }
-        let line_end = 1 + usize::from(whole[at..].starts_with(b"\r\n"));
-        self.length = whole.len().min(at + line_end);
-        looked_to_end || self.length == whole.len()
+        self.end_at(whole, at) || looked_to_end
+    }
+
+    /// Takes in the line end at `at`. Returns whether that leaves no text.
+    fn end_at(&mut self, text: &[u8], at: usize) -> bool {
+        let line_end = 1 + usize::from(text[at..].starts_with(b"\r\n"));
+        self.length = text.len().min(at + line_end);
+        self.length == text.len()
+    }
+
+    /// The common case. Cells are too short for `memchr` to pay, so this takes a word at a time.
+    fn split_unquoted(&mut self, line: &[u8], delimiter: u8) {
+        const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+        let (words, rest) = line.as_chunks::<8>();
+        let mut start = 0;
+        let mut push = |end: usize| {
+            let quoting = Quoting::Bare;
+            self.spans.push(Span {
+                start,
+                end,
+                quoting,
+            });
+            start = end + 1;
+        };
+        for (index, word) in words.iter().enumerate() {
+            let difference = u64::from_le_bytes(*word) ^ u64::from_le_bytes([delimiter; 8]);
+            // The top bit of each byte that does not differ.
+            let mut found = !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS);
+            while found != 0 {
+                push(8 * index + found.trailing_zeros() as usize / 8);
+                found &= found - 1;
+            }
+        }
+        let ends = (line.len() - rest.len()..line.len()).filter(|&at| line[at] == delimiter);
+        ends.chain([line.len()]).for_each(push);
     }
 
     /// Splits the record at the start of `text`, which is all there is. `false` if it is too wide.
@@ -207,14 +247,14 @@ impl Record {
     }
 
     /// A cell without its quotes and padding, from the text that was split.
-    #[inline]
+    #[inline(always)]
     pub(super) fn cell<'t>(&self, text: &'t str, index: usize) -> Cow<'t, str> {
         let span = self.spans[index];
         let cell = trimmed(&text[span.start..span.end]);
         match span.quoting {
             Quoting::Bare | Quoting::Quoted => cell.into(),
-            Quoting::Doubled => cell.replace("\"\"", "\"").into(),
-            Quoting::Backslashed => cell.replace("\\\"", "\"").into(),
+            Quoting::Doubled => unescaped(cell, "\"\"").into(),
+            Quoting::Backslashed => unescaped(cell, "\\\"").into(),
         }
     }
 
@@ -251,14 +291,26 @@ fn quoted(text: &[u8], start: usize, separator: Separator) -> Result<(Span, usiz
     }
 }
 
+#[cold]
+fn unescaped(cell: &str, quote: &str) -> String {
+    cell.replace(quote, "\"")
+}
+
 #[inline]
 fn trimmed(cell: &str) -> &str {
     let is_plain = |byte: Option<&u8>| byte.is_none_or(|&b| b.is_ascii_graphic() && b != b'\'');
     if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
-        return cell;
+        cell
+    } else {
+        trimmed_fully(cell)
     }
-    // Pasting files together leaves byte-order marks inside, and DOS ends a file with Ctrl-Z.
-    let is_invisible = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a');
+}
+
+#[cold]
+fn trimmed_fully(cell: &str) -> &str {
+    // Pasting files together leaves byte-order marks inside, and old tools pad with Ctrl-Z or NUL.
+    let is_invisible =
+        |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a' | '\0');
     let cell = cell.trim_matches(is_invisible);
     let in_single_quotes = cell.strip_prefix('\'').and_then(|c| c.strip_suffix('\''));
     in_single_quotes.map_or(cell, |inner| inner.trim_matches(is_invisible))

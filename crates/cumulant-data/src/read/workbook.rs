@@ -8,6 +8,7 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
+use super::cell::Number;
 use super::{Decimal, Delimiter, Encoding, ReadError, ReadOptions, rows};
 use crate::table::{Shown, Table, TableWarning, WarningKind, folded, listed};
 
@@ -112,16 +113,19 @@ fn open(source: &mut dyn Read) -> Result<Workbook, ReadError> {
     {
         return Err(too_large("the workbook", MAX_FILE_BYTES));
     }
-    let archive = zip::ZipArchive::new(Cursor::new(&bytes)).map_err(damaged)?;
+    let mut archive = zip::ZipArchive::new(Cursor::new(&bytes)).map_err(damaged)?;
     if archive.index_for_name("[Content_Types].xml").is_none() {
         let format = "a zip archive or an OpenDocument file";
         return Err(ReadError::Unsupported { format });
     }
-    if archive
-        .decompressed_size()
-        .is_some_and(|size| size > MAX_UNPACKED_BYTES as u128)
-    {
-        return Err(too_large("the unpacked workbook", MAX_UNPACKED_BYTES));
+    // calamine stops reading a part before its checksum, and the sizes in the index may be wrong.
+    let mut allowance = MAX_UNPACKED_BYTES as u64;
+    for index in 0..archive.len() {
+        let mut part = archive.by_index(index).map_err(damaged)?.take(allowance);
+        allowance -= io::copy(&mut part, &mut io::sink()).map_err(damaged)?;
+        if allowance == 0 {
+            return Err(too_large("the unpacked workbook", MAX_UNPACKED_BYTES));
+        }
     }
     let workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     if workbook.sheets_metadata().is_empty() {
@@ -260,7 +264,7 @@ fn escaped(text: &str) -> String {
         .replace(char::is_control, " ")
 }
 
-/// The shortest text that reads back as the same number.
+/// Text that reads back as the same number.
 fn spelled(number: f64, decimal: Option<Decimal>) -> String {
     let is_moderate = number == 0.0 || (1e-5..1e15).contains(&number.abs());
     let text = if is_moderate {
@@ -270,6 +274,8 @@ fn spelled(number: f64, decimal: Option<Decimal>) -> String {
     };
     match decimal {
         Some(Decimal::Comma) => text.replace('.', ","),
+        // Beside decimal commas stored as text, `1.234` would be taken for thousands.
+        None if matches!(Number::parse(&text), Some(Number::Ambiguous(..))) => text + "0",
         _ => text,
     }
 }

@@ -1,6 +1,5 @@
-use std::collections::HashMap;
-
 use feruca::{Collator, Tailoring};
+use foldhash::HashMap;
 
 /// Categories: the distinct levels, and which of them each row has.
 ///

@@ -7,7 +7,7 @@ const COMPARED_LENGTH: usize = 64;
 
 /// The text without what a reader would overlook: case, spacing, and how accents are composed.
 pub(crate) fn folded(text: &str) -> String {
-    let visible = text.nfc().filter(|c| !c.is_whitespace());
+    let visible = text.nfkc().filter(|c| !c.is_whitespace());
     visible.flat_map(char::to_lowercase).collect()
 }
 

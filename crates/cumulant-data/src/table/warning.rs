@@ -83,7 +83,10 @@ impl TableWarning {
     pub(crate) fn for_similar_levels(column: &str, factor: &Factor) -> Option<Self> {
         let mut seen = HashMap::new();
         let mut pairs = factor.levels().iter().filter_map(|level| {
-            let earlier = seen.insert(names::folded(level), level)?;
+            let earlier = seen.insert(
+                names::folded(level.trim_end_matches(['.', ',', ';'])),
+                level,
+            )?;
             Some((Shown(earlier), Shown(level)))
         });
         let (first, second) = pairs.next()?;
@@ -92,8 +95,8 @@ impl TableWarning {
             count => format!(" (and {count} more like them)"),
         };
         let message = format!(
-            "the levels {first} and {second}{others} differ only in case or spacing, and are kept \
-             apart"
+            "the levels {first} and {second}{others} differ only in case, spacing or a last \
+             punctuation mark, and are kept apart"
         );
         Some(Self::for_column(
             WarningKind::SimilarLevels,

@@ -173,6 +173,12 @@ fn numbers_among_labels_keep_their_spelling() {
 }
 
 #[test]
+fn levels_that_look_the_same_are_the_same() {
+    let table = column(&["é", "e\u{301}", " é\u{a0}", "é\0"]);
+    assert_eq!(words(&table, "x"), ["é"; 4]);
+}
+
+#[test]
 fn true_and_false_make_a_logical_column() {
     let expected = Column::Logical(vec![Some(true), Some(false), None, Some(true)]);
     assert_eq!(

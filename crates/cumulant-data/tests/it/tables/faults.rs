@@ -66,6 +66,7 @@ fn a_ragged_row_is_refused_with_its_line() {
         ("x y z\n1 2 3\n4   6\n7 8 9\n", 3),
         ("x\ty\tz\n1\t2\t3\n4\t6\n7\t8\t9\n", 3),
         ("g,y\na,1\nb\nc,3\n", 3),
+        ("g,y\na,1\nc,3\nb", 4),
     ] {
         let error = refusal(file);
         assert!(

@@ -82,6 +82,7 @@ fn every_text_form_gives_the_clean_table_with_no_warning() {
             "comments",
             format!("# a, \"b\n#c\n{header}\n# d\n{body}#e,,,,\n"),
         ),
+        ("long metadata", "Note: none\n".repeat(200) + WIND),
         ("many comments", "# a long licence\n".repeat(20_000) + WIND),
         (
             "commented header",

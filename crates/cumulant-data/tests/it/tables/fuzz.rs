@@ -1,6 +1,6 @@
 //! Seeded random files. `FUZZ_CASES=1000000` runs more of them.
 
-use cumulant_data::{Column, ReadOptions, Table, TableError};
+use cumulant_data::{Column, Decimal, ReadOptions, Table, TableError};
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -164,6 +164,47 @@ fn a_random_table_in_a_random_dialect_is_never_misread_in_silence() {
         &told[..told.len().min(50)]
     );
     assert!(50 * told.len() < reads);
+}
+
+#[test]
+fn a_cell_is_a_number_exactly_when_the_standard_library_says_so() {
+    for mut rng in generators() {
+        let random_cell = |_| -> String {
+            let length = rng.random_range(1..20);
+            let character = |_| match rng.random_bool(0.88) {
+                true => char::from(rng.random_range(b'0'..=b'9')),
+                false => pick(&mut rng, &['.', '.', '.', '-', '+', '/', ':', 'e', '°']),
+            };
+            let digits: String = (0..length).map(character).collect();
+            format!("{}{digits}", pick(&mut rng, &["", "-"]))
+        };
+        let cells: Vec<String> = (0..10)
+            .map(random_cell)
+            .filter(|cell| cell.contains(char::is_numeric))
+            .collect();
+        let names: Vec<String> = (0..cells.len()).map(|index| format!("x{index}")).collect();
+        let file = format!(
+            "{}\n{}\n{}",
+            names.join(";"),
+            vec!["1"; cells.len()].join(";"),
+            cells.join(";")
+        );
+        for (decimal, mark) in [(Decimal::Point, "."), (Decimal::Comma, ",")] {
+            let options = ReadOptions::new().decimal(decimal).skip(0);
+            let table = options.read(file.replace('.', mark).as_bytes()).unwrap();
+            for (name, cell) in names.iter().zip(&cells) {
+                let found = match table.column(name) {
+                    Ok(Column::Numbers(values)) => Some(values[1].to_bits()),
+                    _ => None,
+                };
+                assert_eq!(
+                    found,
+                    cell.parse().ok().map(f64::to_bits),
+                    "{cell} with {mark}"
+                );
+            }
+        }
+    }
 }
 
 #[test]

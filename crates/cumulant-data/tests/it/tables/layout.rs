@@ -101,6 +101,7 @@ fn lines_that_are_not_data_are_left_out_with_a_warning() {
     for (file, line) in [
         ("x,y\nm/s,°C\n1,2\n3,4\n", "line 2"),
         ("x,y\n1,2\n\u{feff}x,y\n3,4\n", "line 3"),
+        ("a,9\ng,y\nm,2\nn,4\n", "line 1"),
         ("x,y\n1,2\n#9,9\n3,4\n", "line 3"),
         ("g,y\na,2\nb,4\nTotal,6\nMean,3\n", "line 4"),
         ("x,y\n1,2\n3,4\n\nSource: NREL\n", "line 5"),

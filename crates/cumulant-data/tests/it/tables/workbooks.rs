@@ -47,6 +47,7 @@ fn every_type_of_cell_is_read() {
     );
     assert_eq!(words(&table, "note"), ["a, \"b\"", "c d", "<missing>"]);
     assert_mentions(table.column("error").unwrap_err(), &["line 5", "#DIV/0!"]);
+    assert_mentions(table.column("mixed").unwrap_err(), &["line 3", "--decimal"]);
     assert_eq!(table.warnings(), []);
 }
 
@@ -57,6 +58,7 @@ fn the_decimal_mark_leaves_stored_numbers_alone() {
         .read_path(fixture("cells.xlsx"))
         .unwrap();
     assert_eq!(numbers(&table, "exact"), [1.234, 987.0, 2.345]);
+    assert_eq!(numbers(&table, "mixed"), [3.1, 1.234, 2.0]);
 }
 
 #[test]
