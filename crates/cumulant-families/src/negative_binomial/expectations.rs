@@ -32,9 +32,9 @@ pub(super) fn at([mean, dispersion]: [f64; 2]) -> Option<Expectations> {
     let deviation = (mean * (1.0 + odds)).sqrt();
     if mean < 500.0 && mean + 10.0 * deviation + 50.0 * odds < 1500.0 {
         sums.add_counts(u32::MAX, |_| 1.0);
-    } else if deviation > 1e-8 * mean {
+    } else if deviation > 1e-8 * mean && mean < LARGEST_MEAN {
         sums.add_counts(LAST_COUNT, |y| normal_cdf((HANDOVER - y) / HANDOVER_WIDTH));
-        sums.add_integral(deviation / mean);
+        sums.add_integral(deviation / mean)?;
     } else {
         return None;
     }
@@ -51,6 +51,9 @@ const HANDOVER_WIDTH: f64 = 1.5;
 /// Where the step has not yet begun, and where it is complete.
 const FIRST_NODE: f64 = 3.0;
 const LAST_COUNT: u32 = 29;
+/// These bound the work that a solver's wildest trial can ask for.
+const LARGEST_MEAN: f64 = 1e18;
+const MAX_NODES: u32 = 2000;
 
 struct Sums {
     mean: f64,
@@ -96,7 +99,7 @@ impl Sums {
     }
 
     /// Adds the rest by the trapezoid rule in ln y, outwards from the bulk of the distribution.
-    fn add_integral(&mut self, relative_deviation: f64) {
+    fn add_integral(&mut self, relative_deviation: f64) -> Option<()> {
         let Self {
             mean, dispersion, ..
         } = *self;
@@ -104,16 +107,15 @@ impl Sums {
         let centre = mean.max(LAST_COUNT.into());
         let mut largest = 0.0_f64;
         for (first, stride) in [(0.0, step), (-step, -step)] {
-            for index in (0_u32..).map(f64::from) {
+            (0..MAX_NODES).map(f64::from).find(|&index| {
                 let y = centre * exp(first + index * stride);
                 let mass = step * y * exp(NegativeBinomial.log_density(y, [mean, dispersion]));
                 let share = normal_cdf((y - HANDOVER) / HANDOVER_WIDTH);
                 self.add(y, mass * share, dispersion_derivatives(y, mean, dispersion));
                 largest = largest.max(mass);
-                if y < FIRST_NODE || mass <= NEGLIGIBLE * largest || mass.is_nan() {
-                    break;
-                }
-            }
+                y < FIRST_NODE || mass <= NEGLIGIBLE * largest || mass.is_nan()
+            })?;
         }
+        Some(())
     }
 }

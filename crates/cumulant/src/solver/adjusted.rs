@@ -6,7 +6,7 @@
 
 use std::iter::zip;
 
-use super::newton::{Arrival, Goal, MAX_BLOCKED, MAX_ITERATIONS};
+use super::newton::{Arrival, Goal, MAX_BLOCKED, MAX_ITERATIONS, SAME_INFORMATION};
 use super::sums::{SINGULAR, Sums, WELL_CONDITIONED};
 use super::{Adjustment, Curvature, Factor, Stop, System, dot, moved};
 use crate::StopReason;
@@ -81,7 +81,7 @@ impl System<'_> {
             };
             // The covariance is taken here, before the last step, so that step must be short too.
             let remaining = here.decrement
-                * if self.is_large() {
+                * if self.is_large() && here.decrement <= SAME_INFORMATION * self.total_weight {
                     rate.clamp(1e-7, 1.0)
                 } else {
                     1.0

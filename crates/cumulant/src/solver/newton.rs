@@ -18,7 +18,7 @@ const FAST_ENOUGH: f64 = 0.1;
 const POOR_STEP: f64 = 0.2;
 /// The information at a point this close to the estimate, in UᵀVU for each observation, is the
 /// information at the estimate to about eight digits.
-const SAME_INFORMATION: f64 = 1e-15;
+pub(super) const SAME_INFORMATION: f64 = 1e-15;
 
 /// What an iteration aims at.
 #[derive(Clone, Copy, Debug)]
