@@ -9,7 +9,13 @@ macro_rules! pages {
 }
 
 pages! {
+    readme: "README.md",
+    coming_from_r: "docs/coming-from-r.md",
+    estimators: "docs/estimators.md",
     families: "docs/families.md",
+    formulas: "docs/formulas.md",
     geotiff: "docs/geotiff.md",
+    sar: "docs/sar.md",
+    tables: "docs/tables.md",
     writing_a_family: "docs/writing-a-family.md",
 }
