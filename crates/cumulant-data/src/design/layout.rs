@@ -58,6 +58,7 @@ pub(crate) struct Layout {
     /// Empty until [`arrange`](Self::arrange), as are the terms' columns.
     pub(crate) names: Vec<String>,
     /// The positions of the table's columns that the formula names, used or not.
+    #[cfg_attr(not(feature = "json"), expect(dead_code))]
     pub(crate) mentioned: Vec<usize>,
     offsets: Vec<usize>,
     has_intercept: bool,

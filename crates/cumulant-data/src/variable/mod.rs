@@ -34,6 +34,7 @@ pub(crate) struct Variable {
     /// What makes a row's value depend on the other rows, and what to write instead.
     depends_on_all: Option<[&'static str; 2]>,
     /// How many times it calls `scale`.
+    #[cfg_attr(not(feature = "json"), expect(dead_code))]
     scalings: usize,
 }
 
