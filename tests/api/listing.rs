@@ -1,6 +1,6 @@
 //! A crate's public API, one sorted line for each thing that a user can name.
 //!
-//! It is read from the source, since rustdoc's JSON needs a nightly compiler. The workspace's
+//! It is read from the source, since rustdoc's JSON needs a nightly compiler. Each library's
 //! `unreachable_pub` lint makes sure that every `pub` item is public.
 
 use std::collections::BTreeSet;
@@ -67,7 +67,13 @@ fn text(tokens: impl ToTokens) -> String {
 /// The attributes that a user can tell are there.
 fn marks(attributes: &[Attribute]) -> String {
     let texts = attributes.iter().map(text);
-    let starts = ["#[derive", "#[non_exhaustive", "#[cfg", "#[default", "hidden"];
+    let starts = [
+        "#[derive",
+        "#[non_exhaustive",
+        "#[cfg",
+        "#[default",
+        "hidden",
+    ];
     let kept = texts.filter(|text| starts.iter().any(|start| text.starts_with(start)));
     kept.map(|text| format!(" {text}")).collect()
 }

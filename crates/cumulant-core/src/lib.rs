@@ -51,6 +51,8 @@
 //! rounding error of the log-density itself where that is larger. One that does not exist, or
 //! whose estimated error passes 1e-5, is a [`DensityError`].
 
+#![warn(unreachable_pub)]
+
 mod cumulants;
 mod derivatives;
 mod derived;

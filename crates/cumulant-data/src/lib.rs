@@ -28,6 +28,8 @@
 //! - `read` reads delimited text, to which `gzip` and `excel` add their formats.
 //! - `json` writes and reads a [`SavedModel`].
 
+#![warn(unreachable_pub)]
+
 mod design;
 mod error;
 mod formula;

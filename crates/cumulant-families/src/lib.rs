@@ -31,6 +31,8 @@
 //! # Ok::<(), cumulant_core::DensityError>(())
 //! ```
 
+#![warn(unreachable_pub)]
+
 mod beta;
 mod binomial;
 mod gamma;

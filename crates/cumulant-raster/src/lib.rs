@@ -27,6 +27,8 @@
 //!
 //! - `threads` (default) runs a map on the current rayon pool.
 
+#![warn(unreachable_pub)]
+
 mod error;
 pub mod geotiff;
 mod looks;

@@ -33,6 +33,8 @@
 //!   pool. No result depends on the number of threads.
 //! - `serde` makes [`PredictorRecord`] serialisable.
 
+#![warn(unreachable_pub)]
+
 mod batch;
 mod data;
 mod error;

@@ -15,7 +15,7 @@ const MAX_TRIALS: usize = 40;
 /// The most past steps that the acceleration combines.
 const MEMORY: usize = 8;
 /// The most points that an iteration may reject. Equations with no root would use up any number.
-const MAX_REJECTED: usize = 250;
+const MAX_REJECTED: usize = 120;
 /// The iteration is running away once a standard error has grown by this factor.
 const RUNAWAY: f64 = 1e8;
 

@@ -198,12 +198,7 @@ impl System<'_> {
             Ok(Solved {
                 boundary: Some(a), ..
             }) if self.likelihood.scales[*a].has_edge() => {}
-            Err(Stop::Short(StopReason::Diverging))
-                if adjustment.is_some() || !self.likelihood.scales[0].has_edge() =>
-            {
-                return free;
-            }
-            Err(Stop::Short(_)) if self.likelihood.has_edge() => {}
+            Err(Stop::Short(reason)) if self.may_be_on_edge(*reason, adjustment.is_some()) => {}
             _ => return free,
         }
         if adjustment.is_none() {
@@ -213,6 +208,17 @@ impl System<'_> {
         match self.follow_barrier(adjustment, start, goal) {
             Ok(solved) => Ok(solved),
             Err(stop) => Err(free.err().unwrap_or(stop)),
+        }
+    }
+
+    /// Whether an iteration that stopped for this reason is worth repeating inside a barrier.
+    fn may_be_on_edge(&self, reason: StopReason, is_adjusted: bool) -> bool {
+        let location_has_edge = self.likelihood.scales[0].has_edge();
+        match reason {
+            StopReason::Edge => true,
+            StopReason::Diverging => location_has_edge && !is_adjusted,
+            _ if is_adjusted => location_has_edge,
+            _ => self.likelihood.has_edge(),
         }
     }
 

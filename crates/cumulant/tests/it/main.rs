@@ -6,6 +6,7 @@ mod bad_input;
 mod batches;
 mod boundaries;
 mod convergence;
+mod fallback;
 mod inference;
 mod large_fits;
 mod paper;
