@@ -18,7 +18,7 @@ pub(crate) struct Precision {
 impl Precision {
     /// For a family whose deviance 2kh is chi-squared with one degree of freedom.
     #[inline(always)]
-    pub fn chi_squared(k: f64) -> Self {
+    pub(crate) fn chi_squared(k: f64) -> Self {
         Self {
             k,
             normaliser: 0.5 * ln(k),
@@ -30,7 +30,7 @@ impl Precision {
 
     /// For the gamma family of shape k: chi-squared, corrected by Stirling's remainder.
     #[inline(always)]
-    pub fn gamma(k: f64) -> Self {
+    pub(crate) fn gamma(k: f64) -> Self {
         let [_, first, second, third] = stirling_remainder(k);
         Self {
             k,
@@ -43,7 +43,7 @@ impl Precision {
 
     /// The derivatives in (μ, φ), from h and its first two derivatives in μ.
     #[inline(always)]
-    pub fn derivatives(self, [h, slope, curvature]: [f64; 3]) -> Derivatives<2> {
+    pub(crate) fn derivatives(self, [h, slope, curvature]: [f64; 3]) -> Derivatives<2> {
         let k = self.k;
         let excess = k * h - self.mean;
         let mixed = k * k * slope;
@@ -59,7 +59,7 @@ impl Precision {
 
     /// The cumulants in (μ, φ), from 1/V and V′/V for the variance function V(μ).
     #[inline(always)]
-    pub fn cumulants(self, inverse_variance: f64, relative_slope: f64) -> Cumulants<2> {
+    pub(crate) fn cumulants(self, inverse_variance: f64, relative_slope: f64) -> Cumulants<2> {
         let k = self.k;
         let (location, dispersion) = (k * inverse_variance, k * k * self.variance);
         let (skew, mixed) = (location * relative_slope, location * k);

@@ -18,7 +18,7 @@ pub(crate) struct MeanScale {
 impl MeanScale {
     /// From μ, and c(s) with its first two derivatives.
     #[inline(always)]
-    pub fn new(mean: f64, [_, slope, curvature]: [f64; 3]) -> Self {
+    pub(crate) fn new(mean: f64, [_, slope, curvature]: [f64; 3]) -> Self {
         let inverse = 1.0 / mean;
         Self {
             first: [inverse, -slope],
@@ -27,7 +27,7 @@ impl MeanScale {
     }
 
     #[inline(always)]
-    pub fn derivatives(self, base: Derivatives<2>) -> Derivatives<2> {
+    pub(crate) fn derivatives(self, base: Derivatives<2>) -> Derivatives<2> {
         let mut hessian = self.square(base.hessian);
         hessian[0][0] += self.second[0] * base.score[0];
         hessian[1][1] += self.second[1] * base.score[0];
@@ -36,7 +36,7 @@ impl MeanScale {
     }
 
     #[inline(always)]
-    pub fn cumulants(self, base: Cumulants<2>) -> Cumulants<2> {
+    pub(crate) fn cumulants(self, base: Cumulants<2>) -> Cumulants<2> {
         let with_scale = self.pair(base.information()[0]);
         let mut q = self.cube(base.hessian_score());
         q[0][0] = combine(self.second[0], with_scale, q[0][0]);

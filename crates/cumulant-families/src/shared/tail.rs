@@ -13,12 +13,12 @@ pub(crate) enum Tail {
 }
 
 impl Tail {
-    pub fn of(self, (lower, upper): (f64, f64)) -> f64 {
+    pub(crate) fn of(self, (lower, upper): (f64, f64)) -> f64 {
         if self == Self::Lower { lower } else { upper }
     }
 
     /// This tail of the gamma distribution with unit scale.
-    pub fn of_gamma(self, shape: f64, x: f64) -> f64 {
+    pub(crate) fn of_gamma(self, shape: f64, x: f64) -> f64 {
         if self == Self::Lower {
             gamma_p(shape, x)
         } else {

@@ -141,7 +141,7 @@ fn parse_number(text: &str) -> Option<f64> {
 }
 
 /// The GDAL metadata that gives bands these descriptions.
-pub fn describe(descriptions: &[impl AsRef<str>]) -> String {
+pub(crate) fn describe(descriptions: &[impl AsRef<str>]) -> String {
     let mut metadata = String::from("<GDALMetadata>\n");
     for (index, description) in descriptions.iter().enumerate() {
         let text = xml::escape(&xml::escape(description.as_ref()));
@@ -154,7 +154,7 @@ pub fn describe(descriptions: &[impl AsRef<str>]) -> String {
 
 /// Turns a band's stored numbers into values.
 #[derive(Clone, Copy, Debug)]
-pub struct Calibration {
+pub(crate) struct Calibration {
     /// The least and the greatest stored number that mean nodata; NaN if none does.
     missing: [f64; 2],
     scale: f64,
@@ -164,12 +164,12 @@ pub struct Calibration {
 }
 
 impl Calibration {
-    pub fn is_identity(&self) -> bool {
+    pub(crate) fn is_identity(&self) -> bool {
         self.missing[0].is_nan() && self.scale == 1.0 && self.offset == 0.0
     }
 
     #[inline]
-    pub fn real(&self, stored: f64) -> f64 {
+    pub(crate) fn real(&self, stored: f64) -> f64 {
         if self.is_missing(stored) {
             f64::NAN
         } else {
@@ -180,7 +180,7 @@ impl Calibration {
     /// GDAL tests only the real part for nodata. With nodata 0 that would discard every purely
     /// imaginary sample, and a Sentinel-1 SLC has many, so then both parts must be zero.
     #[inline]
-    pub fn modulus(&self, real: f64, imaginary: f64) -> f64 {
+    pub(crate) fn modulus(&self, real: f64, imaginary: f64) -> f64 {
         if self.is_missing(real) && (real != 0.0 || imaginary == 0.0) {
             return f64::NAN;
         }

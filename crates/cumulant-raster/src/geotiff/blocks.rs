@@ -18,7 +18,7 @@ use crate::Error;
 const SCRATCH_BYTES: usize = 1 << 17;
 
 /// Some rows of one block, counted from the top of the image.
-pub struct Request {
+pub(crate) struct Request {
     pub rows: Range<usize>,
     /// The rows above this one will not be asked for again.
     pub keep_from: usize,
@@ -26,14 +26,14 @@ pub struct Request {
     pub whole: bool,
 }
 
-pub struct Blocks {
+pub(crate) struct Blocks {
     pub source: Arc<Source>,
     open: HashMap<usize, OpenBlock>,
     scratch: Vec<u8>,
 }
 
 impl Blocks {
-    pub fn new(source: Source) -> Self {
+    pub(crate) fn new(source: Source) -> Self {
         Self {
             source: Arc::new(source),
             open: HashMap::new(),
@@ -42,12 +42,12 @@ impl Blocks {
     }
 
     /// Forgets the open blocks whose index `keep` rejects.
-    pub fn retain(&mut self, keep: impl Fn(usize) -> bool) {
+    pub(crate) fn retain(&mut self, keep: impl Fn(usize) -> bool) {
         self.open.retain(|&index, _| keep(index));
     }
 
     /// Calls `visit` with the number and the little-endian samples of each row requested.
-    pub fn for_each_row(
+    pub(crate) fn for_each_row(
         &mut self,
         layout: &Layout,
         block: &Block,

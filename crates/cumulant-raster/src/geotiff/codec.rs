@@ -12,10 +12,10 @@ use crate::Error;
 /// The compressed bytes held for each open block.
 const INPUT_BYTES: u64 = 1 << 15;
 
-pub type Stream = Box<dyn Read + Send>;
+pub(crate) type Stream = Box<dyn Read + Send>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Codec {
+pub(crate) enum Codec {
     Lzw,
     Deflate,
     Zstd,
@@ -24,7 +24,7 @@ pub enum Codec {
 
 impl Codec {
     /// The image's codec, or `None` if it is not compressed.
-    pub fn read(directory: &Directory<'_>) -> Result<Option<Self>, Error> {
+    pub(crate) fn read(directory: &Directory<'_>) -> Result<Option<Self>, Error> {
         let name = match directory.integer(tag::COMPRESSION)?.unwrap_or(1) {
             1 => return Ok(None),
             5 => return Ok(Some(Self::Lzw)),
@@ -45,7 +45,7 @@ impl Codec {
     }
 
     /// A bound on the bytes that one stored byte can expand to.
-    pub fn best_ratio(self) -> u64 {
+    pub(crate) fn best_ratio(self) -> u64 {
         match self {
             // A code of more than a byte stands for at most 4096.
             Self::Lzw => 4096,
@@ -59,7 +59,7 @@ impl Codec {
     }
 
     /// Starts to decompress the `bytes` of `source`.
-    pub fn open(self, source: &Arc<Source>, bytes: Range<u64>) -> io::Result<Stream> {
+    pub(crate) fn open(self, source: &Arc<Source>, bytes: Range<u64>) -> io::Result<Stream> {
         let capacity = INPUT_BYTES.min(bytes.end - bytes.start) as usize;
         let source = Arc::clone(source);
         let input = BufReader::with_capacity(capacity, Extent { source, bytes });

@@ -27,14 +27,14 @@ const WKT_CITATION: &str = "ESRI PE String = ";
 
 /// The three tags that hold the keys, kept as they were read.
 #[derive(Clone, Debug, Default)]
-pub struct Crs {
+pub(crate) struct Crs {
     keys: Vec<u16>,
     doubles: Vec<f64>,
     text: Vec<u8>,
 }
 
 impl Crs {
-    pub fn read(directory: &Directory<'_>) -> Result<Self, Error> {
+    pub(crate) fn read(directory: &Directory<'_>) -> Result<Self, Error> {
         let keys = directory.integers(tag::GEO_KEYS)?;
         Ok(Self {
             keys: keys.into_iter().map(|value| value as u16).collect(),
@@ -44,7 +44,7 @@ impl Crs {
     }
 
     /// The keys for a system in well-known text: its EPSG code, or else the text itself.
-    pub fn from_wkt(wkt: &str) -> Option<Self> {
+    pub(crate) fn from_wkt(wkt: &str) -> Option<Self> {
         let mut text = Vec::new();
         let (model, definition) = match (wkt.split_once('[')?.0, final_epsg_code(wkt)) {
             ("PROJCS" | "PROJCRS", Some(code)) => (MODEL_PROJECTED, [PROJECTED_CODE, 0, 1, code]),
@@ -69,7 +69,7 @@ impl Crs {
         })
     }
 
-    pub fn fields(&self) -> [(u16, Field<'_>); 3] {
+    pub(crate) fn fields(&self) -> [(u16, Field<'_>); 3] {
         [
             (tag::GEO_KEYS, Field::Shorts(self.keys.clone())),
             (tag::GEO_DOUBLES, Field::Doubles(&self.doubles)),
@@ -78,11 +78,11 @@ impl Crs {
     }
 
     /// Whether the file's coordinates refer to the centres of pixels rather than their corners.
-    pub fn pixel_is_point(&self) -> bool {
+    pub(crate) fn pixel_is_point(&self) -> bool {
         self.code(RASTER_TYPE) == Some(PIXEL_IS_POINT)
     }
 
-    pub fn epsg(&self) -> Option<u16> {
+    pub(crate) fn epsg(&self) -> Option<u16> {
         let code = match (self.code(PROJECTED_CODE), self.code(MODEL_TYPE)) {
             (Some(code), _) => code,
             (None, Some(MODEL_PROJECTED | USER_DEFINED)) => return None,
@@ -93,7 +93,7 @@ impl Crs {
 
     /// Whether both mean the same system. Writers differ in the names and the redundant keys that
     /// they add to a code, so those are not compared.
-    pub fn is_same(&self, other: &Self) -> bool {
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
         if self.epsg().is_some() || other.epsg().is_some() {
             return self.epsg() == other.epsg();
         }

@@ -7,14 +7,14 @@ use super::tag::{self, kind};
 use crate::Error;
 
 /// The most values in one tag, and so the most blocks in an image.
-pub const MAX_VALUES: u64 = 1 << 23;
+pub(crate) const MAX_VALUES: u64 = 1 << 23;
 /// The most overviews and masks passed over; this also ends a chain that loops.
 const MAX_DIRECTORIES: usize = 256;
 /// The bits of `SUBFILE_TYPE` that mark an overview and a mask.
 const OVERVIEW_OR_MASK: u64 = 0b101;
 
 /// The tags of one image. Values are read only when asked for.
-pub struct Directory<'a> {
+pub(crate) struct Directory<'a> {
     pub source: &'a Source,
     pub big_endian: bool,
     /// The bytes in an offset: 4, or 8 in a BigTIFF.
@@ -30,7 +30,7 @@ struct Entry {
 }
 
 impl<'a> Directory<'a> {
-    pub fn first_image(source: &'a Source) -> Result<Self, Error> {
+    pub(crate) fn first_image(source: &'a Source) -> Result<Self, Error> {
         let mut magic = [0; 4];
         if source.length >= 4 {
             source.read_at(0, &mut magic)?;
@@ -98,12 +98,12 @@ impl<'a> Directory<'a> {
     }
 
     /// A tag's first value, if the tag is there.
-    pub fn integer(&self, tag: u16) -> Result<Option<u64>, Error> {
+    pub(crate) fn integer(&self, tag: u16) -> Result<Option<u64>, Error> {
         Ok(self.integers(tag)?.first().copied())
     }
 
     /// A tag's values; none if the tag is absent.
-    pub fn integers(&self, tag: u16) -> Result<Vec<u64>, Error> {
+    pub(crate) fn integers(&self, tag: u16) -> Result<Vec<u64>, Error> {
         let (bytes, size) = self.values(tag, |kind| match kind {
             kind::BYTE => Some(1),
             kind::SHORT | kind::SIGNED_SHORT => Some(2),
@@ -114,7 +114,7 @@ impl<'a> Directory<'a> {
         Ok(bytes.chunks(size).map(|raw| self.decode(raw)).collect())
     }
 
-    pub fn doubles(&self, tag: u16) -> Result<Vec<f64>, Error> {
+    pub(crate) fn doubles(&self, tag: u16) -> Result<Vec<f64>, Error> {
         let (bytes, size) = self.values(tag, |kind| match kind {
             kind::FLOAT => Some(4),
             kind::DOUBLE => Some(8),
@@ -128,7 +128,7 @@ impl<'a> Directory<'a> {
     }
 
     /// A tag's text, in whatever encoding it has, without the final NULs.
-    pub fn text(&self, tag: u16) -> Result<Vec<u8>, Error> {
+    pub(crate) fn text(&self, tag: u16) -> Result<Vec<u8>, Error> {
         let (mut bytes, _) = self.values(tag, |kind| {
             matches!(kind, kind::BYTE | kind::ASCII | kind::UNDEFINED).then_some(1)
         })?;

@@ -3,10 +3,10 @@
 use super::tag::kind;
 
 /// The room kept at the start of a file, enough for either kind of header.
-pub const HEADER_BYTES: u64 = 16;
+pub(crate) const HEADER_BYTES: u64 = 16;
 
 /// The values of a tag.
-pub enum Field<'a> {
+pub(crate) enum Field<'a> {
     Shorts(Vec<u16>),
     Long(u32),
     /// Offsets or byte counts, which are as wide as the file's offsets.
@@ -46,7 +46,7 @@ impl Field<'_> {
 /// The header and the directory of a file that ends with its directory, at the even offset `at`.
 ///
 /// Empty fields are left out. The file is a BigTIFF only if 32-bit offsets cannot reach its end.
-pub fn encode(mut fields: Vec<(u16, Field<'_>)>, at: u64) -> (Vec<u8>, Vec<u8>) {
+pub(crate) fn encode(mut fields: Vec<(u16, Field<'_>)>, at: u64) -> (Vec<u8>, Vec<u8>) {
     fields.retain(|(_, field)| !field.is_empty());
     fields.sort_by_key(|(tag, _)| *tag);
     let classic = directory(&fields, at, 4);

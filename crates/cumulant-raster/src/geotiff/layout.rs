@@ -16,7 +16,7 @@ const MAX_PIXELS: u64 = 100_000_000_000;
 const MAX_ROW_BYTES: u64 = 1 << 26;
 
 /// Says how a size breaks the limits, which are the same for reading and writing.
-pub fn check_size(width: u64, height: u64, bands: u64) -> Result<(), String> {
+pub(crate) fn check_size(width: u64, height: u64, bands: u64) -> Result<(), String> {
     let limit = if width == 0 || height == 0 || bands == 0 {
         "none may be zero".into()
     } else if width > MAX_WIDTH {
@@ -38,7 +38,7 @@ pub fn check_size(width: u64, height: u64, bands: u64) -> Result<(), String> {
 /// A plane is a set of blocks that covers the image: one for each band, or one for them all if
 /// they are interleaved by pixel.
 #[derive(Debug)]
-pub struct Layout {
+pub(crate) struct Layout {
     pub width: usize,
     pub height: usize,
     pub bands: usize,
@@ -56,7 +56,7 @@ pub struct Layout {
 }
 
 /// A block's place in the image and in the file.
-pub struct Block {
+pub(crate) struct Block {
     pub index: usize,
     pub plane: usize,
     pub rows: Range<usize>,
@@ -66,7 +66,7 @@ pub struct Block {
 }
 
 impl Layout {
-    pub fn read(directory: &Directory<'_>) -> Result<Self, Error> {
+    pub(crate) fn read(directory: &Directory<'_>) -> Result<Self, Error> {
         let source = directory.source;
         let required = |tag, name| {
             let value = directory.integer(tag)?;
@@ -177,7 +177,7 @@ impl Layout {
     }
 
     /// The number of blocks side by side.
-    pub fn across(&self) -> usize {
+    pub(crate) fn across(&self) -> usize {
         self.width.div_ceil(self.block_width)
     }
 
@@ -185,7 +185,7 @@ impl Layout {
         self.height.div_ceil(self.block_height)
     }
 
-    pub fn block(&self, index: usize) -> Block {
+    pub(crate) fn block(&self, index: usize) -> Block {
         let left = index % self.across() * self.block_width;
         let top = index / self.across() % self.down() * self.block_height;
         let offset = self.offsets[index];
@@ -199,7 +199,7 @@ impl Layout {
     }
 
     /// The blocks of `plane` that a region touches, in reading order.
-    pub fn blocks_in(
+    pub(crate) fn blocks_in(
         &self,
         plane: usize,
         rows: &Range<usize>,
@@ -215,6 +215,6 @@ impl Layout {
 }
 
 /// The part that two ranges share, which may be empty.
-pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+pub(crate) fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
     a.start.max(b.start)..a.end.min(b.end)
 }

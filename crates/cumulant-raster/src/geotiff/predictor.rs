@@ -7,7 +7,7 @@ use super::tag;
 use crate::Error;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Predictor {
+pub(crate) enum Predictor {
     None,
     /// Each sample, taken as an integer, less the one to its left.
     Horizontal,
@@ -16,7 +16,7 @@ pub enum Predictor {
 }
 
 impl Predictor {
-    pub fn read(
+    pub(crate) fn read(
         directory: &Directory<'_>,
         codec: Option<Codec>,
         sample: SampleType,
@@ -39,7 +39,7 @@ impl Predictor {
 
 /// How the bytes of a decompressed row stand for its samples.
 #[derive(Clone, Copy, Debug)]
-pub struct RowCoding {
+pub(crate) struct RowCoding {
     pub predictor: Predictor,
     pub sample: SampleType,
     /// The samples from one pixel to the next.
@@ -49,7 +49,7 @@ pub struct RowCoding {
 
 impl RowCoding {
     /// Turns stored rows of `row_bytes` each into plain little-endian samples.
-    pub fn restore(&self, rows: &mut [u8], row_bytes: usize) {
+    pub(crate) fn restore(&self, rows: &mut [u8], row_bytes: usize) {
         let size = self.sample.bits() / 8;
         match self.predictor {
             Predictor::None if self.big_endian => reverse_words(rows, self.sample.word_bytes()),
@@ -126,7 +126,7 @@ fn gather<const N: usize>(grouped: &[u8], row: &mut [u8]) {
 }
 
 /// Applies the floating-point predictor to a row of one band. `out` has four bytes a sample.
-pub fn difference_floats(row: &[f32], out: &mut [u8]) {
+pub(crate) fn difference_floats(row: &[f32], out: &mut [u8]) {
     let mut previous = 0;
     for (group, shift) in out.chunks_exact_mut(row.len()).zip([24, 16, 8, 0]) {
         let byte = |value: f32| (value.to_bits() >> shift) as u8;

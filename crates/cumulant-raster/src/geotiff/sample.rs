@@ -6,7 +6,7 @@ use super::tag;
 use crate::Error;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SampleType {
+pub(crate) enum SampleType {
     U8,
     I8,
     U16,
@@ -27,7 +27,7 @@ pub enum SampleType {
 }
 
 impl SampleType {
-    pub fn read(directory: &Directory<'_>) -> Result<Self, Error> {
+    pub(crate) fn read(directory: &Directory<'_>) -> Result<Self, Error> {
         let refuse = |samples: &str| directory.source.unsupported_samples(samples.into());
         let shared = |tag| match directory.integers(tag)?[..] {
             [] => Ok(1),
@@ -71,7 +71,7 @@ impl SampleType {
         })
     }
 
-    pub fn bits(self) -> usize {
+    pub(crate) fn bits(self) -> usize {
         match self {
             Self::Packed(bits) => bits.into(),
             Self::U8 | Self::I8 => 8,
@@ -83,7 +83,7 @@ impl SampleType {
     }
 
     /// The size of the words to which the file's byte order applies.
-    pub fn word_bytes(self) -> usize {
+    pub(crate) fn word_bytes(self) -> usize {
         match self.bits() {
             bits if self.is_complex() => bits / 16,
             bits if bits.is_multiple_of(8) => bits / 8,
@@ -91,14 +91,14 @@ impl SampleType {
         }
     }
 
-    pub fn is_complex(self) -> bool {
+    pub(crate) fn is_complex(self) -> bool {
         matches!(
             self,
             Self::ComplexI16 | Self::ComplexI32 | Self::ComplexF32 | Self::ComplexF64
         )
     }
 
-    pub fn is_float(self) -> bool {
+    pub(crate) fn is_float(self) -> bool {
         matches!(
             self,
             Self::F16 | Self::F32 | Self::F64 | Self::ComplexF32 | Self::ComplexF64
@@ -106,7 +106,7 @@ impl SampleType {
     }
 
     /// Fills `out` with the calibrated values of a run of little-endian samples.
-    pub fn convert(self, run: Run<'_>, band: &Calibration, out: &mut [f64]) {
+    pub(crate) fn convert(self, run: Run<'_>, band: &Calibration, out: &mut [f64]) {
         match self {
             Self::U8 => run.real(band, out, u8::from_le_bytes),
             Self::I8 => run.real(band, out, i8::from_le_bytes),
@@ -130,7 +130,7 @@ impl SampleType {
 
 /// Every `stride`-th sample of a row, from the sample `first` on.
 #[derive(Clone, Copy)]
-pub struct Run<'a> {
+pub(crate) struct Run<'a> {
     pub row: &'a [u8],
     pub first: usize,
     pub stride: usize,

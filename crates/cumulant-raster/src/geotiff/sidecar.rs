@@ -14,7 +14,7 @@ const MAX_BYTES: u64 = 1 << 24;
 
 /// Applies a world file and a `.aux.xml` file in GDAL's order: the first yields to the image's
 /// own tags, and the second overrides them.
-pub fn apply(image: &Path, grid: &mut Grid, bands: &mut [Band]) -> Result<(), Error> {
+pub(crate) fn apply(image: &Path, grid: &mut Grid, bands: &mut [Band]) -> Result<(), Error> {
     if grid.geotransform().is_none() && grid.control_points().is_empty() {
         apply_world_file(image, grid)?;
     }
@@ -90,7 +90,7 @@ fn apply_world_file(image: &Path, grid: &mut Grid) -> Result<(), Error> {
 
 /// Removes the statistics and overviews of an image that has been replaced, as GDAL does. Left
 /// there, they would be shown as the new image's.
-pub fn remove_stale(image: &Path) {
+pub(crate) fn remove_stale(image: &Path) {
     for suffix in [".aux.xml", ".ovr"] {
         // Usually there is none, and the new image is in place whatever happens here.
         let _ = fs::remove_file(with_suffix(image, suffix));

@@ -8,14 +8,14 @@ use crate::Error;
 
 /// An open file whose reads are checked against its length.
 #[derive(Debug)]
-pub struct Source {
+pub(crate) struct Source {
     file: File,
     pub path: PathBuf,
     pub length: u64,
 }
 
 impl Source {
-    pub fn open(path: &Path) -> Result<Self, Error> {
+    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
         let open = || {
             // Asked first, because opening a pipe waits for its writer.
             if !path.metadata()?.is_file() {
@@ -33,7 +33,7 @@ impl Source {
     }
 
     /// Checks that the file has `count` bytes at `offset`.
-    pub fn require(&self, offset: u64, count: u64) -> Result<(), Error> {
+    pub(crate) fn require(&self, offset: u64, count: u64) -> Result<(), Error> {
         let needed = offset.saturating_add(count);
         if needed <= self.length {
             return Ok(());
@@ -45,7 +45,7 @@ impl Source {
         })
     }
 
-    pub fn read_at(&self, offset: u64, bytes: &mut [u8]) -> Result<(), Error> {
+    pub(crate) fn read_at(&self, offset: u64, bytes: &mut [u8]) -> Result<(), Error> {
         self.require(offset, bytes.len() as u64)?;
         let mut file = &self.file;
         file.seek(SeekFrom::Start(offset))
@@ -56,24 +56,24 @@ impl Source {
             })
     }
 
-    pub fn damaged(&self, detail: impl Into<String>) -> Error {
+    pub(crate) fn damaged(&self, detail: impl Into<String>) -> Error {
         Error::Damaged {
             path: self.path.clone(),
             detail: detail.into(),
         }
     }
 
-    pub fn absurd(&self, claim: String) -> Error {
+    pub(crate) fn absurd(&self, claim: String) -> Error {
         let path = self.path.clone();
         Error::AbsurdSize { path, claim }
     }
 
-    pub fn unsupported_compression(&self, scheme: String) -> Error {
+    pub(crate) fn unsupported_compression(&self, scheme: String) -> Error {
         let path = self.path.clone();
         Error::UnsupportedCompression { path, scheme }
     }
 
-    pub fn unsupported_samples(&self, samples: String) -> Error {
+    pub(crate) fn unsupported_samples(&self, samples: String) -> Error {
         let path = self.path.clone();
         Error::UnsupportedSamples { path, samples }
     }

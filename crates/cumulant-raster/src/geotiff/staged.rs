@@ -8,7 +8,7 @@ use tempfile::{NamedTempFile, TempPath};
 
 /// A file being written in its target's folder. Dropping it removes it.
 #[derive(Debug)]
-pub struct StagedFile {
+pub(crate) struct StagedFile {
     file: File,
     /// `None` while the file has no name, so that even a killed process leaves nothing behind.
     name: Option<TempPath>,
@@ -16,7 +16,7 @@ pub struct StagedFile {
 }
 
 impl StagedFile {
-    pub fn create(target: &Path) -> io::Result<Self> {
+    pub(crate) fn create(target: &Path) -> io::Result<Self> {
         // Through a symbolic link, it is the file linked to that is replaced.
         let target = fs::canonicalize(target).or_else(|_| std::path::absolute(target))?;
         let permissions = permissions_to_keep(&target)?;
@@ -42,17 +42,17 @@ impl StagedFile {
     }
 
     /// Claims room on the disk where the system allows it, so that a lack of it shows at once.
-    pub fn reserve(&self, length: u64) -> io::Result<()> {
+    pub(crate) fn reserve(&self, length: u64) -> io::Result<()> {
         system::reserve(&self.file, length)
     }
 
-    pub fn write_at(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
+    pub(crate) fn write_at(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
         self.file.seek(SeekFrom::Start(offset))?;
         self.file.write_all(bytes)
     }
 
     /// Puts the file at its target, and says whether that replaced another.
-    pub fn commit(self) -> io::Result<bool> {
+    pub(crate) fn commit(self) -> io::Result<bool> {
         let name = match self.name {
             Some(name) => {
                 // Network file systems, which have no unnamed files, report a full disk only now.
@@ -113,18 +113,18 @@ mod system {
 
     use super::{File, Path, PathBuf, io};
 
-    pub fn create_unnamed(folder: &Path) -> Option<File> {
+    pub(crate) fn create_unnamed(folder: &Path) -> Option<File> {
         let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
         let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
         handle(&file).exists().then_some(file)
     }
 
-    pub fn link(file: &File, path: &Path) -> io::Result<()> {
+    pub(crate) fn link(file: &File, path: &Path) -> io::Result<()> {
         rustix::fs::linkat(CWD, handle(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?;
         Ok(())
     }
 
-    pub fn reserve(file: &File, length: u64) -> io::Result<()> {
+    pub(crate) fn reserve(file: &File, length: u64) -> io::Result<()> {
         // A claim that fails would first take all the room that other programs have.
         if let Ok(disk) = rustix::fs::fstatvfs(file)
             && disk.f_blocks > 0

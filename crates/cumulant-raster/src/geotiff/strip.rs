@@ -9,7 +9,7 @@ use super::predictor::difference_floats;
 const LEVEL: u32 = 2;
 
 /// Compresses strips of one band, reusing its memory.
-pub struct Deflater {
+pub(crate) struct Deflater {
     width: usize,
     differences: Vec<u8>,
     encoder: ZlibEncoder<Vec<u8>>,
@@ -17,7 +17,7 @@ pub struct Deflater {
 }
 
 impl Deflater {
-    pub fn new(width: usize) -> Self {
+    pub(crate) fn new(width: usize) -> Self {
         Self {
             width,
             differences: Vec::new(),
@@ -26,7 +26,7 @@ impl Deflater {
         }
     }
 
-    pub fn encode(&mut self, rows: &[f32]) -> io::Result<&[u8]> {
+    pub(crate) fn encode(&mut self, rows: &[f32]) -> io::Result<&[u8]> {
         self.differences.resize(size_of_val(rows), 0);
         let outs = self
             .differences
@@ -42,13 +42,13 @@ impl Deflater {
 }
 
 /// A strip whose rows arrive in more than one write.
-pub struct PartialStrip {
+pub(crate) struct PartialStrip {
     values: Vec<f32>,
     missing: usize,
 }
 
 impl PartialStrip {
-    pub fn new(length: usize) -> Self {
+    pub(crate) fn new(length: usize) -> Self {
         Self {
             values: vec![0.0; length],
             missing: length,
@@ -56,13 +56,13 @@ impl PartialStrip {
     }
 
     /// Takes in values that have not been given before.
-    pub fn fill(&mut self, start: usize, values: &[f32]) {
+    pub(crate) fn fill(&mut self, start: usize, values: &[f32]) {
         self.values[start..][..values.len()].copy_from_slice(values);
         self.missing -= values.len();
     }
 
     /// The strip's values, once it has them all.
-    pub fn complete(&self) -> Option<&[f32]> {
+    pub(crate) fn complete(&self) -> Option<&[f32]> {
         (self.missing == 0).then_some(&self.values)
     }
 }

@@ -3,7 +3,7 @@
 use xmlparser::{ElementEnd, Token, Tokenizer};
 
 /// An element, in a flat list so that no depth of nesting can exhaust the stack.
-pub struct Element<'a> {
+pub(crate) struct Element<'a> {
     pub name: &'a str,
     /// The index of the enclosing element.
     pub parent: Option<usize>,
@@ -12,18 +12,18 @@ pub struct Element<'a> {
 }
 
 impl Element<'_> {
-    pub fn attribute(&self, name: &str) -> Option<&str> {
+    pub(crate) fn attribute(&self, name: &str) -> Option<&str> {
         let found = self.attributes.iter().find(|(key, _)| *key == name);
         found.map(|(_, value)| *value)
     }
 
-    pub fn index(&self, attribute: &str) -> Option<usize> {
+    pub(crate) fn index(&self, attribute: &str) -> Option<usize> {
         self.attribute(attribute)?.parse().ok()
     }
 }
 
 /// The elements of a document, in the order in which they open.
-pub fn parse(document: &str) -> Result<Vec<Element<'_>>, String> {
+pub(crate) fn parse(document: &str) -> Result<Vec<Element<'_>>, String> {
     let mut elements: Vec<Element<'_>> = Vec::new();
     let mut open = None;
     for token in Tokenizer::from(document) {
@@ -58,7 +58,7 @@ pub fn parse(document: &str) -> Result<Vec<Element<'_>>, String> {
 const ENTITIES: [(char, &str); 4] = [('&', "amp"), ('<', "lt"), ('>', "gt"), ('"', "quot")];
 
 /// Escapes markup, and replaces the characters that XML cannot hold.
-pub fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
         match ENTITIES.iter().find(|(plain, _)| *plain == character) {
@@ -71,7 +71,7 @@ pub fn escape(text: &str) -> String {
 }
 
 /// Resolves references. An ampersand that begins none is kept.
-pub fn unescape(text: &str) -> String {
+pub(crate) fn unescape(text: &str) -> String {
     let mut pieces = text.split('&');
     let mut plain = String::from(pieces.next().unwrap_or_default());
     for piece in pieces {

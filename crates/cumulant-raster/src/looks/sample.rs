@@ -12,7 +12,7 @@ use crate::lock;
 const LATTICE: usize = 16;
 const SIDE: usize = 7;
 
-pub struct Sample {
+pub(crate) struct Sample {
     model: Glm,
     width: usize,
     columns: Vec<Range<usize>>,
@@ -27,7 +27,7 @@ struct Line {
 }
 
 impl Sample {
-    pub fn new(model: &Glm, width: usize, height: usize) -> Self {
+    pub(crate) fn new(model: &Glm, width: usize, height: usize) -> Self {
         let line = |rows: Range<usize>| {
             let line = Line {
                 windows: [[[f64::NAN; SIDE]; SIDE]; LATTICE],
@@ -45,7 +45,7 @@ impl Sample {
     }
 
     /// Takes what it needs from some rows of responses, and checks the windows that are then whole.
-    pub fn add(&self, given: Range<usize>, responses: &[f64]) {
+    pub(crate) fn add(&self, given: Range<usize>, responses: &[f64]) {
         for (rows, line) in &self.lines {
             for row in rows.clone().filter(|row| given.contains(row)) {
                 let responses = &responses[(row - given.start) * self.width..];
@@ -62,7 +62,7 @@ impl Sample {
         }
     }
 
-    pub fn finish(self) -> Option<LooksCheck> {
+    pub(crate) fn finish(self) -> Option<LooksCheck> {
         LooksCheck::typical(&mut lock(&self.checks))
     }
 

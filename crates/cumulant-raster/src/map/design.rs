@@ -8,14 +8,18 @@ use crate::scene::share_gaps;
 
 /// Its memory serves again for the next strip.
 #[derive(Default)]
-pub struct Design {
+pub(crate) struct Design {
     columns: NumericDesign,
     responses: Vec<f64>,
 }
 
 impl Design {
     /// Applies the formula to one plane for each band.
-    pub fn fill(&mut self, formula: &NumericFormula, planes: &[Vec<f64>]) -> Result<(), Error> {
+    pub(crate) fn fill(
+        &mut self,
+        formula: &NumericFormula,
+        planes: &[Vec<f64>],
+    ) -> Result<(), Error> {
         formula.evaluate(planes, &mut self.columns)?;
         self.columns.response().clone_into(&mut self.responses);
         // A gap need not show in the formula's values: it may be in a band that is only a mask.
@@ -25,11 +29,11 @@ impl Design {
         Ok(())
     }
 
-    pub fn data(&self) -> Data<'_> {
+    pub(crate) fn data(&self) -> Data<'_> {
         self.columns.data().response(&self.responses)
     }
 
-    pub fn responses(&self) -> &[f64] {
+    pub(crate) fn responses(&self) -> &[f64] {
         &self.responses
     }
 }

@@ -96,7 +96,7 @@ impl FromStr for Output {
 
 /// One band of a map.
 #[derive(Clone, Debug)]
-pub struct OutputBand {
+pub(crate) struct OutputBand {
     pub output: Output,
     coefficient: usize,
     pub description: String,

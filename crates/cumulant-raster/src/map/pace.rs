@@ -8,18 +8,18 @@ const MOST_GROWTH: f64 = 4.0;
 /// A bootstrap or a large window can take minutes over a strip, during which a map could not be
 /// stopped. The cost of a model is not known beforehand, so it is timed.
 #[derive(Clone, Copy, Debug)]
-pub struct Pace {
+pub(crate) struct Pace {
     least: usize,
     pub rows: usize,
 }
 
 impl Pace {
     /// `least` rows give each thread that shares them one.
-    pub fn new(least: usize) -> Self {
+    pub(crate) fn new(least: usize) -> Self {
         Self { least, rows: least }
     }
 
-    pub fn learn(&mut self, rows: usize, took: Duration) {
+    pub(crate) fn learn(&mut self, rows: usize, took: Duration) {
         let affordable = rows as f64 * INTERVAL.div_duration_f64(took);
         let next = affordable.min(MOST_GROWTH * self.rows as f64);
         self.rows = self.least.max(next as usize);

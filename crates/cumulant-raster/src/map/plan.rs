@@ -12,7 +12,7 @@ const LEAST_WORKERS: usize = 3;
 
 /// The memory that a strip takes for each pixel.
 #[derive(Clone, Copy, Debug)]
-pub struct Footprint {
+pub(crate) struct Footprint {
     /// For each that it reads, margins included.
     read: usize,
     /// For each that it fits.
@@ -20,7 +20,7 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    pub fn new(inputs: usize, coefficients: usize, outputs: usize) -> Self {
+    pub(crate) fn new(inputs: usize, coefficients: usize, outputs: usize) -> Self {
         // The response twice, an offset and a term being computed.
         let read = inputs + coefficients + 4;
         // A dispersion with its coefficient, error and degrees; a mean, an RMSE and a p-value.
@@ -34,7 +34,7 @@ impl Footprint {
 
 /// The strips of a scene.
 #[derive(Clone, Copy, Debug)]
-pub struct Plan {
+pub(crate) struct Plan {
     height: usize,
     reach: usize,
     rows: usize,
@@ -44,13 +44,19 @@ pub struct Plan {
 
 /// The rows that one strip fits, and those that their windows cover.
 #[derive(Clone, Debug)]
-pub struct Strip {
+pub(crate) struct Strip {
     pub centres: Range<usize>,
     pub covered: Range<usize>,
 }
 
 impl Plan {
-    pub fn new(width: usize, height: usize, side: usize, bytes: Footprint, memory: usize) -> Self {
+    pub(crate) fn new(
+        width: usize,
+        height: usize,
+        side: usize,
+        bytes: Footprint,
+        memory: usize,
+    ) -> Self {
         let reach = side / 2;
         let margins = (2 * reach * width).saturating_mul(bytes.read);
         let row = width.saturating_mul(bytes.read + bytes.fitted);
@@ -67,7 +73,7 @@ impl Plan {
     }
 
     /// The strip that begins at row `top`, unless that is past the end.
-    pub fn strip(&self, top: usize) -> Option<Strip> {
+    pub(crate) fn strip(&self, top: usize) -> Option<Strip> {
         let bottom = self.height.min(top + self.rows);
         (top < bottom).then(|| Strip {
             centres: top..bottom,
@@ -78,7 +84,7 @@ impl Plan {
 
 impl Strip {
     /// Splits off up to `rows` of the first centres, while there are any.
-    pub fn take(&mut self, rows: usize) -> Option<Self> {
+    pub(crate) fn take(&mut self, rows: usize) -> Option<Self> {
         let centres = self.centres.start..self.centres.start + rows.min(self.centres.len());
         self.centres.start = centres.end;
         let covered = self.covered.clone();
@@ -86,13 +92,13 @@ impl Strip {
     }
 
     /// The rows to fit, counted from the first that is covered.
-    pub fn inner_rows(&self) -> Range<usize> {
+    pub(crate) fn inner_rows(&self) -> Range<usize> {
         let first = self.covered.start;
         self.centres.start - first..self.centres.end - first
     }
 
     /// Where the centres are among the covered pixels.
-    pub fn inner_pixels(&self, width: usize) -> Range<usize> {
+    pub(crate) fn inner_pixels(&self, width: usize) -> Range<usize> {
         let rows = self.inner_rows();
         rows.start * width..rows.end * width
     }

@@ -21,10 +21,10 @@ use crate::preview::Preview;
 use crate::scene::{Feed, Preparation, Signs};
 use crate::{Error, Scene, lock};
 
-pub type Watcher<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
+pub(crate) type Watcher<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
 
 /// What all workers share, and none changes.
-pub struct Sweep<'a> {
+pub(crate) struct Sweep<'a> {
     pub model: &'a Glm,
     pub formula: &'a NumericFormula,
     pub preparation: &'a Preparation,
@@ -58,7 +58,7 @@ struct Tally<'a> {
 
 impl Sweep<'_> {
     /// Fits and writes every strip, and counts the pixels of each status that occurs.
-    pub fn run(
+    pub(crate) fn run(
         &self,
         scene: &mut Scene,
         watcher: Watcher<'_>,

@@ -5,21 +5,21 @@ use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_wid
 
 const WEIGHT: FontWeight = FontWeight::Regular;
 const SIZE: RasterHeight = RasterHeight::Size16;
-pub const LETTER_WIDTH: usize = get_raster_width(WEIGHT, SIZE);
-pub const LINE_HEIGHT: usize = SIZE.val() + 4;
+pub(crate) const LETTER_WIDTH: usize = get_raster_width(WEIGHT, SIZE);
+pub(crate) const LINE_HEIGHT: usize = SIZE.val() + 4;
 
 /// Pixels from the left and from the top.
-pub type Point = (usize, usize);
+pub(crate) type Point = (usize, usize);
 
 /// What is drawn outside it is clipped.
-pub struct Canvas {
+pub(crate) struct Canvas {
     width: usize,
     height: usize,
     pixels: Vec<[u8; 3]>,
 }
 
 impl Canvas {
-    pub fn white(width: usize, height: usize) -> Self {
+    pub(crate) fn white(width: usize, height: usize) -> Self {
         Self {
             width,
             height,
@@ -32,7 +32,12 @@ impl Canvas {
     }
 
     /// Paints a rectangle, asking `colour` about each point counted from its corner.
-    pub fn fill(&mut self, (left, top): Point, size: Point, colour: impl Fn(Point) -> Color) {
+    pub(crate) fn fill(
+        &mut self,
+        (left, top): Point,
+        size: Point,
+        colour: impl Fn(Point) -> Color,
+    ) {
         for y in 0..size.1 {
             for x in 0..size.0 {
                 if let Some(pixel) = self.pixel(left + x, top + y) {
@@ -43,7 +48,7 @@ impl Canvas {
     }
 
     /// Writes one line in black. A letter that the font lacks becomes a question mark.
-    pub fn write(&mut self, (left, top): Point, text: &str) {
+    pub(crate) fn write(&mut self, (left, top): Point, text: &str) {
         let glyph = |letter| get_raster(letter, WEIGHT, SIZE);
         let glyphs = text
             .chars()
@@ -59,7 +64,7 @@ impl Canvas {
         }
     }
 
-    pub fn to_png(&self) -> Result<Vec<u8>, png::EncodingError> {
+    pub(crate) fn to_png(&self) -> Result<Vec<u8>, png::EncodingError> {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.width as u32, self.height as u32);
         encoder.set_color(png::ColorType::Rgb);

@@ -25,7 +25,7 @@ const SIDE: usize = 400;
 const MARGIN: usize = 20;
 
 /// A preview that gathers rows from any number of threads. Dropping it leaves no file.
-pub struct Preview {
+pub(crate) struct Preview {
     path: PathBuf,
     file: StagedFile,
     frame: Frame,
@@ -34,7 +34,7 @@ pub struct Preview {
 }
 
 impl Preview {
-    pub fn create(path: &Path, grid: &Grid, bands: &[OutputBand]) -> Result<Self, Error> {
+    pub(crate) fn create(path: &Path, grid: &Grid, bands: &[OutputBand]) -> Result<Self, Error> {
         Error::check_limit(
             "bands in the preview",
             bands.len(),
@@ -66,14 +66,14 @@ impl Preview {
     }
 
     /// Takes in the same whole rows of every band.
-    pub fn add(&self, first_row: usize, values: &[Vec<f32>]) {
+    pub(crate) fn add(&self, first_row: usize, values: &[Vec<f32>]) {
         for ((band, thumbnail), values) in self.bands.iter().zip(values) {
             lock(thumbnail).add(first_row, values, band.output == Output::Status);
         }
     }
 
     /// Draws and writes the picture, which has no name yet.
-    pub fn write(&mut self, counts: &[(Status, u64)]) -> Result<(), Error> {
+    pub(crate) fn write(&mut self, counts: &[(Status, u64)]) -> Result<(), Error> {
         let bytes = self.draw(counts).to_png().map_err(io::Error::other);
         bytes
             .and_then(|bytes| self.file.write_at(0, &bytes))
@@ -81,7 +81,7 @@ impl Preview {
     }
 
     /// Puts the picture at its path.
-    pub fn finish(self) -> Result<(), Error> {
+    pub(crate) fn finish(self) -> Result<(), Error> {
         match self.file.commit() {
             Ok(_) => Ok(()),
             Err(cause) => Err(Error::writing(&self.path, cause)),

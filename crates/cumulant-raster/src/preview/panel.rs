@@ -13,7 +13,7 @@ const TICK: Color = Color { r: 0, g: 0, b: 0 };
 
 /// The measures that all panels share.
 #[derive(Clone, Copy)]
-pub struct Frame {
+pub(crate) struct Frame {
     /// The panel's, which a tall picture does not fill.
     pub width: usize,
     pub picture: Point,
@@ -21,7 +21,7 @@ pub struct Frame {
 
 impl Frame {
     /// The height of a panel whose legend has this many lines.
-    pub fn height(self, lines: usize) -> usize {
+    pub(crate) fn height(self, lines: usize) -> usize {
         self.key_top() + (lines * LINE_HEIGHT).max(BAR_HEIGHT + GAP + LINE_HEIGHT)
     }
 
@@ -30,7 +30,7 @@ impl Frame {
     }
 }
 
-pub struct Panel<'a> {
+pub(crate) struct Panel<'a> {
     pub canvas: &'a mut Canvas,
     pub corner: Point,
     pub frame: Frame,
@@ -42,7 +42,7 @@ impl Panel<'_> {
     }
 
     /// Writes a line from `x` on, cut short if it would leave the panel.
-    pub fn write(&mut self, x: usize, y: usize, text: &str) {
+    pub(crate) fn write(&mut self, x: usize, y: usize, text: &str) {
         let room = (self.frame.width - x) / LETTER_WIDTH;
         let mut text = text.to_owned();
         if text.chars().count() > room {
@@ -60,7 +60,7 @@ impl Panel<'_> {
         });
     }
 
-    pub fn draw_values(&mut self, thumbnail: &Thumbnail, scale: Option<Scale>) {
+    pub(crate) fn draw_values(&mut self, thumbnail: &Thumbnail, scale: Option<Scale>) {
         let (top, width) = (self.frame.key_top(), self.frame.width);
         let Some(scale) = scale else {
             self.draw_picture(thumbnail, |_| NO_VALUE);
@@ -80,7 +80,7 @@ impl Panel<'_> {
         }
     }
 
-    pub fn draw_statuses(&mut self, thumbnail: &Thumbnail, counts: &[(Status, u64)]) {
+    pub(crate) fn draw_statuses(&mut self, thumbnail: &Thumbnail, counts: &[(Status, u64)]) {
         self.draw_picture(thumbnail, |code| {
             let known = counts.iter().find(|(s, _)| f64::from(s.code()) == code);
             known.map_or(NO_VALUE, |&(status, _)| status_colour(status))

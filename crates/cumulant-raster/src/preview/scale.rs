@@ -8,14 +8,14 @@ use crate::Output;
 /// The share of the values that lie past each end of a scale.
 const TAIL: f64 = 0.02;
 /// A mid grey, which is in neither gradient.
-pub const NO_VALUE: Color = Color {
+pub(crate) const NO_VALUE: Color = Color {
     r: 150,
     g: 150,
     b: 150,
 };
 
 /// A gradient stretched between two values.
-pub struct Scale {
+pub(crate) struct Scale {
     gradient: Gradient,
     low: f64,
     high: f64,
@@ -23,7 +23,7 @@ pub struct Scale {
 
 impl Scale {
     /// The scale for these values of an output, unless none is finite.
-    pub fn fit(output: Output, values: &[f64]) -> Option<Self> {
+    pub(crate) fn fit(output: Output, values: &[f64]) -> Option<Self> {
         let mut sorted: Vec<_> = values.iter().copied().filter(|v| v.is_finite()).collect();
         sorted.sort_unstable_by(f64::total_cmp);
         let last = sorted.len().checked_sub(1)?;
@@ -44,7 +44,7 @@ impl Scale {
         })
     }
 
-    pub fn colour(&self, value: f64) -> Color {
+    pub(crate) fn colour(&self, value: f64) -> Color {
         if value.is_nan() {
             NO_VALUE
         } else if is_flat(self.low, self.high) {
@@ -56,12 +56,12 @@ impl Scale {
     }
 
     /// The value `share` of the way up the scale.
-    pub fn value(&self, share: f64) -> f64 {
+    pub(crate) fn value(&self, share: f64) -> f64 {
         self.low + share * (self.high - self.low)
     }
 
     /// That value, with the digits that tell the scale's ends apart.
-    pub fn label(&self, share: f64) -> String {
+    pub(crate) fn label(&self, share: f64) -> String {
         let (value, size) = (self.value(share), self.high.max(-self.low));
         let span = if is_flat(self.low, self.high) {
             size
@@ -87,7 +87,7 @@ fn is_flat(low: f64, high: f64) -> bool {
     high - low <= 1e-6 * high.abs()
 }
 
-pub fn status_colour(status: Status) -> Color {
+pub(crate) fn status_colour(status: Status) -> Color {
     match status {
         Status::Missing => NO_VALUE,
         _ => colorous::TABLEAU10[usize::from(status.code()) % colorous::TABLEAU10.len()],

@@ -3,7 +3,7 @@
 use super::canvas::Point;
 
 /// Each cell covers a block of pixels, and holds the mean of those that are finite.
-pub struct Thumbnail {
+pub(crate) struct Thumbnail {
     image: Point,
     pub size: Point,
     sums: Vec<f64>,
@@ -12,7 +12,7 @@ pub struct Thumbnail {
 
 impl Thumbnail {
     /// A thumbnail of at most `size` cells, for an image of `image` pixels.
-    pub fn new(image: Point, size: Point) -> Self {
+    pub(crate) fn new(image: Point, size: Point) -> Self {
         let size = (size.0.min(image.0), size.1.min(image.1));
         Self {
             image,
@@ -23,7 +23,7 @@ impl Thumbnail {
     }
 
     /// Takes in whole rows. Codes have no mean, so a cell of them takes its first pixel alone.
-    pub fn add(&mut self, first_row: usize, values: &[f32], are_codes: bool) {
+    pub(crate) fn add(&mut self, first_row: usize, values: &[f32], are_codes: bool) {
         let ((width, height), (across, down)) = (self.image, self.size);
         let edges: Vec<_> = (0..=across).map(|cell| cell * width / across).collect();
         for (row, values) in (first_row..).zip(values.chunks_exact(width)) {
@@ -43,7 +43,7 @@ impl Thumbnail {
     }
 
     /// The cells, row after row; NaN where no pixel was finite.
-    pub fn means(&self) -> Vec<f64> {
+    pub(crate) fn means(&self) -> Vec<f64> {
         let cells = self.sums.iter().zip(&self.counts);
         cells.map(|(sum, &count)| sum / f64::from(count)).collect()
     }

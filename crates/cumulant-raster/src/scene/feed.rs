@@ -8,7 +8,7 @@ use crate::{Error, lock};
 
 /// A file is opened once, so that its blocks are decoded once for all its bands.
 #[derive(Debug)]
-pub struct File {
+pub(crate) struct File {
     pub reader: Reader,
     /// Which of its bands are read.
     pub indices: Vec<usize>,
@@ -18,7 +18,7 @@ pub struct File {
 
 impl File {
     /// This file's share of the scene's planes.
-    pub fn own_planes<'a>(&self, planes: &'a mut [Vec<f64>]) -> Vec<&'a mut Vec<f64>> {
+    pub(crate) fn own_planes<'a>(&self, planes: &'a mut [Vec<f64>]) -> Vec<&'a mut Vec<f64>> {
         let own = (0..)
             .zip(planes)
             .filter(|(place, _)| self.places.contains(place));
@@ -27,14 +27,14 @@ impl File {
 }
 
 /// Each file has its own lock, so different files are decoded side by side.
-pub struct Feed<'a> {
+pub(crate) struct Feed<'a> {
     files: Vec<Mutex<&'a mut File>>,
     bands: usize,
     width: usize,
 }
 
 impl<'a> Feed<'a> {
-    pub fn new(files: &'a mut [File]) -> Self {
+    pub(crate) fn new(files: &'a mut [File]) -> Self {
         Self {
             bands: files.iter().map(|file| file.places.len()).sum(),
             width: files[0].reader.grid().width(),
@@ -46,7 +46,7 @@ impl<'a> Feed<'a> {
     ///
     /// A decoder only goes forwards, so callers pass every file in the order that they held `turn`:
     /// each lock is taken before the last is let go.
-    pub fn read_rows<T>(
+    pub(crate) fn read_rows<T>(
         &self,
         turn: MutexGuard<'_, T>,
         rows: Range<usize>,

@@ -8,7 +8,7 @@ use crate::{Error, Values};
 
 /// The rules that make a scene's bands ready for one formula.
 #[derive(Clone, Debug)]
-pub struct Preparation {
+pub(crate) struct Preparation {
     bands: Vec<Role>,
     speckled_response: Option<usize>,
 }
@@ -22,13 +22,17 @@ struct Role {
 
 /// How many of a band's stored values are below zero, and how many above.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Signs {
+pub(crate) struct Signs {
     negative: u64,
     positive: u64,
 }
 
 impl Preparation {
-    pub fn new(formula: &Formula, names: &[String], values: &[Values]) -> Result<Self, Error> {
+    pub(crate) fn new(
+        formula: &Formula,
+        names: &[String],
+        values: &[Values],
+    ) -> Result<Self, Error> {
         let role = |(name, &values): (&String, &Values)| Role {
             name: name.clone(),
             values,
@@ -65,13 +69,13 @@ impl Preparation {
     }
 
     /// The band of amplitudes that is the response as it stands, if one is.
-    pub fn speckled_response(&self) -> Option<usize> {
+    pub(crate) fn speckled_response(&self) -> Option<usize> {
         self.speckled_response
     }
 
     /// The signs of some stored values of each band; none unless it is a response that cannot be
     /// negative.
-    pub fn count_signs(&self, planes: &[Vec<f64>], pixels: Range<usize>) -> Vec<Signs> {
+    pub(crate) fn count_signs(&self, planes: &[Vec<f64>], pixels: Range<usize>) -> Vec<Signs> {
         let count = |(role, plane): (&Role, &Vec<f64>)| {
             let mut signs = Signs::default();
             if role.is_response && matches!(role.values, Values::Amplitude | Values::Intensity) {
@@ -86,7 +90,7 @@ impl Preparation {
     }
 
     /// Refuses a response that would be mostly negative even if the `unseen` pixels were not.
-    pub fn check_signs(&self, signs: &[Signs], unseen: u64) -> Result<(), Error> {
+    pub(crate) fn check_signs(&self, signs: &[Signs], unseen: u64) -> Result<(), Error> {
         let mut bands = self.bands.iter().zip(signs);
         match bands.find(|(_, signs)| signs.negative > signs.positive + unseen) {
             None => Ok(()),
@@ -98,7 +102,7 @@ impl Preparation {
     }
 
     /// Turns each band into amplitudes, and makes every value that cannot be used NaN.
-    pub fn convert(&self, planes: &mut [Vec<f64>]) {
+    pub(crate) fn convert(&self, planes: &mut [Vec<f64>]) {
         for (role, plane) in self.bands.iter().zip(planes) {
             role.values.to_amplitudes(plane);
             let floor = match role.is_response && role.values != Values::Raw {
@@ -133,7 +137,7 @@ fn find_band(names: &[String], name: &str) -> Result<Option<usize>, cumulant_dat
 }
 
 /// Makes `values` NaN wherever `other` is.
-pub fn share_gaps(values: &mut [f64], other: &[f64]) {
+pub(crate) fn share_gaps(values: &mut [f64], other: &[f64]) {
     for (value, other) in values.iter_mut().zip(other) {
         *value = if other.is_nan() { f64::NAN } else { *value };
     }
