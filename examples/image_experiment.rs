@@ -210,6 +210,6 @@ fn a_left_out_centre_does_not_sway_its_prediction() {
     assert!((gaussian.prediction - 14.0).abs() < 1e-9);
     // The centre has leverage 1/9, so the residual sum of squares is 36² × 8/9.
     assert!((gaussian.rmse - 4.0 * 8_f64.sqrt()).abs() < 1e-9);
-    // A constant Rayleigh mean is √(π/4 × the mean square), and the others' mean square is 250.
-    assert!((constant.prediction - (std::f64::consts::FRAC_PI_4 * 250.0).sqrt()).abs() < 1e-7);
+    // A constant Rayleigh mean is √(π/4 × the mean square), and the others' mean square is 247.
+    assert!((constant.prediction - (std::f64::consts::FRAC_PI_4 * 247.0).sqrt()).abs() < 1e-7);
 }

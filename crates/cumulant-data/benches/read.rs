@@ -16,7 +16,7 @@ use rand::{RngExt, SeedableRng};
 
 const ROWS: usize = 1_000_000;
 const COLUMNS: usize = 20;
-const REPEATS: usize = 3;
+const REPEATS: usize = 7;
 
 /// Prints what `read_and_report` does. Importing pandas counts towards neither figure.
 const PANDAS: &str = r#"

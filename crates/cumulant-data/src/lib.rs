@@ -27,6 +27,7 @@
 //!
 //! - `read` reads delimited text, to which `gzip` and `excel` add their formats.
 //! - `json` writes and reads a [`SavedModel`].
+//! - `threads` turns on that feature of [`cumulant`].
 
 #![warn(unreachable_pub)]
 

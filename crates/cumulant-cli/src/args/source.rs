@@ -84,8 +84,8 @@ pub struct TableArgs {
 #[command(next_help_heading = "Images")]
 pub struct ImageArgs {
     /// Name a band of a GeoTIFF for the formula; bands count from 1
-    #[arg(long = "band", value_name = "NAME=FILE[:BAND]", value_parser = band)]
-    pub bands: Vec<Band>,
+    #[arg(long = "band", value_name = "NAME=FILE[:BAND]")]
+    pub bands: Vec<NamedBand>,
 
     /// What the bands hold: amplitude, intensity or db. NAME=KIND speaks of one band, and NAME=raw
     /// leaves it as it is [default: amplitude]
@@ -95,27 +95,8 @@ pub struct ImageArgs {
 
 impl ImageArgs {
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        // A colon may start the band's number or belong to the path, so both readings are kept safe.
-        let places = self.bands.iter().map(|band| band.place.as_str());
-        let stems = places
-            .clone()
-            .filter_map(|place| Some(place.rsplit_once(':')?.0));
-        places.chain(stems).map(Path::new)
+        self.bands.iter().map(NamedBand::path)
     }
-}
-
-#[derive(Clone, Debug)]
-pub struct Band {
-    pub named: NamedBand,
-    /// What follows the name, as typed.
-    place: String,
-}
-
-fn band(text: &str) -> Result<Band, cumulant_raster::Error> {
-    Ok(Band {
-        named: text.parse()?,
-        place: text.split_once('=').unwrap_or_default().1.to_owned(),
-    })
 }
 
 /// What one band holds, or all that are not named.

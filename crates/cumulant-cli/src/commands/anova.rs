@@ -65,16 +65,8 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
         Kind::Score => TestKind::Score,
     };
 
-    // Term by term, so that one that cannot be tested leaves the others.
-    let terms = dataset
-        .design
-        .terms()
-        .iter()
-        .filter(|term| !term.is_marginal());
-    let results = terms
-        .clone()
-        .map(|term| fit.test_columns(&Vec::from_iter(term.columns()), kind));
-    let results: Vec<_> = results.collect();
+    let (terms, results): (Vec<_>, Vec<_>) = dataset.design.anova(&fit, kind)?.into_iter().unzip();
+    let terms = terms.into_iter();
     if let Some(Err(error)) = results.first()
         && results.iter().all(Result::is_err)
     {

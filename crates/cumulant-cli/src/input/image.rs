@@ -18,7 +18,7 @@ pub fn open_scene(args: &ImageArgs) -> Result<Scene> {
             "--values is given twice for {subject}; give each band's once, as NAME=KIND"
         )));
     }
-    let names: Vec<_> = args.bands.iter().map(|band| band.named.name()).collect();
+    let names: Vec<_> = args.bands.iter().map(|band| band.name()).collect();
     if let Some(stray) = subjects.iter().flatten().find(|band| !names.contains(band)) {
         return Err(Failure::usage(format!(
             "--values speaks of `{stray}`, but the bands are named {}",
@@ -30,7 +30,7 @@ pub fn open_scene(args: &ImageArgs) -> Result<Scene> {
             .iter()
             .find(|given| given.band.as_deref() == subject)
     };
-    let bands = args.bands.iter().map(|band| &band.named).map(|band| {
+    let bands = args.bands.iter().map(|band| {
         let given = given(Some(band.name())).or_else(|| given(None));
         band.clone()
             .values(given.map(|given| given.values).unwrap_or_default())

@@ -41,7 +41,7 @@ use crate::{Error, Formula, Place, Table};
 /// let fit = design.fit(&Glm::new(Poisson, Log))?;
 /// assert!((fit.coefficients()[1].exp() - 2.0).abs() < 1e-9);
 /// for (term, test) in design.anova(&fit, TestKind::LikelihoodRatio)? {
-///     println!("{}: p = {:.3}", term.name(), test.p_value);
+///     println!("{}: p = {:.3}", term.name(), test?.p_value);
 /// }
 /// # Ok::<(), cumulant_data::Error>(())
 /// ```
@@ -155,22 +155,22 @@ impl Design {
     }
 
     /// Tests each term that is not [marginal](Term::is_marginal) by dropping it alone from a fit of
-    /// this design, as R's `drop1` does.
+    /// this design, as R's `drop1` does. Each has its own result from [`Fit::test_columns`], so one
+    /// that cannot be tested leaves the others.
     ///
     /// # Errors
     ///
-    /// If `fit` does not have this design's coefficients, and as [`Fit::test_columns`].
-    pub fn anova(&self, fit: &Fit<'_>, kind: TestKind) -> Result<Vec<(&Term, Test)>, Error> {
+    /// If `fit` does not have this design's coefficients.
+    #[expect(clippy::type_complexity, reason = "a name would hide the inner result")]
+    pub fn anova(
+        &self,
+        fit: &Fit<'_>,
+        kind: TestKind,
+    ) -> Result<Vec<(&Term, Result<Test, cumulant::Error>)>, Error> {
         self.check_fit(fit)?;
         let droppable = self.terms().iter().filter(|term| !term.is_marginal());
-        droppable
-            .map(|term| {
-                Ok((
-                    term,
-                    fit.test_columns(&Vec::from_iter(term.columns()), kind)?,
-                ))
-            })
-            .collect()
+        let test = |term: &Term| fit.test_columns(&Vec::from_iter(term.columns()), kind);
+        Ok(droppable.map(|term| (term, test(term))).collect())
     }
 
     /// The number of rows that were kept.
@@ -211,6 +211,16 @@ impl Design {
     /// proportion of successes.
     pub fn response(&self) -> &[f64] {
         &self.y
+    }
+
+    /// The response as the formula writes it.
+    pub fn response_name(&self) -> &str {
+        &self.response.label
+    }
+
+    /// Each row's sum of the location's offsets, if it has any.
+    pub fn offset(&self) -> Option<&[f64]> {
+        self.blocks.location.offset.as_deref()
     }
 
     /// The levels that are 0 and 1, if the response is a factor.

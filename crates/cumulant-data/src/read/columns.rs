@@ -1,14 +1,16 @@
 //! Building the table's columns from rows of cells.
 
-use unicode_normalization::UnicodeNormalization;
+use foldhash::HashMap;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::cell;
 use super::decode::looks_misdecoded;
 use super::numbers::{Convention, NumbersBuilder, Witness};
 use super::split::Record;
-use super::{ReadOptions, text};
+use super::{ReadOptions, short, text};
+use crate::shown::Shown;
 use crate::table::{
-    Column, Content, FactorBuilder, Lines, Shown, Table, TableError, TableWarning, WarningKind,
+    Column, Content, Factor, FactorBuilder, Lines, Table, TableError, TableWarning, WarningKind,
 };
 
 /// A word after this many numbers is a fault, whatever follows, so their text need not be kept.
@@ -23,9 +25,9 @@ enum Builder {
     },
     Numbers(NumbersBuilder),
     /// Words were met early, so the whole column decides.
-    Words(FactorBuilder),
+    Words(Levels),
     /// The caller asked for a factor.
-    Factor(FactorBuilder),
+    Factor(Levels),
     Stray(Witness),
 }
 
@@ -39,16 +41,16 @@ impl Builder {
                     *self = Self::Stray(Witness { row, cell });
                 }
             }
-            Self::Words(factor) | Self::Factor(factor) => push_level(factor, cell),
+            Self::Words(factor) | Self::Factor(factor) => factor.push(cell),
             Self::Undecided {
                 numbers,
                 cells,
                 count,
             } => {
                 if !numbers.push(cell) {
-                    let mut factor = FactorBuilder::default();
+                    let mut factor = Levels::default();
                     for cell in cells.split_terminator('\n').chain([cell]) {
-                        push_level(&mut factor, cell);
+                        factor.push(cell);
                     }
                     *self = Self::Words(factor);
                     return;
@@ -85,15 +87,35 @@ impl Builder {
     }
 }
 
-#[inline]
-fn push_level(factor: &mut FactorBuilder, cell: &str) {
-    if let Some(&code) = factor.index.get(cell) {
-        factor.codes.push(Some(code));
-    } else if cell::is_missing(cell) {
-        factor.push(None);
-    } else {
-        // macOS may save `é` as two characters, which must be the same level as the one.
-        factor.push(Some(&cell.nfc().collect::<String>()));
+#[derive(Default)]
+struct Levels {
+    factor: FactorBuilder,
+    /// The codes of short cells, packed into a word with their length to spare comparing strings.
+    short: HashMap<u64, Option<u32>>,
+}
+
+impl Levels {
+    #[inline]
+    fn push(&mut self, cell: &str) {
+        let pack = || short::word(cell.as_bytes()) | (cell.len() as u64) << 56;
+        let key = (1..8).contains(&cell.len()).then(pack);
+        if let Some(&code) = key.and_then(|key| self.short.get(&key)) {
+            return self.factor.codes.push(code);
+        }
+        if cell::is_missing(cell) {
+            self.factor.push(None);
+        } else if cell.is_ascii() || is_nfc(cell) {
+            self.factor.push(Some(cell));
+        } else {
+            // macOS may save `é` as two characters, which must be the same level as the one.
+            self.factor.push(Some(&cell.nfc().collect::<String>()));
+        }
+        self.short
+            .extend(key.zip(self.factor.codes.last().copied()));
+    }
+
+    fn finish(self) -> Factor {
+        self.factor.finish()
     }
 }
 
@@ -136,7 +158,7 @@ impl TableBuilder {
             is_text[position] = true;
         }
         let builder = |position: usize| match is_text[position] {
-            true => Builder::Factor(FactorBuilder::default()),
+            true => Builder::Factor(Levels::default()),
             false => Builder::Undecided {
                 numbers: NumbersBuilder::new(options.decimal),
                 cells: String::new(),

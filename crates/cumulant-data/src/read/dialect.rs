@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::table::Shown;
+use crate::shown::Shown;
 
 /// What stands between cells. It parses from its name or its character, as in `tab` and `;`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

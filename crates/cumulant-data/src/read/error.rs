@@ -1,6 +1,6 @@
 use std::io;
 
-use crate::table::{Shown, listed};
+use crate::shown::{Shown, listed};
 
 /// Why a source holds no table that can be read with certainty.
 #[derive(Debug, thiserror::Error)]

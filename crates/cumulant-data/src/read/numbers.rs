@@ -4,7 +4,8 @@ use super::Decimal;
 use super::cell::{self, Number};
 use super::short;
 use super::split::Separator;
-use crate::table::{Lines, Shown, TableError, TableWarning, WarningKind};
+use crate::shown::Shown;
+use crate::table::{Lines, TableError, TableWarning, WarningKind};
 
 /// This many cells settle a column's decimal mark, and the rest take the fast path.
 const DECISIVE_CELLS: u32 = 3;

@@ -3,7 +3,7 @@
 
 use super::Decimal;
 
-const ONES: u128 = u128::from_le_bytes([1; 16]);
+const ONES: u64 = u64::from_le_bytes([1; 8]);
 
 /// At most this many digits make an integer that a float holds exactly.
 const MAX_LENGTH: usize = 15;
@@ -21,54 +21,59 @@ pub(super) fn number(cell: &str, decimal: Option<Decimal>) -> Option<f64> {
     if cell.len() > MAX_LENGTH || !cell.last()?.is_ascii_digit() {
         return None;
     }
-    let sign = usize::from(cell[0] == b'-');
-    let length = cell.len() - sign;
-    // A byte for each character, the last one on top: a digit's value, or something over 9.
-    let unused = 8 * (16 - length);
-    let mut digits = ((word(cell) >> (8 * sign)) ^ (ONES * 0x30)) << unused;
-    let others = (((digits & (ONES * 0x7f)) + ONES * 0x76) | digits) & (ONES * 0x80);
+    let is_negative = cell[0] == b'-';
+    let unsigned = &cell[usize::from(is_negative)..];
+    let (integer, decimals) = match unsigned.split_last_chunk::<8>() {
+        Some((first, last)) if !first.is_empty() => {
+            match (digits(first, decimal)?, digits(last, decimal)?) {
+                ((high, None), (low, None)) => (high * 100_000_000 + low, None),
+                ((high, None), (low, decimals)) => (high * 10_000_000 + low, decimals),
+                ((high, Some(some)), (low, None)) => (high * 100_000_000 + low, Some(some + 8)),
+                _ => return None,
+            }
+        }
+        _ => digits(unsigned, decimal)?,
+    };
+    let value = integer as i64 as f64 / POWERS_OF_TEN[decimals.unwrap_or(0)];
+    Some(f64::from_bits(
+        value.to_bits() | u64::from(is_negative) << 63,
+    ))
+}
 
-    let mut decimals = 0;
+/// One to eight digits as an integer and, if a mark stands among them, how many follow it.
+#[inline(always)]
+fn digits(text: &[u8], decimal: Option<Decimal>) -> Option<(u64, Option<usize>)> {
+    // A byte for each character, the last one on top: a digit's value, or something over 9.
+    let mut digits = (word(text) ^ (ONES * 0x30)) << (8 * (8 - text.len()));
+    let others = (((digits & (ONES * 0x7f)) + ONES * 0x76) | digits) & (ONES * 0x80);
+    let mut decimals = None;
     if others != 0 {
         let mark = match decimal? {
-            Decimal::Point => b'.',
-            Decimal::Comma => b',',
+            Decimal::Point => b'.' ^ 0x30,
+            Decimal::Comma => b',' ^ 0x30,
         };
-        decimals = others.leading_zeros() as usize / 8;
-        if others & (others - 1) != 0 || cell[cell.len() - 1 - decimals] != mark {
+        let place = others >> 7;
+        if others & (others - 1) != 0 || digits & (place * 0xff) != place * u64::from(mark) {
             return None;
         }
+        decimals = Some(7 - place.trailing_zeros() as usize / 8);
         // The whole part moves up into the mark's place.
-        let whole = (others >> 7) - 1;
-        digits = (digits & whole) << 8 | (digits & (!whole << 8));
+        digits = (digits & (place - 1)) << 8 | (digits & (!(place - 1) << 8));
     }
-    let integer = eight_digits(digits as u64) * 100_000_000 + eight_digits((digits >> 64) as u64);
-    let value = integer as i64 as f64 / POWERS_OF_TEN[decimals];
-    Some(f64::from_bits(value.to_bits() | (sign as u64) << 63))
-}
-
-/// One to sixteen bytes as a little-endian word, from loads that overlap.
-#[inline(always)]
-fn word(bytes: &[u8]) -> u128 {
-    let length = bytes.len();
-    if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
-        u128::from(u64::from_le_bytes(*first))
-            | u128::from(u64::from_le_bytes(*last)) << (8 * (length - 8))
-    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
-        u128::from(
-            u64::from(u32::from_le_bytes(*first))
-                | u64::from(u32::from_le_bytes(*last)) << (8 * (length - 4)),
-        )
-    } else {
-        let byte = |at: usize| u32::from(bytes[at]) << (8 * at);
-        u128::from(byte(0) | byte(length / 2) | byte(length - 1))
-    }
-}
-
-/// The number whose digits are these bytes, the lowest first: pairs, then fours, then all eight.
-#[inline(always)]
-fn eight_digits(digits: u64) -> u64 {
     let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    (fours & 0xffff) * 10_000 + (fours >> 32)
+    Some(((fours & 0xffff) * 10_000 + (fours >> 32), decimals))
+}
+
+/// One to eight bytes as a little-endian word, from loads that overlap.
+#[inline(always)]
+pub(super) fn word(bytes: &[u8]) -> u64 {
+    let length = bytes.len();
+    if let (Some(&first), Some(&last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        let [first, last] = [first, last].map(|half| u64::from(u32::from_le_bytes(half)));
+        first | last << (8 * (length - 4))
+    } else {
+        let byte = |at: usize| u64::from(bytes[at]) << (8 * at);
+        byte(0) | byte(length / 2) | byte(length - 1)
+    }
 }

@@ -139,7 +139,9 @@ fn declared_delimiter(text: &str) -> Option<u8> {
     let (key, value) = line.split_once('=')?;
     let (&delimiter, rest) = value.as_bytes().split_first()?;
     let is_padding = |&byte: &u8| byte == delimiter || b"\" ".contains(&byte);
-    let is_usable = delimiter.is_ascii() && delimiter != b'"' && rest.iter().all(is_padding);
+    let is_usable = matches!(delimiter, b'\t' | b' '..=b'~')
+        && delimiter != b'"'
+        && rest.iter().all(is_padding);
     (key.eq_ignore_ascii_case("sep") && is_usable).then_some(delimiter)
 }
 

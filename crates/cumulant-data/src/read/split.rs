@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use memchr::{memchr, memchr2, memchr3};
 
 use super::decode::{Text, line_ends};
-use super::{Delimiter, ReadError};
+use super::{Delimiter, ReadError, short};
 
 pub(super) const MAX_RECORD_BYTES: usize = 16 << 20;
 const MAX_CELLS: usize = 100_000;
@@ -192,8 +192,10 @@ impl Record {
             });
             start = end + 1;
         };
-        for (index, word) in words.iter().enumerate() {
-            let difference = u64::from_le_bytes(*word) ^ u64::from_le_bytes([delimiter; 8]);
+        let words = words.iter().map(|word| u64::from_le_bytes(*word));
+        let last = (!rest.is_empty()).then(|| short::word(rest));
+        for (index, word) in words.chain(last).enumerate() {
+            let difference = word ^ u64::from_le_bytes([delimiter; 8]);
             // The top bit of each byte that does not differ.
             let mut found = !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS);
             while found != 0 {
@@ -201,8 +203,7 @@ impl Record {
                 found &= found - 1;
             }
         }
-        let ends = (line.len() - rest.len()..line.len()).filter(|&at| line[at] == delimiter);
-        ends.chain([line.len()]).for_each(push);
+        push(line.len());
     }
 
     /// Splits the record at the start of `text`, which is all there is. `false` if it is too wide.

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::cell::{self, Number};
-use crate::table::{Column, Factor, Lines, Shown, TableError, TableWarning, WarningKind};
+use crate::shown::Shown;
+use crate::table::{Column, Factor, Lines, TableError, TableWarning, WarningKind};
 
 /// With more levels than this, `10 mg`, `20 mg`, … are measurements rather than groups.
 const MAX_QUANTITY_LEVELS: usize = 12;

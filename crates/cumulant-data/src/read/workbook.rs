@@ -10,7 +10,8 @@ use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, Xl
 
 use super::cell::Number;
 use super::{Decimal, Delimiter, Encoding, ReadError, ReadOptions, rows};
-use crate::table::{Shown, Table, TableWarning, WarningKind, folded, listed};
+use crate::shown::{Shown, listed};
+use crate::table::{Table, TableWarning, WarningKind, folded};
 
 /// A zip archive has its index at the end, so the whole file is held in memory.
 const MAX_FILE_BYTES: usize = 512 << 20;

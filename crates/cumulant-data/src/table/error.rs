@@ -1,4 +1,4 @@
-use std::fmt;
+use crate::shown::{Shown, listed};
 
 /// Why a column cannot be added to a [`Table`](super::Table), or taken from it.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -119,35 +119,5 @@ fn advice(nearest: &Option<String>, names: &[String], note: &Option<String>) -> 
         _ if names.is_empty() => "the table has no columns".to_owned(),
         (None, Some(note)) => format!("the columns are {}, {note}", listed(names)),
         (None, None) => format!("the columns are {}", listed(names)),
-    }
-}
-
-/// A user's text in a message: in backticks, cut short, and with no control characters.
-pub(crate) struct Shown<'a>(pub(crate) &'a str);
-
-impl fmt::Display for Shown<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const LONGEST: usize = 60;
-        let mut characters = self.0.chars();
-        f.write_str("`")?;
-        for c in characters.by_ref().take(LONGEST) {
-            if c.is_control() {
-                write!(f, "{}", c.escape_default())?;
-            } else {
-                write!(f, "{c}")?;
-            }
-        }
-        f.write_str(characters.next().map_or("`", |_| "…`"))
-    }
-}
-
-/// The first few of some names, for a message.
-pub(crate) fn listed(names: &[String]) -> String {
-    const MOST: usize = 12;
-    let first = names.iter().take(MOST);
-    let shown: Vec<String> = first.map(|name| Shown(name).to_string()).collect();
-    match names.len() - shown.len() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
     }
 }

@@ -13,12 +13,7 @@ pub use factor::Factor;
 pub use warning::TableWarning;
 
 #[cfg(feature = "read")]
-pub(crate) use self::{
-    error::{Shown, listed},
-    factor::FactorBuilder,
-    names::folded,
-    warning::WarningKind,
-};
+pub(crate) use self::{factor::FactorBuilder, names::folded, warning::WarningKind};
 pub(crate) use lines::Lines;
 
 /// Named columns of equal length, read from a file or built in memory.

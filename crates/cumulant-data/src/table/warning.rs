@@ -1,8 +1,8 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use super::error::Shown;
 use super::{Factor, names};
+use crate::shown::Shown;
 
 /// Something that was guessed, left out or looks wrong in a table that could still be read.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! A band of a file, under the name that formulas use.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use crate::{Error, Values};
@@ -51,6 +51,11 @@ impl NamedBand {
     /// The name that formulas use.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The file that holds the band.
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 }
 

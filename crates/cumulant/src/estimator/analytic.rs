@@ -34,6 +34,7 @@ pub struct Mixed;
 
 /// The maximum of the likelihood penalised by Jeffreys's prior, ℓ + ½ log det F.
 ///
+/// Where there are several maxima, it is the one that [`Firth`]'s rule for several roots reaches.
 /// It equals [`Firth`] only under a canonical link with no estimated dispersion.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Jeffreys;

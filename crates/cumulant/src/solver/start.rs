@@ -1,6 +1,8 @@
 //! Starting values that keep every parameter in range.
 
-use super::kernels::add_transposed_times;
+use faer::{MatMut, MatRef};
+
+use super::kernels::{add_transposed_times, add_weighted_product};
 use super::{Curvature, Factor, System, moved};
 use crate::Error;
 use crate::likelihood::{BLOCK, Scale};
@@ -18,6 +20,9 @@ pub(super) enum Start {
     Regression,
     /// The same linear predictor in every row.
     Constant,
+    /// The regression with each row weighted by the link's squared slope, as R begins. Near a pole
+    /// the rows' own linear predictors are wild, and this discounts them.
+    Weighted,
 }
 
 impl System<'_> {
@@ -66,19 +71,55 @@ impl System<'_> {
         let (domain, typical) = (self.likelihood.scales[0].domain, self.typical_eta());
         let target = |y: &[f64], out: &mut [f64]| match start {
             Start::Constant => out.fill(typical),
-            Start::Regression => {
+            Start::Regression | Start::Weighted => {
                 self.likelihood.start(y, out);
                 out.iter_mut()
                     .filter(|eta| !domain.contains(**eta))
                     .for_each(|eta| *eta = typical);
             }
         };
-        if !self.start_predictor(0, &target, typical, &mut coefficients)? {
+        let is_started = match start {
+            Start::Weighted => self.regress_weighted(&target, &mut coefficients)?,
+            _ => self.start_predictor(0, &target, typical, &mut coefficients)?,
+        };
+        if !is_started {
             return Ok(None);
         }
         Ok(self
             .start_dispersion(&mut coefficients)?
             .then_some(coefficients))
+    }
+
+    /// Sets the location's coefficients, which are zero, for [`Start::Weighted`]. Returns whether
+    /// it could.
+    fn regress_weighted(
+        &self,
+        target: Target<'_>,
+        coefficients: &mut [f64],
+    ) -> Result<bool, Error> {
+        let (rank, link) = (self.working(0).len(), &self.likelihood.scales[0].link);
+        let sums = self.vector_pass(Some(coefficients), rank * (rank + 1), &|sums, rows| {
+            let (mut terms, mut weights) = ([0.0; BLOCK], rows.least_squares_weights(0));
+            target(rows.y, &mut terms[..rows.len()]);
+            for ((term, weight), offset) in
+                terms.iter_mut().zip(&mut weights).zip(rows.block.eta(0))
+            {
+                *weight *= link.inverse(*term).first.powi(2);
+                *term = *weight * (*term - offset);
+            }
+            let (products, gram) = sums.split_at_mut(rank);
+            let gram = MatMut::from_column_major_slice_mut(gram, rank, rank);
+            add_transposed_times(rows.x[0], &terms[..rows.len()], products);
+            add_weighted_product(rows.x[0], &weights[..rows.len()], None, gram, rows.spare);
+            Ok(())
+        })?;
+        let (products, gram) = sums.split_at(rank);
+        let Some(gram) = Factor::new(MatRef::from_column_major_slice(gram, rank, rank)) else {
+            return Ok(false);
+        };
+        let fitted = self.predictors[0].basis.change(&gram.solve(products));
+        coefficients[self.columns(0)].copy_from_slice(&fitted);
+        Ok(true)
     }
 
     /// Completes the location's coefficients with the best constant dispersion, roughly.

@@ -65,12 +65,14 @@ impl System<'_> {
             }
         }
         let mut best: Option<(f64, Solved)> = None;
-        for start in [Start::Regression, Start::Constant] {
+        let has_pole = self.likelihood.scales[0].has_pole;
+        let starts = [Start::Regression, Start::Constant].into_iter();
+        for start in starts.chain(has_pole.then_some(Start::Weighted)) {
             let Some(mut coefficients) = self.start(start)? else {
                 continue;
             };
             match self.attempt(adjustment, &mut coefficients, None) {
-                Ok(solved) if !self.likelihood.scales[0].has_pole => return Ok(solved),
+                Ok(solved) if !has_pole => return Ok(solved),
                 // Each way to put the rows on the two sides of a pole has a maximum of its own.
                 Ok(solved) => {
                     let value = self.sums(&solved.coefficients, Curvature::None, 0.0)?.value;
@@ -125,9 +127,10 @@ impl System<'_> {
 
     /// For a large problem, the estimate from a sample of the rows, and a metric to go on with.
     fn coarse_start(&mut self) -> Option<(Vec<f64>, Metric)> {
+        let location = &self.likelihood.scales[0];
         let stride = self
             .coarse_stride()
-            .filter(|_| !self.likelihood.scales[0].has_edge())?;
+            .filter(|_| !location.has_edge() && !location.has_pole)?;
         let mut metric = None;
         let coefficients = self.with_stride(stride, |system| {
             let mut coefficients = system.start(Start::Regression).ok()??;

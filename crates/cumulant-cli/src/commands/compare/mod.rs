@@ -76,8 +76,7 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
     let dataset = console.reading(|console| {
         Dataset::read(&args.source, &rayleigh, &RowArgs::default(), None, console)
     })?;
-    let has_offset = args.source.formula.replace(' ', "").contains("offset(");
-    if has_offset && rayleigh.link().name() != gaussian.link().name() {
+    if dataset.design.offset().is_some() && rayleigh.link().name() != gaussian.link().name() {
         let message = "the offset is added on each model's own link scale, so it does not mean the \
                        same in the Gaussian model as in the Rayleigh ones";
         console.warn(Warning::new("offset", message));
@@ -133,10 +132,7 @@ fn draw(candidates: &[Candidate<'_>], dataset: &Dataset, formula: &str, path: &P
         .sole_covariate
         .as_ref()
         .map(|(name, values)| (name.as_str(), values.as_slice()));
-    let response = (
-        formula.split('~').next().unwrap_or_default().trim(),
-        dataset.design.response(),
-    );
+    let response = (dataset.design.response_name(), dataset.design.response());
     plot::comparison::figure(formula.to_owned(), &shown, response, covariate)
         .map_err(|error| Failure::from(error).about("--plot"))?
         .save(path)

@@ -108,7 +108,8 @@ fn anova_is_drop1() {
             assert_eq!(Vec::from_iter(names), strings(&case["terms"]));
             let (df, statistics): (Vec<_>, Vec<_>) = tests
                 .iter()
-                .map(|(_, test)| (test.df as f64, test.statistic))
+                .map(|(_, test)| test.as_ref().unwrap())
+                .map(|test| (test.df as f64, test.statistic))
                 .unzip();
             assert_eq!(df, numbers(&case["df"]));
             assert_close(&statistics, &numbers(&case[key]), 1e-5, text(case));

@@ -258,7 +258,7 @@ fn anova_can_drop_the_only_term_and_refuses_another_fit() {
     let fit = built.fit(&family("poisson")).unwrap();
     let tests = built.anova(&fit, TestKind::LikelihoodRatio).unwrap();
     assert_close(
-        &[tests[0].1.statistic],
+        &[tests[0].1.as_ref().unwrap().statistic],
         &[2.0 * (8.0 * 4.0_f64.ln() - 6.0)],
         1e-9,
         "means 4 and 1",
