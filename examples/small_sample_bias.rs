@@ -8,7 +8,7 @@ use cumulant::study::Study;
 use cumulant::{Bootstrap, CoxSnell, Data, Error, Firth, Glm, MaximumLikelihood};
 
 fn main() -> Result<(), Error> {
-    let x = [0.2, 0.4, 0.5, 0.7, 0.9, 1.1, 1.2, 1.5, 2.6].map(|x| [1.0, x]);
+    let x = [0.2, 0.4, 0.5, 0.7, 0.9, 1.1, 1.2, 1.5, 1.8].map(|x| [1.0, x]);
     let y = [0.31, 0.62, 0.28, 0.75, 0.44, 1.02, 0.58, 0.49, 1.37];
     let model = Glm::new(Rayleigh, Log);
 

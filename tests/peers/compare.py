@@ -29,7 +29,6 @@ Command = list[str | int | Path]
 class Timing:
     seconds: float
     coefficients: list[float]
-    peak_megabytes: float
 
 
 def run(command: Command, **environment: str) -> str:
@@ -47,14 +46,14 @@ def best_openblas_kernel() -> dict[str, str]:
 
 
 def measure(command: Command, **environment: str) -> Timing:
-    words, variables = [str(word) for word in command], best_openblas_kernel() | environment
-    with subprocess.Popen(words, env=os.environ | variables, stdout=subprocess.PIPE) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        raise SystemExit(f"{' '.join(words)} failed")
-    seconds, *coefficients = map(float, output.split())
-    return Timing(seconds, coefficients, usage.ru_maxrss / 1024)
+    seconds, *coefficients = map(float, run(command, **best_openblas_kernel(), **environment).split())
+    return Timing(seconds, coefficients)
+
+
+def speed_benchmark() -> str:
+    build = "cargo build --release -p cumulant --bench speed --message-format json"
+    messages = map(json.loads, run([*build.split()]).splitlines())
+    return [message["executable"] for message in messages if message.get("executable")][-1]
 
 
 def install() -> tuple[str, Path]:
@@ -68,10 +67,7 @@ def install() -> tuple[str, Path]:
         run(["Rscript", "-e", f"for (name in {missing}) {install_each}"])
     manifest = HERE / "glmm" / "Cargo.toml"
     run(["cargo", "build", "--release", "--manifest-path", manifest, "--target-dir", WORK])
-    build = "cargo build --release -p cumulant --bench speed --message-format json"
-    messages = map(json.loads, run([*build.split()]).splitlines())
-    speed = [message["executable"] for message in messages if message.get("executable")]
-    return speed[-1], WORK / "release" / "glmm-peer"
+    return speed_benchmark(), WORK / "release" / "glmm-peer"
 
 
 def data(family: str, rows: int, columns: int, correlation: float) -> Path:

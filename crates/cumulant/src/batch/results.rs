@@ -108,7 +108,8 @@ impl fmt::Display for Status {
 pub struct Batch {
     layout: Layout,
     statuses: Vec<Status>,
-    planes: Vec<Vec<f64>>,
+    /// One plane after another. As one allocation, the allocator reuses it from batch to batch.
+    values: Vec<f64>,
 }
 
 /// The order of the planes: coefficients, standard errors, those of a constant dispersion, and
@@ -150,13 +151,10 @@ impl Batch {
             has_dispersion: likelihood.family.parameters().len() == 2 && first.z.is_none(),
         };
         Error::check_limit("problems", count, MAX_VALUES / layout.extra(extras).max(1))?;
-        let planes = (0..layout.extra(extras))
-            .map(|_| vec![0.0; count])
-            .collect();
         Ok(Self {
             layout,
             statuses: vec![Status::Fitted; count],
-            planes,
+            values: vec![0.0; layout.extra(extras) * count],
         })
     }
 
@@ -167,8 +165,8 @@ impl Batch {
         work: &(dyn Fn(usize, &mut Sheet<'_>) -> Result<(), Error> + Sync),
     ) -> Result<(), Error> {
         let mut planes: Vec<_> = self
-            .planes
-            .iter_mut()
+            .values
+            .chunks_mut(self.statuses.len().max(1))
             .map(|plane| plane.chunks_mut(share))
             .collect();
         let sheet = |statuses| {
@@ -186,8 +184,12 @@ impl Batch {
         .collect()
     }
 
+    fn plane(&self, index: usize) -> &[f64] {
+        &self.values[index * self.statuses.len()..][..self.statuses.len()]
+    }
+
     pub(super) fn extra(&self, index: usize) -> &[f64] {
-        &self.planes[self.layout.extra(index)]
+        self.plane(self.layout.extra(index))
     }
 
     /// Each problem's status.
@@ -203,7 +205,7 @@ impl Batch {
     /// Each problem's estimate of coefficient `k`; empty if there is no such coefficient.
     pub fn coefficients(&self, k: usize) -> &[f64] {
         if k < self.layout.coefficients {
-            &self.planes[k]
+            self.plane(k)
         } else {
             &[]
         }
@@ -212,7 +214,7 @@ impl Batch {
     /// The standard errors of [`coefficients`](Self::coefficients).
     pub fn std_errors(&self, k: usize) -> &[f64] {
         if k < self.layout.coefficients {
-            &self.planes[self.layout.std_error(k)]
+            self.plane(self.layout.std_error(k))
         } else {
             &[]
         }
@@ -234,14 +236,14 @@ impl Batch {
     pub fn dispersions(&self) -> Option<&[f64]> {
         self.layout
             .has_dispersion
-            .then(|| &self.planes[self.layout.dispersion()][..])
+            .then(|| self.plane(self.layout.dispersion()))
     }
 
     pub(crate) fn reference(&self, problem: usize) -> Reference {
         let degrees = self
             .layout
             .has_dispersion
-            .then(|| self.planes[self.layout.t_degrees()][problem]);
+            .then(|| self.plane(self.layout.t_degrees())[problem]);
         Reference(degrees.filter(|degrees| !degrees.is_nan()))
     }
 }

@@ -180,7 +180,9 @@ impl Glm {
         let likelihood = self.likelihood(pixels.z.is_some())?;
         let extras = usize::from(windows.wants_mean) + usize::from(windows.wants_rmse);
         let mut batch = Batch::new(likelihood, &pixels, rows.len() * width, extras)?;
-        let band = (rows.len() / LEAST_SHARES).clamp(1, TILE.0);
+        // A short tile is mostly margin, which matters only where the fits are quick.
+        let is_quick = Runner::new(self, likelihood).uses_lanes(windows.side.pow(2), &pixels);
+        let band = (rows.len() / LEAST_SHARES).clamp(if is_quick { 8 } else { 1 }, TILE.0);
         batch.fill(band * width, &|start, sheet| {
             let top = rows.start + start / width;
             let (runner, tile) = (

@@ -115,7 +115,7 @@ impl<const L: usize> Lanes<L> {
             let contraction = if moving.is_some() {
                 rate.max(Vector::all(1e-3))
             } else {
-                (rate * rate).max(decrement / unit)
+                (rate * rate).max(decrement / unit * 0.1)
             };
             let mut arrived = active
                 & accepted
