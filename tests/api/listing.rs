@@ -1,6 +1,7 @@
 //! A crate's public API, one sorted line for each thing that a user can name.
 //!
-//! It is read from the source, since rustdoc's JSON needs a nightly compiler. Each library's
+//! It is read from the source, since rustdoc's JSON needs a nightly compiler, so it misses what
+//! macros write. Each library's
 //! `unreachable_pub` lint makes sure that every `pub` item is public.
 
 use std::collections::BTreeSet;
@@ -24,8 +25,14 @@ pub(crate) fn of_crate(source: &Path) -> BTreeSet<String> {
         chosen.map(|(_, name)| name.to_string()).collect()
     };
     let (public, private) = (names(true), &names(false) - &names(true));
+    let declared = items.iter().filter_map(|(parent, item)| match item {
+        Item::Mod(item) if is_public(&item.vis) => Some(format!("{parent}{}::", item.ident)),
+        _ => None,
+    });
+    let modules: BTreeSet<String> = declared.chain([String::new()]).collect();
     let lines = items.iter().flat_map(|(module, item)| match item {
         Item::Impl(block) => describe_impl(block, &public, &private),
+        Item::Use(_) if !modules.contains(module) => Vec::new(),
         other => describe(module, other),
     });
     lines.collect()

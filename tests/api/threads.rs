@@ -18,3 +18,7 @@ shareable!(cumulant:
     Predictor, PredictorRecord, Registry, RowDistribution<'_>, Solution, Summary, Warning,
     WindowFits, Windows, Workspace, study::Study<'_>, study::EstimatorResult, verify::Report
 );
+shareable!(cumulant_data:
+    Design, DesignBuilder, Error, Formula, NumericFormula, ReadOptions, SavedModel, Table, TableError
+);
+shareable!(cumulant_raster: Map, MapReport, NamedBand, Region, geotiff::Grid);

@@ -19,7 +19,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 WORK = ROOT / "target" / "peers"
 PYTHON = WORK / "venv" / "bin" / "python"
-PACKAGES = ["glum", "scikit-learn", "firthmodels", "numba", "statsmodels"]
+PACKAGES = ["glum", "scikit-learn", "firthmodels", "numba", "statsmodels", "tifffile"]
 AGREEMENT = 1e-3
 
 Command = list[str | int | Path]
@@ -56,11 +56,15 @@ def speed_benchmark() -> str:
     return [message["executable"] for message in messages if message.get("executable")][-1]
 
 
-def install() -> tuple[str, Path]:
-    """Returns the programs that time Cumulant and glmm."""
+def install_python_peers() -> None:
     if not PYTHON.exists():
         venv.create(WORK / "venv", with_pip=True)
     run([PYTHON, "-m", "pip", "install", "--quiet", *PACKAGES])
+
+
+def install() -> tuple[str, Path]:
+    """Returns the programs that time Cumulant and glmm."""
+    install_python_peers()
     if shutil.which("Rscript"):
         missing = "setdiff(c('brglm2', 'VGAM'), rownames(installed.packages()))"
         install_each = "install.packages(name, repos = 'https://cloud.r-project.org')"

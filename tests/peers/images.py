@@ -10,7 +10,8 @@ import subprocess
 import sys
 import time
 
-from compare import ROOT, WORK, Command, header, measure, row, run, speed_benchmark
+from compare import HERE, PYTHON, ROOT, WORK, Command, header, measure, row, run
+from compare import install_python_peers, speed_benchmark
 
 RELEASE = ROOT / "target" / "release"
 SIDE = 4096
@@ -37,14 +38,15 @@ def yardstick(side: int) -> float:
 def map_command(width: int, height: int) -> Command:
     folder = WORK / f"pair-{width}-{height}"
     if not folder.exists():
-        run([RELEASE / "examples" / "changed_patch", folder, width, height])
+        run([PYTHON, HERE / "simulate_pair.py", folder, width, height])
     bands = [f"--band={name}={folder / name}.tif" for name in ("before", "after")]
     output = f"--output={folder / 'map.tif'}"
     return [RELEASE / "cumulant", "map", *bands, "--formula=after ~ before", output, "--threads=2"]
 
 
 def main() -> None:
-    run(["cargo", "build", "--release", "--bin", "cumulant", "--example", "changed_patch"])
+    install_python_peers()
+    run(["cargo", "build", "--release", "--bin", "cumulant"])
     speed = speed_benchmark()
 
     header("Million windows a second", "Yardstick", "`map`", "Ratio", "In memory", "On one thread")

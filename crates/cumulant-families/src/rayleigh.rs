@@ -98,6 +98,7 @@ impl Family for Rayleigh {
         Ok(at_hazard(-(-p).ln_1p(), check::positive("mean", mean)?))
     }
 
+    #[inline]
     fn sample<R: Rng + ?Sized>(&self, [mean]: [f64; 1], rng: &mut R) -> Result<f64, DensityError> {
         Ok(rng.sample(RayleighDistribution::new(mean)?))
     }
@@ -139,6 +140,7 @@ pub(crate) fn hazard(y: f64, mean: f64) -> f64 {
 }
 
 /// The inverse of [`hazard`].
+#[inline]
 pub(crate) fn at_hazard(hazard: f64, mean: f64) -> f64 {
     mean * (FRAC_2_SQRT_PI * hazard.sqrt())
 }

@@ -49,6 +49,7 @@ impl RayleighDistribution {
     /// # Errors
     ///
     /// Unless `mean` is positive and finite.
+    #[inline]
     pub fn new(mean: f64) -> Result<Self, DensityError> {
         Ok(Self {
             mean: check::positive("mean", mean)?,
@@ -72,6 +73,7 @@ impl RayleighDistribution {
 }
 
 impl rand_distr::Distribution<f64> for RayleighDistribution {
+    #[inline]
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
         draw::positive(at_hazard(rng.sample(Exp1), self.mean))
     }

@@ -52,6 +52,11 @@ impl<'a> Matrix<'a> {
         self.0.ncols()
     }
 
+    /// The entries, as a faer view.
+    pub fn view(&self) -> MatRef<'a, f64> {
+        self.0
+    }
+
     /// A matrix with no columns.
     pub(crate) fn empty(rows: usize) -> Self {
         Self(MatRef::from_column_major_slice(&[], rows, 0))

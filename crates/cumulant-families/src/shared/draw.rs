@@ -4,6 +4,7 @@ use cumulant_core::DensityError;
 use cumulant_core::rand::{Rng, RngExt};
 
 /// Moves a draw that underflowed or overflowed to the nearest positive, finite number.
+#[inline]
 pub(crate) fn positive(y: f64) -> f64 {
     y.clamp(f64::MIN_POSITIVE, f64::MAX)
 }

@@ -126,6 +126,16 @@ impl<'a> Data<'a> {
         self
     }
 
+    /// The location's design matrix.
+    pub fn x(&self) -> Matrix<'a> {
+        self.x
+    }
+
+    /// The response, which is empty if there is none.
+    pub fn y(&self) -> &'a [f64] {
+        self.y
+    }
+
     /// The number of rows, used or not.
     pub fn rows(&self) -> usize {
         self.x.rows()

@@ -115,11 +115,12 @@ impl<const L: usize> Lanes<L> {
     }
 }
 
-/// Calls `work`, which is compiled apart for the commonest size so that its loops unroll.
+/// Calls `work`, which is compiled apart for the commonest sizes so that its loops unroll.
 #[inline(always)]
 fn with_size<R>(size: usize, mut work: impl FnMut(usize) -> R) -> R {
     match size {
         2 => work(2),
+        3 => work(3),
         _ => work(size.min(MAX_COLUMNS)),
     }
 }

@@ -104,7 +104,14 @@ pub(crate) trait Methods: Send + Sync {
     fn cdf(&self, y: f64, theta: Theta) -> Result<f64, DensityError>;
     fn sf(&self, y: f64, theta: Theta) -> Result<f64, DensityError>;
     fn quantile(&self, probability: f64, theta: Theta) -> Result<f64, DensityError>;
-    fn sample(&self, theta: Theta, rng: &mut Generator) -> Result<f64, DensityError>;
+    /// Draws every `stride`th entry of `out`, from the first.
+    fn sample(
+        &self,
+        theta: Theta,
+        rng: &mut Generator,
+        out: &mut [f64],
+        stride: usize,
+    ) -> Result<(), DensityError>;
 }
 
 struct Erased<F, const P: usize>(Arc<F>);
@@ -191,7 +198,19 @@ impl<F: Family<P>, const P: usize> Methods for Erased<F, P> {
         self.0.quantile(probability, own(theta))
     }
 
-    fn sample(&self, theta: Theta, rng: &mut Generator) -> Result<f64, DensityError> {
-        self.0.sample(own(theta), rng)
+    fn sample(
+        &self,
+        theta: Theta,
+        rng: &mut Generator,
+        out: &mut [f64],
+        stride: usize,
+    ) -> Result<(), DensityError> {
+        // A copy stays in registers.
+        let mut local = rng.clone();
+        for out in out.iter_mut().step_by(stride) {
+            *out = self.0.sample(own(theta), &mut local)?;
+        }
+        *rng = local;
+        Ok(())
     }
 }

@@ -110,17 +110,33 @@ impl<'a> RowDistribution<'a> {
         Ok(enough / trials)
     }
 
-    #[inline]
     pub(crate) fn sample(&self, rng: &mut Generator) -> Result<f64, Error> {
+        let mut out = [0.0];
+        self.sample_every(1, &mut out, rng).map(|()| out[0])
+    }
+
+    /// Draws every `stride`th entry of `out`, from the first.
+    fn sample_every(
+        &self,
+        stride: usize,
+        out: &mut [f64],
+        rng: &mut Generator,
+    ) -> Result<(), Error> {
         if self.is_degenerate() {
-            return Ok(self.theta[0]);
-        } else if !self.has_trials() {
-            return Ok(self.family.methods.sample(self.theta, rng)?);
+            out.iter_mut()
+                .step_by(stride)
+                .for_each(|y| *y = self.theta[0]);
+        } else if self.has_trials() {
+            let (trials, chance) = (self.trials()?, self.chance(1.0).min(1.0));
+            let successes = Binomial::new(trials as u64, chance)
+                .map_err(|_| DensityError::out_of_range("probability", chance))?;
+            out.iter_mut()
+                .step_by(stride)
+                .for_each(|y| *y = successes.sample(rng) as f64 / trials);
+        } else {
+            self.family.methods.sample(self.theta, rng, out, stride)?;
         }
-        let (trials, chance) = (self.trials()?, self.chance(1.0).min(1.0));
-        let successes = Binomial::new(trials as u64, chance)
-            .map_err(|_| DensityError::out_of_range("probability", chance))?;
-        Ok(successes.sample(rng) as f64 / trials)
+        Ok(())
     }
 
     /// Draws `count` responses for all the rows, one set after another. A row that has no
@@ -131,9 +147,9 @@ impl<'a> RowDistribution<'a> {
         rng: &mut Generator,
     ) -> Result<Vec<f64>, Error> {
         let mut responses = vec![0.0; count * rows.len()];
-        for (response, row) in responses.iter_mut().zip(rows.iter().cycle()) {
-            if let Some(row) = row {
-                *response = row.sample(rng)?;
+        for (index, row) in rows.iter().enumerate() {
+            if let (Some(row), Some(out)) = (row, responses.get_mut(index..)) {
+                row.sample_every(rows.len(), out, rng)?;
             }
         }
         Ok(responses)
