@@ -52,10 +52,13 @@ fn attempt(problem: &Problem, estimator: usize) -> Outcome {
     if name == "cox-snell" {
         return Outcome::Solved;
     }
-    // The equations as written cannot be evaluated where a probability rounds to one.
+    // The equations as written cannot be evaluated where a probability rounds to one or zero.
     let rounds = || {
-        fit.fitted()
-            .is_ok_and(|means| means.iter().any(|mean| (mean - 1.0).abs() < 1e-10))
+        fit.fitted().is_ok_and(|means| {
+            means
+                .iter()
+                .any(|mean| (mean - 1.0).abs() < 1e-10 || mean.abs() < 1e-90)
+        })
     };
     match problem.residual(&name, &all_coefficients(&fit)) {
         Some((_, miss)) if miss <= TOLERANCE => Outcome::Solved,

@@ -91,7 +91,10 @@ impl System<'_> {
                 if here.decrement > 1e-10 * self.unit && self.is_pinned(coefficients, &change)? {
                     return Err(Stop::Short(StopReason::Edge));
                 }
-                self.take_last_step(coefficients, &change)?;
+                // Near an edge the adjustment moves so fast that a step blind to it does harm.
+                if self.is_large() || !self.likelihood.scales[0].has_edge() {
+                    self.take_last_step(coefficients, &change)?;
+                }
                 return Ok((arrival, (here.sums, here.information)));
             }
 

@@ -44,11 +44,11 @@ impl System<'_> {
         Ok(outside[0] == 0.0)
     }
 
-    /// Whether some row's location is on an edge, but for the last digits of its linear predictor.
+    /// Whether some row's location is on an edge, to five digits of its linear predictor's terms.
     pub(super) fn touches_edge(&self, coefficients: &[f64]) -> Result<bool, Error> {
         let (scale, margin) = (
             &self.likelihood.scales[0],
-            1e-7 * self.reach(0, coefficients),
+            1e-5 * self.reach(0, coefficients),
         );
         let count = self.vector_pass(Some(coefficients), 1, &|count, rows| {
             let touches = |&i: &usize| {

@@ -66,6 +66,15 @@ impl System<'_> {
         }
         let mut best: Option<(f64, Solved)> = None;
         let has_pole = self.likelihood.scales[0].has_pole;
+        if has_pole
+            && adjustment.is_some()
+            && let Ok(maximum) = self.solve(None, None)
+        {
+            // The root must have each row on the side of the pole that the maximum has it.
+            let mut coefficients = maximum.coefficients;
+            let solved = self.attempt(adjustment, &mut coefficients, None);
+            return solved.map_err(|stop| self.explain(stop, &coefficients));
+        }
         let starts = [Start::Regression, Start::Constant].into_iter();
         for start in starts.chain(has_pole.then_some(Start::Weighted)) {
             let Some(mut coefficients) = self.start(start)? else {
@@ -264,13 +273,15 @@ impl System<'_> {
         match reached {
             Some((barrier, arrival)) if barrier <= WEAK_BARRIER => {
                 let solved = self.conclude(&coefficients, (arrival, None))?;
-                // Where the information is infinite, an edge is no estimate and has no neighbours.
-                match solved.boundary.is_none()
-                    && adjustment.is_some()
-                    && self.touches_edge(&coefficients)?
-                {
+                if solved.boundary.is_some() {
+                    return Ok(solved);
+                }
+                // Away from the edges, a solution must stand without the barrier. An edge where the
+                // information is infinite has no such neighbours, and is no estimate.
+                let ending = self.iterate(adjustment, &mut coefficients, goal, None)?;
+                match adjustment.is_some() && self.touches_edge(&coefficients)? {
                     true => Err(Stop::Short(StopReason::Edge)),
-                    false => Ok(solved),
+                    false => self.conclude(&coefficients, ending),
                 }
             }
             _ => Err(Stop::Short(StopReason::Edge)),
