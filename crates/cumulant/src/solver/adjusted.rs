@@ -16,8 +16,6 @@ const MAX_TRIALS: usize = 40;
 const MEMORY: usize = 8;
 /// The most points that an iteration may reject. Equations with no root would use up any number.
 const MAX_REJECTED: usize = 120;
-/// The iteration is running away once a standard error has grown by this factor.
-const RUNAWAY: f64 = 1e8;
 
 /// The adjusted score at one point, and Newton's step from it.
 struct Point {
@@ -36,6 +34,12 @@ impl Point {
     fn metric(&self) -> &Factor {
         self.observed.as_ref().unwrap_or(&self.information)
     }
+}
+
+/// How far from its start an iteration can go before it is running away.
+struct Leash {
+    least_value: f64,
+    greatest_errors: Vec<f64>,
 }
 
 /// What has held an iteration back.
@@ -60,11 +64,7 @@ impl System<'_> {
     ) -> Result<(Arrival, (Sums, Factor)), Stop> {
         let mut here = self.conditioned_point(adjustment, coefficients, goal)?;
         let (mut history, mut previous) = (Vec::<Secant>::new(), f64::INFINITY);
-        let (first_errors, mut setbacks) = (self.standard_errors(&here), Setbacks::default());
-        let floor = match self.held.is_empty() && goal.barrier == 0.0 {
-            true => here.sums.value - adjustment.greatest_cost(self.rank()),
-            false => f64::NEG_INFINITY,
-        };
+        let (leash, mut setbacks) = (self.leash(adjustment, &here, goal), Setbacks::default());
         // Each barrier's solution is near the last one's.
         let iterations = if goal.barrier > 0.0 {
             MAX_ITERATIONS / 4
@@ -119,9 +119,7 @@ impl System<'_> {
             history.push((step, moved(&point.score, -1.0, &here.score)));
             (previous, here) = (here.decrement, point);
             coefficients.clone_from(&here.coefficients);
-            let errors = self.standard_errors(&here);
-            let is_lost = zip(errors, &first_errors).any(|(now, first)| now > RUNAWAY * first);
-            if is_lost || here.sums.value + self.value_error(coefficients, &here.sums) < floor {
+            if self.has_strayed(&here, &leash) {
                 return Err(Stop::Short(StopReason::Diverging));
             } else if setbacks.blocked == MAX_BLOCKED && goal.barrier == 0.0 {
                 return Err(Stop::Short(StopReason::Edge));
@@ -131,6 +129,30 @@ impl System<'_> {
             }
         }
         Err(Stop::Short(StopReason::IterationLimit))
+    }
+
+    fn leash(&self, adjustment: Adjustment<'_>, start: &Point, goal: Goal) -> Leash {
+        // Only a free iteration starts near the maximum, and so near any root that means something.
+        let cost = match self.held.is_empty() && goal.barrier == 0.0 {
+            true => adjustment.greatest_cost(self.rank()),
+            false => f64::INFINITY,
+        };
+        let mut greatest_errors = self.standard_errors(start);
+        for (column, error) in greatest_errors.iter_mut().enumerate() {
+            let is_tight = cost.is_finite() && self.columns(0).contains(&column);
+            *error *= if is_tight { 200.0 } else { 1e8 };
+        }
+        Leash {
+            least_value: start.sums.value - cost,
+            greatest_errors,
+        }
+    }
+
+    fn has_strayed(&self, point: &Point, leash: &Leash) -> bool {
+        let mut errors = zip(self.standard_errors(point), &leash.greatest_errors);
+        errors.any(|(error, &greatest)| error > greatest)
+            || point.sums.value + self.value_error(&point.coefficients, &point.sums)
+                < leash.least_value
     }
 
     fn standard_errors(&self, point: &Point) -> Vec<f64> {

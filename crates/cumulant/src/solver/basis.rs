@@ -153,18 +153,19 @@ impl System<'_> {
                 continue;
             }
             // Full rank in a sample of the rows proves it for all.
-            let mut well_conditioned = false;
             for stride in self.coarse_stride().into_iter().chain([1]) {
                 let (gram, magnitudes) =
                     self.with_stride(stride, |system| (system.gram(a), system.magnitudes(a)));
                 self.predictors[a].magnitudes = magnitudes?;
-                well_conditioned = Factor::new(gram?.as_ref())
-                    .is_some_and(|factor| factor.inflation <= WELL_CONDITIONED);
-                if well_conditioned {
+                let gram = gram?;
+                if Factor::new(gram.as_ref())
+                    .is_some_and(|factor| factor.inflation <= WELL_CONDITIONED)
+                {
+                    self.predictors[a].gram = Some((stride, gram));
                     break;
                 }
             }
-            if !well_conditioned {
+            if self.predictors[a].gram.is_none() {
                 self.data.check_covariates()?;
                 self.predictors[a].basis =
                     Basis::from_triangle(&self.triangle(a)?, self.data.rows());
@@ -175,6 +176,12 @@ impl System<'_> {
 
     /// The lower triangle of predictor `a`'s cross-products, under the prior weights.
     pub(super) fn gram(&self, a: usize) -> Result<Mat<f64>, Error> {
+        let predictor = &self.predictors[a];
+        if let (Some((stride, gram)), None) = (&predictor.gram, &predictor.basis.transform)
+            && *stride == self.stride
+        {
+            return Ok(gram.clone());
+        }
         let rank = self.working(a).len();
         let entries = self.vector_pass(None, rank * rank, &|gram, rows| {
             let (weights, gram) = (

@@ -32,7 +32,7 @@ pub use adjustment::Adjustment;
 pub(crate) use adjustment::Correction;
 use basis::Basis;
 pub(crate) use factor::{Factor, dot, product, semidefinite_root};
-use faer::MatRef;
+use faer::{Mat, MatRef};
 pub(crate) use kernels::{add_weighted_product, compensated_times};
 pub(crate) use pass::Rows;
 pub(crate) use start::{DispersionSearch, Probe};
@@ -73,6 +73,8 @@ struct Predictor<'a> {
     basis: Basis,
     /// The largest magnitude in each column.
     magnitudes: Vec<f64>,
+    /// The cross-products that showed the columns to be well conditioned, with their stride.
+    gram: Option<(usize, Mat<f64>)>,
 }
 
 /// Why one attempt at a solution ended without one.
@@ -101,6 +103,7 @@ impl<'a> System<'a> {
                     offset: data.offsets[a],
                     basis,
                     magnitudes,
+                    gram: None,
                 }
             })
             .collect();
