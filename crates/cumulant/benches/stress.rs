@@ -21,6 +21,8 @@ const SEARCHED: usize = 100;
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Outcome {
     Solved,
+    /// Reported as solved, at a point where the equations as written cannot be evaluated.
+    Unchecked,
     OnBoundary,
     /// With a reason that has been proved: separation, no valid start, a correction out of range.
     Refused,
@@ -62,7 +64,7 @@ fn attempt(problem: &Problem, estimator: usize) -> Outcome {
     };
     match problem.residual(&name, &all_coefficients(&fit)) {
         Some((_, miss)) if miss <= TOLERANCE => Outcome::Solved,
-        _ if rounds() => Outcome::Solved,
+        _ if rounds() => Outcome::Unchecked,
         _ => Outcome::Wrong,
     }
 }
@@ -117,8 +119,9 @@ fn report(family: &'static str, label: &str, links: &[&'static str], count: usiz
             .collect::<Vec<_>>()
     };
 
-    use Outcome::{Failed, OnBoundary, Refused, Solved, Wrong};
-    let shares = [Solved, OnBoundary, Refused, Failed, Wrong].map(|kind| match seeds(kind).len() {
+    use Outcome::{Failed, OnBoundary, Refused, Solved, Unchecked, Wrong};
+    let kinds = [Solved, Unchecked, OnBoundary, Refused, Failed, Wrong];
+    let shares = kinds.map(|kind| match seeds(kind).len() {
         0 => "0".to_owned(),
         found => format!("{:.3}%", 100.0 * found as f64 / count as f64),
     });
@@ -154,9 +157,9 @@ fn main() {
         .map_or(100_000, |count| count.parse().expect("a count"));
     let only = arguments.get(1);
     println!(
-        "| Family | Links | Solved | On the boundary | Refused | Failed | Wrong | Roots missed |"
+        "| Family | Links | Solved | Unchecked | On the boundary | Refused | Failed | Wrong | Roots missed |"
     );
-    println!("|---|---|--:|--:|--:|--:|--:|--:|");
+    println!("|---|---|--:|--:|--:|--:|--:|--:|--:|");
     for (family, links) in FAMILIES {
         if only.is_none_or(|only| only == family) {
             report(family, links[0], &links[..1], count / 2, only.is_some());
