@@ -28,7 +28,8 @@ pub struct Firth;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Median;
 
-/// [`Firth`]'s equations for the location and [`Median`]'s for the dispersion.
+/// Removes the mean bias of the location's coefficients, as [`Firth`] does, and the median bias of
+/// the dispersion's, as [`Median`] does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mixed;
 

@@ -97,18 +97,19 @@ impl<const L: usize> Lanes<L> {
         }
     }
 
-    /// Subtracts F d, where d is the gap between the coefficients' mean and median biases.
+    /// Subtracts F d, where d is the gap between the mean and median biases of the coefficients to
+    /// be shifted, and zero for the others.
     #[inline(always)]
     fn shift_to_median(&mut self, predictors: usize, correction: Correction) {
         let size = self.size();
         let mut gaps = [Vector::ZERO; MAX_COLUMNS];
-        for t in 0..size {
+        for t in (0..size).filter(|&t| correction.shifts_to_median(self.panel.shape.predictor(t))) {
             gaps[t] = self.median_gap(predictors, t);
         }
         for i in 0..size {
             gaps[i] = inner(&self.frame.triangle[i], &gaps, i..size);
         }
-        for k in (0..size).filter(|&k| correction.shifts_to_median(self.panel.shape.predictor(k))) {
+        for k in 0..size {
             self.adjustment[k] -= inner(&self.information[k], &gaps, 0..size);
         }
     }

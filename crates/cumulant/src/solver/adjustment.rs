@@ -32,7 +32,7 @@ impl Correction {
         }
     }
 
-    /// Whether predictor `a`'s equations take the median's extra term.
+    /// Whether predictor `a`'s coefficients are centred in median rather than in mean.
     pub(crate) fn shifts_to_median(self, a: usize) -> bool {
         self == Self::Median || (self == Self::Mixed && a == 1)
     }
@@ -96,7 +96,7 @@ impl<'a> Adjustment<'a> {
         Self::of(Correction::Median)
     }
 
-    /// Firth's for the location and the median's for the dispersion.
+    /// The one that centres the location's coefficients in mean and the dispersion's in median.
     pub fn mixed() -> Self {
         Self::of(Correction::Mixed)
     }
@@ -156,14 +156,9 @@ impl System<'_> {
             let leading =
                 self.leverage_sum(correction.leading_terms(), coefficients, information)?;
             total = moved(&total, adjustment.scale, &leading);
-            let shifted: Vec<usize> = (0..self.predictors.len())
-                .filter(|&a| correction.shifts_to_median(a))
-                .collect();
-            if !shifted.is_empty() {
-                let shift = self.median_shift(coefficients, information)?;
-                for at in shifted.into_iter().flat_map(|a| self.working(a)) {
-                    total[at] -= adjustment.scale * shift[at];
-                }
+            if correction.shifts_to_median(self.predictors.len() - 1) {
+                let shift = self.median_shift(correction, coefficients, information)?;
+                total = moved(&total, -adjustment.scale, &shift);
             }
         }
         if let Some(extra) = adjustment.extra {
@@ -259,9 +254,15 @@ impl System<'_> {
         }
     }
 
-    /// F d, where d is the gap between the coefficients' mean and median biases. It is defined for
-    /// the user's coefficients, since a median does not carry over to combinations of them.
-    fn median_shift(&self, coefficients: &[f64], information: &Factor) -> Result<Vec<f64>, Error> {
+    /// F d, where d is the gap between the mean and median biases of the coefficients to be shifted,
+    /// and zero for the others. It is defined for the user's coefficients, since a median does not
+    /// carry over to combinations of them.
+    fn median_shift(
+        &self,
+        correction: Correction,
+        coefficients: &[f64],
+        information: &Factor,
+    ) -> Result<Vec<f64>, Error> {
         let (predictors, rank, kept) = (self.predictors.len(), self.rank(), self.kept());
         let all = self.changes(&information.root);
         let root = Mat::from_fn(rank, rank, |i, j| all[(kept[i], j)]);
@@ -286,7 +287,11 @@ impl System<'_> {
             }
             Ok(())
         })?;
-        let mut shift = Mat::from_fn(rank, 1, |t, _| sums[t] * errors[t]);
+        let mut shift = Mat::zeros(rank, 1);
+        let shifted = (0..predictors).filter(|&a| correction.shifts_to_median(a));
+        for t in shifted.flat_map(|a| self.working(a)) {
+            shift[(t, 0)] = sums[t] * errors[t];
+        }
         solve_upper_triangular_in_place(root.as_ref(), shift.as_mut(), Par::Seq);
         solve_lower_triangular_in_place(information.root.transpose(), shift.as_mut(), Par::Seq);
         Ok(shift.col_as_slice(0).to_vec())

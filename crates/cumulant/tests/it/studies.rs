@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use cumulant::families::{Binomial, Gaussian, Rayleigh};
+use cumulant::families::{Beta, Binomial, Gaussian, Rayleigh};
 use cumulant::links::{Identity, Log, Logit};
 use cumulant::study::Study;
-use cumulant::{Bootstrap, Data, Error, Firth, Glm, Jeffreys, MaximumLikelihood};
+use cumulant::{Bootstrap, Data, Error, Firth, Glm, Jeffreys, MaximumLikelihood, Mixed};
 
 use crate::support::{assert_close, line, on_threads};
 
@@ -88,6 +88,17 @@ fn estimators_see_the_same_samples_on_any_number_of_threads() {
         &[percents[0].hypot(percents[1]) / 2.0_f64.sqrt()],
         1e-12,
     );
+}
+
+#[test]
+fn mixed_removes_the_bias_of_a_location_that_is_not_orthogonal_to_the_dispersion() {
+    let design = Data::without_response(&[[1.0]; 15]);
+    let study = Study::new(&Glm::new(Beta, Logit), design, &[-2.0, 4.0]).runs(20_000);
+    let study = study.estimator(MaximumLikelihood).estimator(Mixed);
+    let results = study.run().unwrap();
+    let [plain, mixed] = [0, 1].map(|k| &results[k].coefficients[0]);
+    assert!(plain.bias.abs() > 10.0 * plain.bias_error, "{plain:?}");
+    assert!(mixed.bias.abs() < plain.bias.abs() / 3.0, "{mixed:?}");
 }
 
 #[test]

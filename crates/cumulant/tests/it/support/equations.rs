@@ -118,13 +118,13 @@ impl Equations {
                 (p / 3.0 + q / 2.0) * va[t] * vb[t] * vc[t] / v[(t, t)]
             });
         }
-        let median = &firth - &self.information * gap;
+        let dispersion_gap = Col::from_fn(size, |t| if t < locations { 0.0 } else { gap[t] });
         let adjusted = &self.score
             + match estimator {
                 "ml" => Col::zeros(size),
                 "firth" => firth,
-                "median" => median,
-                "mixed" => Col::from_fn(size, |j| if j < locations { firth[j] } else { median[j] }),
+                "median" => firth - &self.information * gap,
+                "mixed" => firth - &self.information * dispersion_gap,
                 "jeffreys" => jeffreys,
                 other => panic!("{other} has no equations"),
             };
