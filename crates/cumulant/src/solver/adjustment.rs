@@ -270,6 +270,10 @@ impl System<'_> {
         let errors: Vec<f64> = root.row_iter().map(|row| row.norm_l2()).collect();
         let unit_root = Mat::from_fn(rank, rank, |i, j| root[(j, i)] / errors[j]);
         let influence = product(information.root.as_ref(), unit_root.as_ref());
+        let shifted: Vec<usize> = (0..predictors)
+            .filter(|&a| correction.shifts_to_median(a))
+            .flat_map(|a| self.working(a))
+            .collect();
         let sums = self.vector_pass(Some(coefficients), rank, &|sums, rows| {
             rows.expect()?;
             let v: Vec<_> = (0..predictors)
@@ -280,18 +284,14 @@ impl System<'_> {
                 let [a, b, c] = [triple & 1, (triple >> 1) & 1, triple >> 2];
                 rows.block
                     .third_order(ThirdOrder::MedianBias, [a, b, c], &mut term[..rows.len()]);
-                for (t, sum) in sums.iter_mut().enumerate() {
+                for &t in &shifted {
                     let [first, second, third] = [a, b, c].map(|a| v[a].col_as_slice(t));
-                    *sum += sum_of(rows.len(), |i| term[i] * first[i] * second[i] * third[i]);
+                    sums[t] += sum_of(rows.len(), |i| term[i] * first[i] * second[i] * third[i]);
                 }
             }
             Ok(())
         })?;
-        let mut shift = Mat::zeros(rank, 1);
-        let shifted = (0..predictors).filter(|&a| correction.shifts_to_median(a));
-        for t in shifted.flat_map(|a| self.working(a)) {
-            shift[(t, 0)] = sums[t] * errors[t];
-        }
+        let mut shift = Mat::from_fn(rank, 1, |t, _| sums[t] * errors[t]);
         solve_upper_triangular_in_place(root.as_ref(), shift.as_mut(), Par::Seq);
         solve_lower_triangular_in_place(information.root.transpose(), shift.as_mut(), Par::Seq);
         Ok(shift.col_as_slice(0).to_vec())
