@@ -40,6 +40,7 @@ use crate::{
 ///     }
 /// }
 ///
+/// assert_eq!(Exponential.score(3.0, [2.0]), [0.25]);
 /// let information = Exponential.cumulants([2.0])?.information()[0][0];
 /// assert!((information - 0.25).abs() < 1e-10);
 /// assert!((Exponential.variance([2.0])? - 4.0).abs() < 1e-9);
@@ -84,6 +85,15 @@ pub trait Family<const P: usize = 1>: Send + Sync {
     #[inline(always)]
     fn derivatives(&self, y: f64, theta: [f64; P]) -> Derivatives<P> {
         dual::differentiate(self, y, theta)
+    }
+
+    /// The score of one response: the log-density's gradient in the parameters.
+    ///
+    /// It is that of [`derivatives`](Self::derivatives), which is what fits call. Give a closed
+    /// form there.
+    #[inline(always)]
+    fn score(&self, y: f64, theta: [f64; P]) -> [f64; P] {
+        self.derivatives(y, theta).score
     }
 
     /// The expected second and third derivatives, from which every bias adjustment follows.

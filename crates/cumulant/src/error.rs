@@ -100,6 +100,18 @@ pub enum Error {
         /// The names there are.
         known: Vec<String>,
     },
+    /// A registry's family or link has a saved model's name for it, but other values.
+    #[error(
+        "the model was saved with another {family} family or {link} link than the registry's; \
+         register them with the constants that the fit had"
+    )]
+    #[non_exhaustive]
+    OtherFamily {
+        /// The family's name.
+        family: String,
+        /// The link's name.
+        link: String,
+    },
     /// A setting is out of range, or a combination of settings has no meaning.
     #[error("{reason}")]
     #[non_exhaustive]
@@ -109,9 +121,10 @@ pub enum Error {
     },
     /// The maximum likelihood estimate is infinite.
     #[error(
-        "separation: the maximum likelihood estimate is infinite for {}; \
+        "separation{}: the maximum likelihood estimate is infinite for {}; \
          Firth's estimator gives finite ones",
-        .names.join(", ")
+        if .groups.is_empty() { String::new() } else { format!(" where {}", listed(.groups, "; ")) },
+        listed(.names, ", ")
     )]
     #[non_exhaustive]
     Separation {
@@ -119,6 +132,11 @@ pub enum Error {
         columns: Vec<usize>,
         /// Their names.
         names: Vec<String>,
+        /// The rows whose means run to an end of their range.
+        rows: Vec<usize>,
+        /// The levels and cells that lie wholly among those rows, such as `site = north`, if the
+        /// data came from a formula.
+        groups: Vec<String>,
     },
     /// No coefficients keep every row's parameters in range.
     #[error(
@@ -164,6 +182,17 @@ pub enum Error {
     /// A quantity could not be derived from the family's density.
     #[error(transparent)]
     Density(#[from] DensityError),
+}
+
+/// As many names as a message can hold.
+pub(crate) fn listed(names: &[String], separator: &str) -> String {
+    const MOST: usize = 30;
+    match names.split_at_checked(MOST) {
+        Some((first, rest)) if rest.len() > 1 => {
+            format!("{} and {} more", first.join(separator), rest.len())
+        }
+        _ => names.join(separator),
+    }
 }
 
 impl Error {

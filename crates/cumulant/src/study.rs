@@ -19,7 +19,7 @@
 use crate::batch::Runner;
 use crate::data::Resampled;
 use crate::inference::{USUAL_LEVEL, check_level};
-use crate::likelihood::Parameters;
+use crate::likelihood::{Likelihood, Parameters};
 use crate::random::generator;
 use crate::{AnyEstimator, Batch, Data, Error, Glm, RowDistribution, Status, parallel};
 
@@ -158,13 +158,9 @@ impl<'a> Study<'a> {
         let share = Runner::share(SHARE_SIZE / design.rows());
         let run_share = |index: usize| {
             let count = share.min(self.runs - index * share);
-            let responses = RowDistribution::sample_all(
-                &distributions,
-                count,
-                &mut generator(!self.seed, index as u64),
-            )?;
-            let sample =
-                |run: usize| design.response(&responses[run * design.rows()..][..design.rows()]);
+            let rng = &mut generator(!self.seed, index as u64);
+            let samples = resampled.draw(&distributions, count, rng)?;
+            let sample = |run: usize| samples.get(run);
             let tally = |model: &Glm| {
                 Ok(self.tally(&model.fit_many(count, (index * share) as u64, &sample)?))
             };
@@ -294,12 +290,11 @@ impl<'a> Study<'a> {
             let bias_error = ((square - bias * bias).abs() / (count - 1.0)).sqrt();
             let percent = (truth != 0.0).then(|| 100.0 / truth);
             let is_constant_dispersion = k >= self.design.x.columns() && self.design.z.is_none();
+            let likelihood = model.likelihood(false).ok();
+            let constant = likelihood.and_then(Likelihood::constant_name);
             CoefficientResult {
-                name: if is_constant_dispersion {
-                    format!("({})", model.family().parameter_name(1))
-                } else {
-                    self.design.coefficient_name(k)
-                },
+                name: (constant.filter(|_| is_constant_dispersion))
+                    .unwrap_or_else(|| self.design.coefficient_name(k)),
                 truth,
                 bias,
                 bias_error,

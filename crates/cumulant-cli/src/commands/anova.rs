@@ -82,6 +82,14 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
         );
     }
 
+    let nested = terms.clone().zip(&results);
+    for (term, _) in nested.filter(|(_, result)| result.as_ref().is_ok_and(|test| test.df == 0)) {
+        console.warn(Warning::unavailable(
+            &format!("test of {}", term.name()),
+            "the other terms span it, so dropping it changes nothing",
+        ));
+    }
+
     let column = |of: fn(&Test) -> f64| {
         results
             .iter()

@@ -97,6 +97,17 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
         console.warn(Warning::new("rows_empty", message));
     }
 
+    let mut unfounded = (0..table.rows()).filter(|&row| !predictions[row].is_estimable);
+    if let Some(first) = unfounded.next() {
+        let message = format!(
+            "{origin}: the fit's data cannot back the prediction for {}, from line {} on: it takes as \
+             zero a coefficient that was dropped as collinear, as for a cell with no rows",
+            counted(1 + unfounded.count(), "row"),
+            line(first)
+        );
+        console.warn(Warning::new("not_estimable", message));
+    }
+
     let column = |of: fn(&Prediction) -> f64| predictions.iter().map(of);
     console.print(&Predictions {
         formula: model.formula().to_string(),

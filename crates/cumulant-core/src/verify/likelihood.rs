@@ -177,12 +177,9 @@ fn derivatives<const P: usize, F: Family<P> + ?Sized>(
         for (a, spread) in spread.iter().enumerate() {
             let mut log = log.entry(&[a]);
             let score = expected.score[a];
-            log.close(
-                "score",
-                found.score[a],
-                score,
-                tolerance * (spread + score.abs()),
-            );
+            for found in [found.score[a], family.score(y, theta)[a]] {
+                log.close("score", found, score, tolerance * (spread + score.abs()));
+            }
 
             let other = point.moved(a, -0.1);
             let change = reference.log_density(y, other) - expected.value;

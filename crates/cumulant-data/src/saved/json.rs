@@ -106,7 +106,9 @@ impl SavedModel {
         let file: File = serde_json::from_str(json).map_err(damaged)?;
         let predictor =
             Predictor::from_record(&file.predictor, registry).map_err(|error| match error {
-                cumulant::Error::UnknownName { .. } => error.into(),
+                cumulant::Error::UnknownName { .. } | cumulant::Error::OtherFamily { .. } => {
+                    error.into()
+                }
                 _ => damaged(error),
             })?;
         let recipe = file.recipe()?;

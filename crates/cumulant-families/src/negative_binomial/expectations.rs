@@ -51,8 +51,10 @@ const HANDOVER_WIDTH: f64 = 1.5;
 /// Where the step has not yet begun, and where it is complete.
 const FIRST_NODE: f64 = 3.0;
 const LAST_COUNT: u32 = 29;
+/// How far from the handover the integral's nodes begin to spread.
+const EVEN_SPAN: f64 = 4.0;
 /// These bound the work that a solver's wildest trial can ask for.
-const LARGEST_MEAN: f64 = 1e18;
+const LARGEST_MEAN: f64 = 1e90;
 const MAX_NODES: u32 = 2000;
 
 struct Sums {
@@ -98,22 +100,30 @@ impl Sums {
         }
     }
 
-    /// Adds the rest by the trapezoid rule in ln y, outwards from the bulk of the distribution.
+    /// Adds the rest by the trapezoid rule, outwards from the bulk of the distribution. The nodes
+    /// are evenly spaced across the step, and evenly in ln y far beyond it.
     fn add_integral(&mut self, relative_deviation: f64) -> Option<()> {
         let Self {
             mean, dispersion, ..
         } = *self;
-        let step = (0.5 * relative_deviation).min(0.05);
-        let centre = mean.max(LAST_COUNT.into());
+        let step = (0.5 * relative_deviation).min(0.15);
+        let distance = (mean.max(LAST_COUNT.into()) - HANDOVER) / EVEN_SPAN;
+        let centre = distance + distance.hypot(1.0);
         let mut largest = 0.0_f64;
         for (first, stride) in [(0.0, step), (-step, -step)] {
             (0..MAX_NODES).map(f64::from).find(|&index| {
-                let y = centre * exp(first + index * stride);
-                let mass = step * y * exp(NegativeBinomial.log_density(y, [mean, dispersion]));
+                // y is a hyperbolic sine, and its slope the cosine.
+                let grown = centre * exp(first + index * stride);
+                let y = HANDOVER + 0.5 * EVEN_SPAN * (grown - 1.0 / grown);
+                if y < FIRST_NODE {
+                    return true;
+                }
+                let spacing = step * 0.5 * EVEN_SPAN * (grown + 1.0 / grown);
+                let mass = spacing * exp(NegativeBinomial.log_density(y, [mean, dispersion]));
                 let share = normal_cdf((y - HANDOVER) / HANDOVER_WIDTH);
                 self.add(y, mass * share, dispersion_derivatives(y, mean, dispersion));
                 largest = largest.max(mass);
-                y < FIRST_NODE || mass <= NEGLIGIBLE * largest || mass.is_nan()
+                mass <= NEGLIGIBLE * largest || mass.is_nan()
             })?;
         }
         Some(())

@@ -91,7 +91,7 @@ impl Family<2> for NegativeBinomial {
         let shrink = 1.0 / (1.0 + dispersion * mean);
         let information = shrink / mean;
         let (skew, mixed) = (
-            information * information * (1.0 + 2.0 * dispersion * mean),
+            information * (information * (1.0 + 2.0 * dispersion * mean)),
             shrink * shrink,
         );
         Ok(Cumulants::from_moments(

@@ -1,11 +1,8 @@
-//! Data made from other data: fewer columns, chosen rows, or one row for each observation.
+//! Data made from other data: fewer columns, or chosen rows.
 
 use faer::Mat;
 
-use crate::{AnyFamily, Data, Error};
-
-/// The most entries in a design matrix whose frequencies are written out as rows: 800 MB.
-const MAX_EXPANDED_ENTRIES: usize = 100_000_000;
+use crate::Data;
 
 /// Data without some columns of one predictor, whose terms go into its offset.
 #[derive(Debug)]
@@ -94,51 +91,6 @@ impl Subset {
             weights: self.weights.as_deref(),
             frequencies: self.frequencies.as_deref(),
             ..Data::new(&self.x, &self.y)
-        }
-    }
-}
-
-/// The same design with no frequencies, so that each row takes one new response.
-#[derive(Debug)]
-pub(crate) enum Resampled<'a> {
-    Unchanged(Data<'a>),
-    /// Repeated proportions pool their trials, which are then these weights.
-    Pooled(Data<'a>, Vec<f64>),
-    Expanded(Box<Subset>),
-}
-
-impl<'a> Resampled<'a> {
-    pub(crate) fn new(whole: Data<'a>, family: &AnyFamily) -> Result<Self, Error> {
-        let Some(frequencies) = whole.frequencies else {
-            return Ok(Self::Unchanged(whole));
-        };
-        let once = Data {
-            frequencies: None,
-            ..whole
-        };
-        if family.support().is_proportion() {
-            let trials = frequencies
-                .iter()
-                .enumerate()
-                .map(|(row, times)| times * whole.weight(row));
-            return Ok(Self::Pooled(once, trials.collect()));
-        }
-        let limit = MAX_EXPANDED_ENTRIES / whole.columns(2).iter().sum::<usize>().max(1);
-        Error::check_limit(
-            "repeated rows to simulate",
-            whole.observations() as usize,
-            limit,
-        )?;
-        let repeats = |row| std::iter::repeat_n(row, whole.count(row) as usize);
-        let rows: Vec<usize> = (0..whole.rows()).flat_map(repeats).collect();
-        Ok(Self::Expanded(Box::new(Subset::new(&once, &rows))))
-    }
-
-    pub(crate) fn data(&self) -> Data<'_> {
-        match self {
-            Self::Unchanged(data) => *data,
-            Self::Pooled(data, trials) => data.weights(trials),
-            Self::Expanded(rows) => rows.data(),
         }
     }
 }

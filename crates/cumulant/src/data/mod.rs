@@ -1,9 +1,11 @@
 //! The borrowed inputs of a fit, and their checks.
 
 mod derived;
+mod resampled;
 
-pub(crate) use derived::{Reduced, Resampled, Subset};
+pub(crate) use derived::{Reduced, Subset};
 use faer::MatRef;
+pub(crate) use resampled::Resampled;
 
 use crate::{AnyFamily, Error, Input, Matrix, Names};
 

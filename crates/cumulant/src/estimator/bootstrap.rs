@@ -3,7 +3,7 @@
 use super::{Estimator, Problem, Solution};
 use crate::batch::Runner;
 use crate::data::Resampled;
-use crate::likelihood::{Parameters, RowDistribution};
+use crate::likelihood::Parameters;
 use crate::random::{generator, substream};
 use crate::{Error, Warning, parallel};
 
@@ -18,6 +18,9 @@ const SHARE_SIZE: usize = 8192;
 /// out with a [`Warning::FailedReplicates`], and the fit fails if they are more than half. The
 /// replicates are kept for [percentile intervals](crate::IntervalKind::Percentile), so their number
 /// times that of the coefficients may be at most 100 million.
+///
+/// A [prior weight](crate::Data::weights) that multiplies the log-likelihood is drawn as that many
+/// responses. A fraction of one is drawn in that share of the replicates.
 ///
 /// # Example
 ///
@@ -63,13 +66,24 @@ impl Bootstrap {
         }
         .used_distributions(&data);
 
-        let seed = substream(self.seed, problem.index());
+        let (seed, kept) = (substream(self.seed, problem.index()), problem.system.kept());
         let share = Runner::share(SHARE_SIZE / data.rows());
         let shares = parallel::map(self.replicates.div_ceil(share), |index| {
             let mut rng = generator(seed, index as u64);
             let count = share.min(self.replicates - index * share);
-            let responses = RowDistribution::sample_all(&distributions, count, &mut rng)?;
-            Runner::new(&model, likelihood).refit(&data, &responses)
+            let samples = resampled.draw(&distributions, count, &mut rng)?;
+            if let Some(responses) = samples.responses_alone() {
+                return Runner::new(&model, likelihood).refit(&data, responses);
+            }
+            // A sample that lacks the rows for some coefficient has no estimate of it.
+            let batch = model.fit_many(count, 0, &|index| samples.get(index))?;
+            let refit = |index: usize| {
+                let mut refit = vec![0.0; coefficients.len()];
+                kept.iter()
+                    .for_each(|&k| refit[k] = batch.coefficients(k)[index]);
+                refit.iter().all(|value| value.is_finite()).then_some(refit)
+            };
+            Ok((0..count).filter_map(refit).flatten().collect())
         });
         Ok(shares
             .into_iter()

@@ -2,6 +2,7 @@
 
 use faer::{Mat, MatRef};
 
+use crate::inference::Deficiency;
 use crate::likelihood::Likelihood;
 use crate::solver::System;
 use crate::{Data, Solution, Warning};
@@ -28,6 +29,8 @@ pub(crate) struct Estimate {
     pub(crate) t_degrees: Option<f64>,
     pub(crate) is_maximum: bool,
     pub(crate) is_robust: bool,
+    /// Set if a robust covariance has less than full rank.
+    pub(crate) deficiency: Option<Deficiency>,
     pub(crate) iterations: usize,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) replicates: Vec<f64>,
@@ -202,7 +205,7 @@ impl Estimate {
         )
     }
 
-    /// Takes a root that has a column for each coefficient that is not aliased.
+    /// Takes a root that has at most as many columns as there are coefficients.
     pub(crate) fn set_root(&mut self, root: &Mat<f64>) {
         self.root.clear();
         self.root

@@ -81,10 +81,10 @@ impl<'a> Fit<'a> {
 
     /// The covariance of the location's coefficients, followed by the dispersion's.
     pub fn covariance(&self) -> Mat<f64> {
-        let (root, reported) = (self.estimate.root(), &self.estimate.reported);
+        let (root, errors) = (self.estimate.root(), &self.estimate.std_errors);
         let covariance = product(root, root.transpose());
-        Mat::from_fn(reported.len(), reported.len(), |i, j| {
-            match reported[i].is_nan() || reported[j].is_nan() {
+        Mat::from_fn(errors.len(), errors.len(), |i, j| {
+            match errors[i].is_nan() || errors[j].is_nan() {
                 true => f64::NAN,
                 false => covariance[(i, j)],
             }

@@ -54,6 +54,9 @@ pub struct Summary {
     pub level: f64,
     /// What the family calls its dispersion.
     pub dispersion_name: String,
+    /// What the coefficient of a constant, estimated dispersion is called, as by [`Fit::bias`]:
+    /// `(shape)`, or `(log shape)` under the log link.
+    pub dispersion_coefficient_name: Option<String>,
     /// See [`Fit::dispersion`].
     pub dispersion: Option<f64>,
     /// The standard error of a constant dispersion that is neither known nor Pearson's.
@@ -99,7 +102,10 @@ impl Fit<'_> {
     ///
     /// As [`intervals`](Self::intervals).
     pub fn summary_with(&self, kind: IntervalKind, level: f64) -> Result<Summary, Error> {
-        Ok(self.summarise(kind, level, &self.intervals(kind, level)?))
+        let (intervals, warnings) = self.explained_intervals(kind, level)?;
+        let mut summary = self.summarise(kind, level, &intervals);
+        summary.warnings.extend(warnings);
+        Ok(summary)
     }
 
     fn table_row(&self, index: usize, (lower, upper): (f64, f64)) -> Coefficient {
@@ -175,6 +181,8 @@ impl Fit<'_> {
                 "dispersion"
             }
             .to_owned(),
+            dispersion_coefficient_name: (self.likelihood().constant_name())
+                .filter(|_| self.data.z.is_none()),
             dispersion: self.dispersion(),
             dispersion_std_error: self.dispersion_std_error(),
             log_likelihood,

@@ -1,13 +1,9 @@
 //! Covariances that do not take the model's word for the variance.
 
-use std::collections::BTreeMap;
-
-use faer::Mat;
-
-use super::diagnostics::leverages;
+use super::sandwich::Sandwich;
+use crate::error::listed;
 use crate::fit::uses_pearson;
-use crate::solver::{Factor, System, add_weighted_product, product, semidefinite_root};
-use crate::{Error, Fit};
+use crate::{Error, Fit, Warning};
 
 /// A way to estimate the covariance of the coefficients.
 ///
@@ -48,7 +44,8 @@ impl Fit<'_> {
     ///
     /// If there are fewer than two clusters, or not one for each row; for HC3, if a row has a
     /// leverage of one; for Pearson's, if the family estimates a dispersion of another kind; and if
-    /// no residual variation is left.
+    /// no residual variation is left, as when each cluster has a coefficient of its own. If that is
+    /// so of only some coefficients, their standard errors are NaN, with a warning.
     pub fn with_covariance(&self, covariance: Covariance<'_>) -> Result<Self, Error> {
         if covariance == Covariance::Model && self.estimate.is_perfect() {
             return Ok(self.clone());
@@ -62,11 +59,15 @@ impl Fit<'_> {
         let (sums, information) = system.information_at(&self.estimate.coefficients)?;
         let mut root = system.changes(&information.root);
         let is_robust = !matches!(covariance, Covariance::Model | Covariance::Pearson);
+        let mut deficiency = None;
         if is_robust {
-            root = product(
-                root.as_ref(),
-                semidefinite_root(self.meat(&system, &information, covariance)?.as_ref()).as_ref(),
-            );
+            let sandwich = Sandwich {
+                fit: self,
+                system: &system,
+                information: &information,
+                kind: covariance,
+            };
+            (root, deficiency) = sandwich.root(&sums)?;
         }
 
         let (likelihood, varies) = (self.likelihood(), self.data.z.is_some());
@@ -93,75 +94,44 @@ impl Fit<'_> {
             estimate.t_degrees = None;
         }
         estimate.update_errors();
+        estimate.deficiency = deficiency;
+        fit.withhold_empty_errors(covariance)?;
         Ok(fit)
     }
 
-    /// The variance of the score, in coordinates where the information is the identity.
-    fn meat(
-        &self,
-        system: &System<'_>,
-        information: &Factor,
-        covariance: Covariance<'_>,
-    ) -> Result<Mat<f64>, Error> {
-        let (rank, data) = (system.rank(), &self.data);
-        if let Covariance::Clustered(clusters) = covariance {
-            Error::check_size("cluster labels", data.rows(), clusters.len())?;
+    /// Makes NaN the standard errors that the sandwich leaves at zero, and fails if all are.
+    fn withhold_empty_errors(&mut self, covariance: Covariance<'_>) -> Result<(), Error> {
+        const FIGURE: &str = "robust standard error";
+        let estimate = self.estimate.to_mut();
+        let is_stale = |it: &Warning| matches!(it, Warning::Unavailable { figure: FIGURE, .. });
+        estimate.warnings.retain(|warning| !is_stale(warning));
+        let deficiency = estimate.deficiency.iter();
+        let empty: Vec<usize> = deficiency.flat_map(|it| it.hidden_columns()).collect();
+        if empty.is_empty() {
+            return Ok(());
         }
-        let (mut meat, mut totals) = (Mat::zeros(rank, rank), BTreeMap::<usize, Vec<f64>>::new());
-        system.serial_pass(Some(&self.estimate.coefficients), &mut |rows| {
-            rows.observe();
-            let mut scores = Mat::<f64>::zeros(rows.len(), rank);
-            for a in 0..system.likelihood.predictors() {
-                let white = product(rows.x[a], information.root.get(system.working(a), ..));
-                scores += Mat::from_fn(rows.len(), rank, |i, j| {
-                    white[(i, j)] * rows.block.score(a)[i]
-                });
+        let cause = match covariance {
+            Covariance::Clustered(_) => {
+                "the model fits each cluster's total exactly, so the clusters' scores are zero; \
+                 use coarser clusters, or leave their terms out of the model"
             }
-            let leverages = match covariance {
-                Covariance::Hc3 => leverages(system, information, rows)?,
-                _ => vec![0.0; rows.len()],
-            };
-            let mut weights = vec![0.0; rows.len()];
-            for i in rows.used() {
-                let row = rows.range.start + i;
-                if let Covariance::Clustered(clusters) = covariance {
-                    let total = totals
-                        .entry(clusters[row])
-                        .or_insert_with(|| vec![0.0; rank]);
-                    total
-                        .iter_mut()
-                        .zip(scores.row(i).iter())
-                        .for_each(|(total, score)| *total += score);
-                    continue;
-                } else if leverages[i] > 1.0 - 1e-10 {
-                    return Err(Error::invalid_request(
-                        "a row has a leverage of one, so HC3 is undefined; use HC0",
-                    ));
-                }
-                // A row's score is the sum over its repeats.
-                weights[i] = (data.count(row) * (1.0 - leverages[i]).powi(2)).recip();
-            }
-            add_weighted_product(scores.as_ref(), &weights, None, meat.as_mut(), rows.spare);
-            Ok(())
-        })?;
-
-        if let Covariance::Clustered(_) = covariance {
-            let totals: Vec<_> = totals.into_values().collect();
-            if totals.len() < 2 {
-                return Err(Error::invalid_request(
-                    "a clustered covariance needs at least two clusters",
-                ));
-            }
-            let weights = vec![totals.len() as f64 / (totals.len() - 1) as f64; totals.len()];
-            let totals = Mat::from_fn(totals.len(), rank, |group, j| totals[group][j]);
-            add_weighted_product(
-                totals.as_ref(),
-                &weights,
-                None,
-                meat.as_mut(),
-                &mut Vec::new(),
-            );
+            _ => "the model fits the rows behind it exactly; use the model's covariance",
+        };
+        if empty.len() == estimate.ranks[0] {
+            let reason = format!("this covariance is zero by construction: {cause}");
+            return Err(Error::invalid_request(reason));
         }
-        Ok(meat)
+        let names: Vec<String> = empty.iter().map(|&k| self.data.name(0, k)).collect();
+        empty
+            .iter()
+            .for_each(|&k| estimate.std_errors[k] = f64::NAN);
+        estimate.warnings.push(Warning::Unavailable {
+            figure: FIGURE,
+            reason: format!(
+                "that of {} is zero by construction: {cause}",
+                listed(&names, ", ")
+            ),
+        });
+        Ok(())
     }
 }

@@ -5,9 +5,9 @@ use faer::Mat;
 use super::Reference;
 use super::objective::Objective;
 use crate::data::Reduced;
-use crate::likelihood::Likelihood;
+use crate::likelihood::{Likelihood, is_same_fingerprint};
 use crate::solver::{System, dot, product};
-use crate::{Adjustment, Data, Error, Fit, Jeffreys, Matrix};
+use crate::{Data, Error, Fit, Jeffreys, Matrix};
 
 /// A way to test a hypothesis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,6 +86,14 @@ impl Fit<'_> {
             )));
         }
 
+        let deficiency = estimate.deficiency.as_ref();
+        if deficiency.is_some_and(|it| it.hides(restrictions)) {
+            return Err(Error::invalid_request(
+                "the robust covariance has no variance for some of what is tested: the clusters \
+                 are too few, or the model fits them exactly; test less, or use another covariance",
+            ));
+        }
+
         // Whitening the rows of CS one by one avoids squaring their condition number.
         let spread = product(
             estimate.root().subrows(0, count).transpose(),
@@ -141,6 +149,9 @@ impl Fit<'_> {
 
     /// Tests whether these columns of the design matrix can be dropped together.
     ///
+    /// The degrees of freedom are the rank that is lost. If the other columns span these, as sites
+    /// span the regions that hold them, there are none, and the p-value is NaN.
+    ///
     /// # Errors
     ///
     /// If there is no such column, if `kind` has no meaning for this estimator or covariance, or if
@@ -152,28 +163,35 @@ impl Fit<'_> {
                 self.locations()
             )));
         }
-        let is_aliased = |column: &usize| self.estimate.reported[*column].is_nan();
-        let tested: Vec<usize> = (0..self.locations())
-            .filter(|column| columns.contains(column) && !is_aliased(column))
-            .collect();
+        self.check_imperfect("a test")?;
+        let restrictions = self.restrictions(columns)?;
         if kind == TestKind::Wald {
-            let restrictions = Mat::from_fn(tested.len(), self.locations(), |i, j| {
-                f64::from(tested[i] == j)
+            let rows = Mat::from_fn(restrictions.len(), self.locations(), |i, j| {
+                restrictions[i][j]
             });
-            return self.wald((&restrictions).into(), &vec![0.0; tested.len()]);
+            return self.wald((&rows).into(), &vec![0.0; restrictions.len()]);
         }
         let objective = self.test_objective(kind, true)?;
-        if objective.is_penalised {
-            return self.penalised_ratio(&objective, &tested);
+        if restrictions.is_empty() {
+            return Ok(self.refer(0.0, 0));
         }
         let reduced = Reduced::new(self.data, 0, columns);
+        if objective.is_penalised {
+            return self.penalised_ratio(&objective, &reduced, columns, restrictions);
+        }
         let smaller = objective.model.fit_data(reduced.data())?;
-        self.compare(
-            &objective,
-            &smaller,
-            kind,
-            self.estimate.ranks[0].saturating_sub(smaller.estimate.ranks[0]),
-        )
+        self.compare(&objective, &smaller, kind, restrictions.len())
+    }
+
+    /// The combinations of coefficients that dropping `columns` sets to zero.
+    fn restrictions(&self, columns: &[usize]) -> Result<Vec<Vec<f64>>, Error> {
+        if self.estimate.ranks[0] < self.locations() {
+            return Ok(self.system("a test")?.restrictions(columns));
+        }
+        let all = 0..self.estimate.coefficients.len();
+        let unit = |column| all.clone().map(|k| f64::from(k == column)).collect();
+        let tested = all.clone().filter(|column| columns.contains(column));
+        Ok(tested.map(unit).collect())
     }
 
     fn test_objective(&self, kind: TestKind, may_be_penalised: bool) -> Result<Objective, Error> {
@@ -193,20 +211,19 @@ impl Fit<'_> {
     fn test_nested(&self, smaller: &Fit<'_>, kind: TestKind) -> Result<Test, Error> {
         let objective = self.test_objective(kind, false)?;
         smaller.test_objective(kind, false)?;
-        let key = |fit: &Fit<'_>| {
-            (
-                fit.model.family().name().to_owned(),
-                fit.model.link().name(),
-            )
-        };
+        let is_same_family = self.model.family().name() == smaller.model.family().name()
+            && is_same_fingerprint(
+                &self.likelihood().fingerprint(1),
+                &smaller.likelihood().fingerprint(1),
+            );
         let is_same_data = self.data.y == smaller.data.y
             && (0..self.data.rows()).all(|row| {
                 self.data.weight(row) == smaller.data.weight(row)
                     && self.data.count(row) == smaller.data.count(row)
             });
-        if key(self) != key(smaller) || !is_same_data {
+        if !is_same_family || !is_same_data {
             return Err(Error::invalid_request(
-                "nested models need the same family, link, responses and weights",
+                "nested models need the same family and link, constants included, and the same responses and weights",
             ));
         }
         let [larger_rank, smaller_rank] =
@@ -326,29 +343,35 @@ impl Fit<'_> {
         Ok(dot(&information.solve(&sums.score), &sums.score))
     }
 
-    /// The penalty stays the larger model's, with the `tested` coefficients held at zero.
-    fn penalised_ratio(&self, objective: &Objective, tested: &[usize]) -> Result<Test, Error> {
-        let is_absent =
-            |column: &usize| tested.contains(column) || self.estimate.reported[*column].is_nan();
-        let absent: Vec<usize> = (0..self.locations()).filter(is_absent).collect();
-        let reduced = Reduced::new(self.data, 0, &absent);
-        let mut start = objective
-            .model
-            .estimator(Jeffreys)
-            .fit_data(reduced.data())?
-            .estimate
-            .coefficients
-            .clone();
-        absent.iter().for_each(|&column| start.insert(column, 0.0));
+    /// The penalty stays the larger model's, with the `restrictions` held at zero. The `reduced`
+    /// data, which lack the `dropped` columns, give a start that meets them.
+    fn penalised_ratio(
+        &self,
+        objective: &Objective,
+        reduced: &Reduced<'_>,
+        dropped: &[usize],
+        mut restrictions: Vec<Vec<f64>>,
+    ) -> Result<Test, Error> {
+        let likelihood = objective.model.likelihood(self.data.z.is_some())?;
+        let mut system = System::new(likelihood, self.data)?;
+        let smaller = objective.model.estimator(Jeffreys);
+        let smaller = smaller.fit_data(reduced.data())?;
+        let mut start = vec![0.0; objective.coefficients.len()];
+        let others = (0..start.len()).filter(|column| !dropped.contains(column));
+        for (column, &value) in others.zip(&smaller.estimate.coefficients) {
+            start[column] = value;
+        }
+        for alias in system.aliases() {
+            let value = std::mem::take(&mut start[alias.column]);
+            (alias.terms.iter()).for_each(|&(kept, multiple)| start[kept] += value * multiple);
+        }
+        (restrictions.iter_mut()).for_each(|restriction| restriction.truncate(start.len()));
 
-        let mut system = System::new(
-            objective.model.likelihood(self.data.z.is_some())?,
-            self.data,
-        )?;
-        let held = system.solve_holding(Adjustment::jeffreys(), start, tested)?;
-        let fall = system.penalised_likelihood(&objective.coefficients)?
-            - system.penalised_likelihood(&held.coefficients)?;
-        Ok(self.refer(2.0 * fall.max(0.0), tested.len()))
+        let held = system.maximum_holding(&restrictions, start)?;
+        let higher = system.higher_maximum(&restrictions, &held.coefficients)?;
+        let fall =
+            system.penalised_likelihood(&objective.coefficients)? - higher.unwrap_or(held).value;
+        Ok(self.refer(2.0 * fall.max(0.0), restrictions.len()))
     }
 
     fn refer(&self, sum_of_squares: f64, df: usize) -> Test {

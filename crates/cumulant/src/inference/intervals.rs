@@ -1,5 +1,6 @@
 //! Confidence intervals for coefficients.
 
+use super::profile::Intervals;
 use super::{Reference, check_level};
 use crate::{Error, Fit};
 
@@ -14,7 +15,8 @@ pub enum IntervalKind {
     ///
     /// It needs an estimator that maximises something: the likelihood, or the penalised one of
     /// [`Jeffreys`](crate::Jeffreys), and of [`Firth`](crate::Firth) under a canonical link. An end
-    /// that the likelihood does not bound is infinite, or the edge of the parameter space.
+    /// that the likelihood does not bound is infinite, or the edge of the parameter space. One that
+    /// cannot be found is NaN, and [`Fit::summary_with`] says why.
     Profile,
     /// Quantiles of the refits of a [`Bootstrap`](crate::Bootstrap), without its bias correction.
     Percentile,
@@ -26,14 +28,21 @@ impl Fit<'_> {
     ///
     /// # Errors
     ///
-    /// If `level` is not between 0 and 1, if `kind` has no meaning for this estimator or
-    /// covariance, or if a refit along a profile fails.
+    /// If `level` is not between 0 and 1, or `kind` has no meaning for this estimator or covariance.
     pub fn intervals(&self, kind: IntervalKind, level: f64) -> Result<Vec<(f64, f64)>, Error> {
+        Ok(self.explained_intervals(kind, level)?.0)
+    }
+
+    pub(crate) fn explained_intervals(
+        &self,
+        kind: IntervalKind,
+        level: f64,
+    ) -> Result<Intervals, Error> {
         check_level(level)?;
         match kind {
-            IntervalKind::Wald => Ok(self.wald_intervals(level)),
+            IntervalKind::Wald => Ok((self.wald_intervals(level), Vec::new())),
             IntervalKind::Profile => self.profile_intervals(level),
-            IntervalKind::Percentile => self.percentile_intervals(level),
+            IntervalKind::Percentile => Ok((self.percentile_intervals(level)?, Vec::new())),
         }
     }
 

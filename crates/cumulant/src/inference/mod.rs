@@ -7,9 +7,12 @@ mod intervals;
 mod objective;
 mod profile;
 mod reference;
+mod refit;
+mod sandwich;
 
 pub use covariance::Covariance;
 pub use diagnostics::{Bias, ResidualKind};
 pub use hypothesis::{Test, TestKind};
 pub use intervals::IntervalKind;
 pub(crate) use reference::{Reference, USUAL_LEVEL, check_level};
+pub(crate) use sandwich::Deficiency;

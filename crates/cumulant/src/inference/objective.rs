@@ -78,9 +78,6 @@ impl Fit<'_> {
         let (likelihood, family) = (self.likelihood(), self.model.family());
         let is_separate = likelihood.predictors() == 1
             || (family.is_exponential_dispersion() && self.data.z.is_none());
-        let mut rows = self.parameters().rows(&self.data).into_iter();
-        let typical = rows.find(|row| self.data.count(row.index) > 0.0);
-        is_separate
-            && typical.is_some_and(|row| family.methods.is_canonical(self.model.link(), row.theta))
+        is_separate && likelihood.is_canonical()
     }
 }

@@ -1,181 +1,250 @@
 //! Profile likelihood intervals.
+//!
+//! Each end is found by a walk out from the estimate, on which every refit starts from those before.
+//! A walk can follow a lower ridge of the likelihood, so other starts must confirm where it stops.
 
 use super::Reference;
 use super::objective::Objective;
-use crate::data::Reduced;
-use crate::solver::{System, moved};
-use crate::{Adjustment, Error, Fit, parallel};
+use super::refit::Refit;
+use crate::solver::{Maximum, moved};
+use crate::{Error, Fit, Warning, parallel};
 
-/// A profile that is still below the cutoff after this many doublings has no end.
-const MAX_DOUBLINGS: usize = 40;
-const MAX_REFINEMENTS: usize = 100;
+const MAX_REFITS: usize = 250;
+/// How many refits may fail on one walk. Each failure shortens the next stride.
+const MAX_FAILURES: usize = 30;
 /// How exactly an end is found, in the root of the likelihood ratio statistic.
 const TOLERANCE: f64 = 1e-8;
-/// The most refits that a penalised profile takes to get from one value to the next.
-const MAX_STRIDES: usize = 60;
+/// More than rounding or a weak barrier can move that root, or a log-likelihood.
+const NOISE: f64 = 1e-3;
+/// A profile has no end if it is level past this many first strides, or still inside past the next.
+const FAR: f64 = 30.0;
+const ENDLESS: f64 = 1e12;
 
-/// The best objective with a coefficient held at a value; −∞ if no valid parameters have it.
-type Profile<'a> = Box<dyn FnMut(f64) -> Result<f64, Error> + 'a>;
+/// The ends of each listed coefficient, and what there is to say of those that are not finite.
+pub(crate) type Intervals = (Vec<(f64, f64)>, Vec<Warning>);
 
 impl Fit<'_> {
-    pub(super) fn profile_intervals(&self, level: f64) -> Result<Vec<(f64, f64)>, Error> {
+    pub(super) fn profile_intervals(&self, level: f64) -> Result<Intervals, Error> {
         let objective = self.objective("profile intervals")?;
         let critical = Reference(None).critical(level);
+        let maxima = Refit::maxima(self, &objective)?;
+        let covariance = self.covariance();
         let ends = parallel::map(2 * self.listed(), |end| {
             let (index, side) = (end / 2, [-1.0, 1.0][end % 2]);
-            let estimate = self.estimate.reported[index];
-            if estimate.is_nan() {
+            if self.estimate.reported[index].is_nan() {
                 return Ok(f64::NAN);
             }
-            let mut profile = match objective.is_penalised {
-                true => self.penalised_profile(&objective, index)?,
-                false => self.plain_profile(&objective, index),
+            let along = |other: usize| covariance[(other, index)] / covariance[(index, index)];
+            let trend = (0..objective.coefficients.len())
+                .map(|other| Some(along(other)).filter(|slope| slope.is_finite()));
+            let walk = Walk {
+                refit: Refit::new(self, &objective, index)?,
+                index,
+                objective: &objective,
+                best: maxima[0].value,
+                critical,
+                first_stride: side * self.first_stride(index, critical),
             };
-            let (best, stride) = (
-                profile(estimate)?,
-                side * critical * self.estimate.std_errors[index],
-            );
-            let strides = find_crossing(critical, &mut |strides| {
-                let fall = best - profile(estimate + strides * stride)?;
-                Ok((2.0 * fall.max(0.0) / objective.scale).sqrt())
-            })?;
-            Ok(estimate + strides * stride)
+            walk.end(&maxima, trend.map(|slope| slope.unwrap_or(0.0)).collect())
         });
-        let ends = ends.into_iter().collect::<Result<Vec<f64>, Error>>()?;
-        Ok(ends
-            .chunks_exact(2)
-            .map(|ends| (ends[0], ends[1]))
-            .collect())
+
+        let (mut limits, mut warnings) = (Vec::new(), Vec::new());
+        for (end, found) in ends.into_iter().enumerate() {
+            let (limit, reason) = match found {
+                Ok(limit) if limit.is_infinite() => (
+                    limit,
+                    Some("infinite: the likelihood does not bound it".to_owned()),
+                ),
+                Ok(limit) => (limit, None),
+                Err(error) => (f64::NAN, Some(format!("not found: {error}"))),
+            };
+            limits.push(limit);
+            warnings.extend(reason.map(|reason| Warning::Unavailable {
+                figure: ["lower limit", "upper limit"][end % 2],
+                reason: format!(
+                    "that of {} is {reason}",
+                    self.data.coefficient_name(end / 2)
+                ),
+            }));
+        }
+        let pairs = limits.chunks_exact(2).map(|ends| (ends[0], ends[1]));
+        Ok((pairs.collect(), warnings))
     }
 
-    /// Refits the other columns, with this one's term as an offset.
-    fn plain_profile<'a>(&'a self, objective: &'a Objective, index: usize) -> Profile<'a> {
-        let (predictor, first) = if index < self.locations() {
-            (0, 0)
-        } else {
-            (1, self.locations())
-        };
-        // An aliased column could otherwise take the held one's place.
-        let is_dropped = |&at: &usize| at == index || self.estimate.reported[at].is_nan();
-        let own = first..first + self.data.matrix(predictor).ncols();
-        let dropped: Vec<usize> = own.filter(is_dropped).map(|at| at - first).collect();
-        let mut reduced = Reduced::new(self.data, predictor, &dropped);
-        let others = objective.coefficients.iter().enumerate();
-        let others = others.filter(|(at, _)| {
-            at.checked_sub(first)
-                .is_none_or(|column| !dropped.contains(&column))
-        });
-        let mut start: Vec<f64> = others.map(|(_, &value)| value).collect();
-        Box::new(move |value| {
-            reduced.hold(index - first, value);
-            match objective.model.start(&start).fit_data(reduced.data()) {
-                Ok(fit) => {
-                    start.clone_from(&fit.estimate.coefficients);
-                    Ok(fit.log_likelihood())
-                }
-                Err(Error::NoValidStart) => Ok(f64::NEG_INFINITY),
-                Err(error) => Err(error),
-            }
-        })
-    }
-
-    /// The penalty is the whole model's, so this holds the coefficient in place. It walks there in
-    /// strides short enough for each solution to start the next.
-    fn penalised_profile<'a>(
-        &'a self,
-        objective: &'a Objective,
-        index: usize,
-    ) -> Result<Profile<'a>, Error> {
-        let mut system = System::new(
-            objective.model.likelihood(self.data.z.is_some())?,
-            self.data,
-        )?;
-        let (mut here, covariance) = (objective.coefficients.clone(), self.covariance());
-        let along = |other: usize| {
-            Some(covariance[(other, index)] / covariance[(index, index)])
-                .filter(|slope| slope.is_finite())
-        };
-        let mut trend: Vec<f64> = (0..here.len())
-            .map(|other| along(other).unwrap_or(0.0))
-            .collect();
-        let (mut longest, error) = (
-            2.0 * self.estimate.std_errors[index],
-            self.estimate.std_errors[index],
-        );
-        Ok(Box::new(move |value| {
-            let mut failure = None;
-            for _ in 0..MAX_STRIDES {
-                let gap = value - here[index];
-                let stride = gap.clamp(-longest, longest);
-                match system.solve_holding(
-                    Adjustment::jeffreys(),
-                    moved(&here, stride, &trend),
-                    &[index],
-                ) {
-                    Ok(solved) => {
-                        if stride.abs() > 1e-3 * error {
-                            trend = solved
-                                .coefficients
-                                .iter()
-                                .zip(&here)
-                                .map(|(new, old)| (new - old) / stride)
-                                .collect();
-                            trend[index] = 1.0;
-                        }
-                        (here, longest) = (solved.coefficients, longest.max(2.0 * stride.abs()));
-                        if stride == gap {
-                            return system.penalised_likelihood(&here);
-                        }
-                    }
-                    Err(error) => (failure, longest) = (Some(error), 0.25 * stride.abs()),
-                }
-            }
-            longest = error;
-            match failure {
-                Some(error) if !system.likelihood.has_edge() => Err(error),
-                _ => Ok(f64::NEG_INFINITY),
-            }
-        }))
+    /// Wald's half-width, unless the coefficient is a dispersion's that has run off.
+    fn first_stride(&self, index: usize, critical: f64) -> f64 {
+        let is_boundary = |warning: &Warning| matches!(warning, Warning::Boundary { .. });
+        let stride = critical * self.estimate.std_errors[index];
+        match index >= self.locations() && self.warnings().iter().any(is_boundary) {
+            true => stride.min(0.5 * self.estimate.coefficients[index].abs().max(1.0)),
+            false => stride,
+        }
     }
 }
 
-/// Where `root`, which rises from zero at zero and is about `critical` at one, reaches `critical`.
-fn find_crossing(
+/// The search for one end of one coefficient's interval.
+struct Walk<'a> {
+    refit: Refit<'a>,
+    index: usize,
+    objective: &'a Objective,
+    best: f64,
     critical: f64,
-    root: &mut dyn FnMut(f64) -> Result<f64, Error>,
-) -> Result<f64, Error> {
-    let (mut low, mut high) = ((0.0, -critical), (1.0, root(1.0)? - critical));
-    for doublings in 0.. {
-        if high.1 >= 0.0 {
-            break;
-        } else if doublings == MAX_DOUBLINGS || (doublings > 4 && high.1 - low.1 < TOLERANCE) {
-            return Ok(f64::INFINITY);
-        }
-        (low, high) = (high, (2.0 * high.0, root(2.0 * high.0)? - critical));
-    }
-    // False position, which halves the excess of an end that stays put.
-    let mut last_was_low = None;
-    for _ in 0..MAX_REFINEMENTS {
-        let share = if high.1.is_finite() {
-            low.1 / (low.1 - high.1)
+    /// Its sign is the side.
+    first_stride: f64,
+}
+
+/// The best objective with the coefficient held at one value.
+struct Stand {
+    at: f64,
+    coefficients: Vec<f64>,
+    /// The root of the likelihood ratio statistic, less its critical value. It is infinite where no
+    /// valid parameters have this value.
+    excess: f64,
+    /// The share of `excess` that false position counts, which halves while the stand stays put.
+    weight: f64,
+}
+
+/// What a walk knows: the furthest value that is accepted, and the nearest beyond it that is not.
+struct Bracket {
+    inside: Stand,
+    outside: Option<Stand>,
+    /// How the other coefficients follow this one.
+    trend: Vec<f64>,
+    /// The longest stride to try next.
+    stride: f64,
+    last_was_inside: bool,
+}
+
+impl Bracket {
+    fn next_stride(&self) -> f64 {
+        let Some(outside) = &self.outside else {
+            return self.stride;
+        };
+        let [low, high] = [&self.inside, outside].map(|stand| stand.excess * stand.weight);
+        let share = if high.is_finite() {
+            low / (low - high)
         } else {
             0.5
         };
-        let at = low.0 + share * (high.0 - low.0);
-        let excess = root(at)? - critical;
-        if excess.abs() <= TOLERANCE || high.0 - low.0 <= 1e-10 * high.0.max(1e-2) {
-            return Ok(at);
+        let (stride, longest) = (share * (outside.at - self.inside.at), self.stride.abs());
+        stride.clamp(-longest, longest)
+    }
+
+    fn take(&mut self, stand: Stand, unit: f64) {
+        let (is_inside, stride) = (stand.excess < 0.0, stand.at - self.inside.at);
+        if is_inside && stride.abs() > 1e-3 * unit {
+            let change = moved(&stand.coefficients, -1.0, &self.inside.coefficients);
+            self.trend = change.iter().map(|change| change / stride).collect();
         }
-        let is_low = excess < 0.0;
-        let (moving, staying) = if is_low {
-            (&mut low, &mut high)
-        } else {
-            (&mut high, &mut low)
+        let repeats = std::mem::replace(&mut self.last_was_inside, is_inside) == is_inside;
+        let staying = match is_inside {
+            true => {
+                self.stride = self
+                    .stride
+                    .abs()
+                    .max(2.0 * stride.abs())
+                    .copysign(self.stride);
+                self.inside = stand;
+                self.outside.as_mut()
+            }
+            false => {
+                self.outside = Some(stand);
+                Some(&mut self.inside)
+            }
         };
-        *moving = (at, excess);
-        if last_was_low.replace(is_low) == Some(is_low) {
-            staying.1 *= 0.5;
+        if let Some(staying) = staying.filter(|_| repeats) {
+            staying.weight *= 0.5;
         }
     }
-    Ok(f64::midpoint(low.0, high.0))
+
+    /// The excess outside, once no value lies between the two stands.
+    fn jump(&self, unit: f64) -> Option<f64> {
+        let outside = self.outside.as_ref()?;
+        let resolution = 1e-10 * unit + 4.0 * f64::EPSILON * outside.at.abs();
+        ((outside.at - self.inside.at).abs() <= resolution).then_some(outside.excess)
+    }
+}
+
+impl Walk<'_> {
+    /// Walks out from the furthest of the objective's `maxima` that the interval holds.
+    fn end(mut self, maxima: &[Maximum], trend: Vec<f64>) -> Result<f64, Error> {
+        let (side, unit) = (self.first_stride.signum(), self.first_stride.abs());
+        let mut inside = self.stand(maxima[0].clone())?;
+        let origin = inside.at;
+        for other in &maxima[1..] {
+            let other = self.stand(other.clone())?;
+            if other.excess < 0.0 && side * other.at > side * inside.at {
+                inside = other;
+            }
+        }
+        let mut bracket = Bracket {
+            inside,
+            outside: None,
+            trend,
+            stride: self.first_stride,
+            last_was_inside: true,
+        };
+        let mut failures = 0;
+        for _ in 0..MAX_REFITS {
+            let stride = bracket.next_stride();
+            let mut start = moved(&bracket.inside.coefficients, stride, &bracket.trend);
+            start[self.index] = bracket.inside.at + stride;
+            let stand = match self.refit.from(start) {
+                Ok(maximum) => self.stand(maximum)?,
+                Err(error) if failures == MAX_FAILURES => return Err(error),
+                Err(_) => {
+                    (failures, bracket.stride) = (failures + 1, 0.25 * stride);
+                    continue;
+                }
+            };
+            let distance = (stand.at - origin).abs() / unit;
+            let is_level = (stand.excess - bracket.inside.excess).abs() < TOLERANCE
+                && stride.abs() > 0.1 * distance * unit;
+            let is_open = bracket.outside.is_none() && stand.excess < 0.0;
+            if is_open && distance > if is_level { FAR } else { ENDLESS } {
+                return Ok(side * f64::INFINITY);
+            }
+            let is_end = stand.excess.abs() <= TOLERANCE;
+            let candidate = match is_end {
+                true => stand,
+                false => {
+                    bracket.take(stand, unit);
+                    match bracket.jump(unit) {
+                        None => continue,
+                        Some(f64::INFINITY) => return Ok(bracket.inside.at),
+                        Some(_) => bracket.inside,
+                    }
+                }
+            };
+            let higher = self.refit.higher_than(&candidate.coefficients)?;
+            let higher = higher.map(|maximum| self.stand(maximum)).transpose()?;
+            bracket.inside = match higher.filter(|it| it.excess < candidate.excess - 1e-6) {
+                Some(higher) => higher,
+                None if candidate.excess > -NOISE => return Ok(candidate.at),
+                // The refit outside had found a lower ridge than this one.
+                None => candidate,
+            };
+            (bracket.outside, bracket.stride) = (None, 0.1 * self.first_stride);
+        }
+        Err(Error::invalid_request(
+            "the refits along its profile do not settle",
+        ))
+    }
+
+    fn stand(&self, maximum: Maximum) -> Result<Stand, Error> {
+        let at = maximum.coefficients[self.index];
+        let fall = (self.best - maximum.value) / self.objective.scale;
+        if fall < -NOISE || fall.is_nan() {
+            return Err(Error::invalid_request(format!(
+                "the estimate is a local maximum, and the likelihood is higher at {at:.4e}; \
+                 start the fit nearer there"
+            )));
+        }
+        Ok(Stand {
+            at,
+            coefficients: maximum.coefficients,
+            excess: (2.0 * fall.max(0.0)).sqrt() - self.critical,
+            weight: 1.0,
+        })
+    }
 }

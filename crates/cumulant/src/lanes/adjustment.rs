@@ -6,7 +6,7 @@ use super::square::{List, MAX_COLUMNS, inner, inverse_root};
 use super::vector::{dot, rows, update};
 use super::{Lanes, Mask, Plane, Vector};
 use crate::likelihood::{BLOCK, ConstantCumulants, Likelihood, ThirdOrder};
-use crate::solver::Correction;
+use crate::solver::{Correction, swaying_rows};
 
 impl<const L: usize> Lanes<L> {
     /// Firth's adjustment where the cumulants are constant, and so the same at every point.
@@ -46,6 +46,7 @@ impl<const L: usize> Lanes<L> {
     #[inline(never)]
     pub(super) fn adjust(&mut self, likelihood: &Likelihood, correction: Correction) -> Mask<L> {
         let (size, predictors) = (self.size(), likelihood.predictors());
+        let is_penalty = correction.is_penalty(likelihood);
         vectorised(
             #[inline(always)]
             || {
@@ -55,7 +56,7 @@ impl<const L: usize> Lanes<L> {
                         self.spare[i][j] = inner(&self.root[i], &self.root[j], i.max(j)..size);
                     }
                 }
-                self.sum_leverages(predictors, correction.leading_terms());
+                self.sum_leverages(predictors, correction.leading_terms(), is_penalty);
                 if correction.shifts_to_median(predictors - 1) {
                     self.shift_to_median(predictors, correction);
                 }
@@ -66,8 +67,9 @@ impl<const L: usize> Lanes<L> {
 
     /// Σ_n Σ_abc H_n,ab C_abc q_nc, with the inverse information in `spare`.
     #[inline(always)]
-    fn sum_leverages(&mut self, predictors: usize, terms: ThirdOrder) {
+    fn sum_leverages(&mut self, predictors: usize, terms: ThirdOrder, is_penalty: bool) {
         let (size, panel) = (self.size(), &self.panel);
+        self.is_swayed = [false; L];
         self.adjustment[..size].fill(Vector::ZERO);
         let (mut leverage, mut term) = ([0.0; BLOCK], [0.0; BLOCK]);
         for (run, block) in panel.runs().zip(&self.blocks) {
@@ -89,6 +91,11 @@ impl<const L: usize> Lanes<L> {
                 }
                 for c in 0..predictors {
                     block.third_order(terms, [a, b, c], &mut term[..len]);
+                    if is_penalty && a + c == 0 {
+                        for entry in swaying_rows(&leverage, &term, block.information(0, 0)) {
+                            self.is_swayed[entry % L] = true;
+                        }
+                    }
                     for k in panel.shape.own(c) {
                         self.adjustment[k] += dot(panel.column(k, &run), &leverage, Some(&term));
                     }

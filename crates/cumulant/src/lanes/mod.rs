@@ -67,6 +67,8 @@ pub(crate) struct Lanes<const L: usize> {
     value: Vector<L>,
     /// The location's Σ score² / information.
     pearson: Vector<L>,
+    /// Where a penalised likelihood may have another maximum than the one near `point`.
+    is_swayed: [bool; L],
     frame: Frame<L>,
     /// The passes that the last solution took.
     passes: usize,
@@ -92,6 +94,7 @@ impl<const L: usize> Lanes<L> {
             spare: [list; MAX_COLUMNS],
             value: Vector::ZERO,
             pearson: Vector::ZERO,
+            is_swayed: [false; L],
             frame: Frame::EMPTY,
             passes: 0,
             panel: Panel::default(),

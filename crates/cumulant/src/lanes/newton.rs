@@ -54,6 +54,10 @@ impl<const L: usize> Lanes<L> {
         );
         match method {
             Method::CoxSnell if solved.any() => solved & self.subtract_bias(likelihood),
+            // The general solver searches for a higher maximum.
+            _ if moving.is_some() && !likelihood.scales[0].has_edge() => {
+                solved & !Vector(self.is_swayed.map(f64::from)).exceeds(Vector::ZERO)
+            }
             _ => solved,
         }
     }

@@ -158,7 +158,7 @@ impl<F: Family<P>, const P: usize> Methods for Erased<F, P> {
     }
 
     fn pull(&self, y: f64, theta: Theta) -> f64 {
-        self.0.derivatives(y, own(theta)).score[0]
+        self.0.score(y, own(theta))[0]
     }
 
     fn deviance(&self, y: f64, theta: Theta) -> Result<f64, DensityError> {

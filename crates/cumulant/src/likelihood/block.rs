@@ -137,7 +137,17 @@ impl Block {
     pub(crate) fn add_barrier(&mut self, a: usize, row: usize, edge: f64, strength: f64) {
         let slack = self.eta[a][row] - edge;
         let (push, stiffness) = (strength / slack, strength / (slack * slack));
-        self.observed[VALUE][row] += strength * slack.abs().ln();
+        self.add_term(a, row, [strength * slack.abs().ln(), push, stiffness]);
+    }
+
+    /// Adds −`strength` × η_a²/2 likewise: the barrier for an edge that lies at infinity.
+    pub(crate) fn add_tether(&mut self, a: usize, row: usize, strength: f64) {
+        let push = -strength * self.eta[a][row];
+        self.add_term(a, row, [0.5 * push * self.eta[a][row], push, strength]);
+    }
+
+    fn add_term(&mut self, a: usize, row: usize, [value, push, stiffness]: [f64; 3]) {
+        self.observed[VALUE][row] += value;
         self.observed[SCORE[a]][row] += push;
         self.observed[CURVATURE[2 * a]][row] += stiffness;
         self.expected[INFORMATION[2 * a]][row] += stiffness;

@@ -4,16 +4,23 @@
 
 mod any_family;
 mod block;
+mod collapse;
 mod family_loops;
+mod fingerprint;
 mod parameters;
 mod row_distribution;
 mod scale;
 
+use std::sync::OnceLock;
+
 pub use any_family::AnyFamily;
 pub(crate) use any_family::Theta;
 pub(crate) use block::{BLOCK, Block, Column, ThirdOrder};
+pub(crate) use collapse::Collapse;
 use cumulant_core::block::vectorised;
-use cumulant_core::{AnyLink, DensityError, FastPath};
+use cumulant_core::links::Identity;
+use cumulant_core::{AnyLink, DensityError, FastPath, Link};
+pub(crate) use fingerprint::is_same_fingerprint;
 pub(crate) use parameters::{Parameters, Row};
 pub use row_distribution::RowDistribution;
 pub(crate) use scale::Scale;
@@ -45,6 +52,7 @@ pub(crate) struct Likelihood {
     pub(crate) known_dispersion: Option<f64>,
     fast_path: Option<FastPath>,
     pub(crate) constant_cumulants: Option<ConstantCumulants>,
+    is_canonical: OnceLock<bool>,
 }
 
 /// The cumulants of a likelihood in which they are the same for every linear predictor.
@@ -113,6 +121,7 @@ impl Likelihood {
             known_dispersion,
             fast_path,
             constant_cumulants,
+            is_canonical: OnceLock::new(),
         })
     }
 
@@ -130,6 +139,33 @@ impl Likelihood {
 
     pub(crate) fn has_edge(&self) -> bool {
         self.scales.iter().any(Scale::has_edge)
+    }
+
+    /// The name of the one coefficient of an estimated dispersion that is constant.
+    pub(crate) fn constant_name(&self) -> Option<String> {
+        let (link, name) = (
+            self.scales.get(1)?.link.name(),
+            self.family.parameter_name(1),
+        );
+        Some(match link == Identity.name() {
+            true => format!("({name})"),
+            false => format!("({link} {name})"),
+        })
+    }
+
+    /// Whether the dispersion can reach an end of its range only as its η runs to infinity.
+    pub(crate) fn dispersion_may_escape(&self) -> bool {
+        self.scales.get(1).is_some_and(|scale| scale.is_unitless)
+    }
+
+    /// Whether the location's observed information is free of the response.
+    pub(crate) fn is_canonical(&self) -> bool {
+        *self.is_canonical.get_or_init(|| {
+            let typical = |a: usize| self.scales.get(a).map(|scale| scale.along_axis(0.25));
+            let theta = [typical(0), typical(1).or(self.known_dispersion)];
+            let theta = theta.map(|value| value.unwrap_or(f64::NAN));
+            (self.family.methods).is_canonical(&self.scales[0].link, theta)
+        })
     }
 
     /// The parameters at one row's linear predictors.

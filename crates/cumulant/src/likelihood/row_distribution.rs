@@ -4,7 +4,7 @@ use cumulant_core::DensityError;
 use cumulant_core::special::{beta_inc, ln_gamma};
 use rand_distr::{Binomial, Distribution};
 
-use super::{AnyFamily, Theta};
+use super::{AnyFamily, Collapse, Theta};
 use crate::Error;
 use crate::random::Generator;
 
@@ -51,15 +51,16 @@ impl<'a> RowDistribution<'a> {
 
     /// The mean.
     pub fn mean(&self) -> Result<f64, Error> {
-        match self.family.is_exponential_dispersion() || self.is_degenerate() {
-            true => Ok(self.theta[0]),
-            false => Ok(self.family.methods.mean(self.theta)?),
+        match self.only_response() {
+            _ if self.family.is_exponential_dispersion() => Ok(self.theta[0]),
+            Some(only) => Ok(only),
+            None => Ok(self.family.methods.mean(self.theta)?),
         }
     }
 
     /// The variance.
     pub fn variance(&self) -> Result<f64, Error> {
-        if self.is_degenerate() {
+        if self.only_response().is_some() {
             return Ok(0.0);
         }
         let trials = if self.has_trials() { self.weight } else { 1.0 };
@@ -68,8 +69,8 @@ impl<'a> RowDistribution<'a> {
 
     /// The probability of a response at or below `y`.
     pub fn cdf(&self, y: f64) -> Result<f64, Error> {
-        if self.is_degenerate() {
-            Ok(f64::from(y >= self.theta[0]))
+        if let Some(only) = self.only_response() {
+            Ok(f64::from(y >= only))
         } else if self.has_trials() {
             self.trial_tails(y).map(|(at_most, _)| at_most)
         } else {
@@ -79,8 +80,8 @@ impl<'a> RowDistribution<'a> {
 
     /// The probability of a response above `y`.
     pub fn sf(&self, y: f64) -> Result<f64, Error> {
-        if self.is_degenerate() {
-            Ok(f64::from(y < self.theta[0]))
+        if let Some(only) = self.only_response() {
+            Ok(f64::from(y < only))
         } else if self.has_trials() {
             self.trial_tails(y).map(|(_, above)| above)
         } else {
@@ -93,8 +94,8 @@ impl<'a> RowDistribution<'a> {
         if !(0.0..=1.0).contains(&probability) {
             let reason = format!("a quantile needs a probability from 0 to 1, not {probability}");
             return Err(Error::invalid_request(reason));
-        } else if self.is_degenerate() {
-            return Ok(self.theta[0]);
+        } else if let Some(only) = self.only_response() {
+            return Ok(only);
         } else if !self.has_trials() {
             return Ok(self.family.methods.quantile(probability, self.theta)?);
         }
@@ -122,10 +123,8 @@ impl<'a> RowDistribution<'a> {
         out: &mut [f64],
         rng: &mut Generator,
     ) -> Result<(), Error> {
-        if self.is_degenerate() {
-            out.iter_mut()
-                .step_by(stride)
-                .for_each(|y| *y = self.theta[0]);
+        if let Some(only) = self.only_response() {
+            out.iter_mut().step_by(stride).for_each(|y| *y = only);
         } else if self.has_trials() {
             let (trials, chance) = (self.trials()?, self.chance(1.0).min(1.0));
             let successes = Binomial::new(trials as u64, chance)
@@ -191,14 +190,10 @@ impl<'a> RowDistribution<'a> {
         (count - count.round()).abs() <= (COUNT_TOLERANCE * trials.max(1.0)).min(0.01)
     }
 
-    /// Whether the dispersion is at the end of its range, as after a perfect fit.
-    fn is_degenerate(&self) -> bool {
-        let range = self
-            .family
-            .parameters()
-            .get(1)
-            .map(|parameter| parameter.range());
-        range.is_some_and(|range| self.theta[1] == range.lower() || self.theta[1] == range.upper())
+    /// The response that is certain, if the dispersion is at an end of its range after a perfect fit.
+    fn only_response(&self) -> Option<f64> {
+        let end = Collapse::ends(self.family).find(|end| end.limit() == self.theta[1])?;
+        Some(end.response(self.theta[0]))
     }
 
     fn has_trials(&self) -> bool {

@@ -108,15 +108,9 @@ impl Scale {
         }
     }
 
-    /// The point of the range at position `t` on an axis that covers all scales evenly.
+    /// See [`along_axis`].
     pub(crate) fn along_axis(&self, t: f64) -> f64 {
-        let (lower, upper) = (self.range.lower(), self.range.upper());
-        match (lower.is_finite(), upper.is_finite()) {
-            (true, true) => lower + (upper - lower) / (1.0 + (-t).exp()),
-            (true, false) => lower + t.exp(),
-            (false, true) => upper - (-t).exp(),
-            (false, false) => t,
-        }
+        along_axis(self.range, t)
     }
 
     pub(super) fn fill(&self, eta: &[f64], jet: &mut Jet) {
@@ -141,5 +135,16 @@ impl Scale {
                 }
             },
         );
+    }
+}
+
+/// The point of `range` at position `t` on an axis that covers all scales evenly.
+pub(super) fn along_axis(range: Interval, t: f64) -> f64 {
+    let (lower, upper) = (range.lower(), range.upper());
+    match (lower.is_finite(), upper.is_finite()) {
+        (true, true) => lower + (upper - lower) / (1.0 + (-t).exp()),
+        (true, false) => lower + t.exp(),
+        (false, true) => upper - (-t).exp(),
+        (false, false) => t,
     }
 }

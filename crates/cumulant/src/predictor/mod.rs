@@ -8,7 +8,8 @@ pub use record::PredictorRecord;
 use crate::inference::{Reference, check_level};
 use crate::likelihood::{Likelihood, Parameters, Row};
 use crate::random::generator;
-use crate::{Data, Error, Fit, Glm, RowDistribution};
+use crate::solver::{Alias, System};
+use crate::{Data, Error, Fit, Glm, RowDistribution, Warning};
 
 /// What to predict.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -35,6 +36,9 @@ pub struct Prediction {
     pub lower: f64,
     /// The upper confidence limit.
     pub upper: f64,
+    /// False if the row rests on a coefficient that was aliased, as one in a cell that the fit had no
+    /// rows for does. The numbers then take that coefficient as zero, and the data do not back them.
+    pub is_estimable: bool,
 }
 
 impl Prediction {
@@ -49,6 +53,7 @@ impl Prediction {
             std_error,
             lower: estimate - critical * std_error,
             upper: estimate + critical * std_error,
+            is_estimable: true,
         }
     }
 }
@@ -57,7 +62,7 @@ impl Prediction {
 ///
 /// New rows are [`Data::without_response`], with the columns, offsets and dispersion covariates
 /// that the fit had. NaN marks a missing value. Aliased columns are ignored, as in R, which is right
-/// only for rows in which they are collinear too.
+/// only for rows in which they are collinear too: see [`Prediction::is_estimable`].
 ///
 /// # Example
 ///
@@ -83,6 +88,8 @@ pub struct Predictor {
     /// With zeros where `aliased`.
     coefficients: Vec<f64>,
     aliased: Vec<bool>,
+    /// How the aliased columns depend on the others. A model of format version 1 does not say.
+    aliases: Vec<Alias>,
     root: Mat<f64>,
     /// Stands in every row for an estimated dispersion.
     dispersion: Option<f64>,
@@ -91,7 +98,11 @@ pub struct Predictor {
 
 impl Predictor {
     pub(crate) fn new(fit: &Fit<'_>) -> Self {
+        let is_aliased = |warning: &Warning| matches!(warning, Warning::Aliased { .. });
+        let system = (fit.warnings().iter().any(is_aliased))
+            .then(|| System::new(fit.likelihood(), fit.data).ok());
         Self {
+            aliases: system.flatten().map_or(Vec::new(), |it| it.aliases()),
             model: fit.model.plain(),
             estimator: fit.model.estimator_name(),
             locations: fit.locations(),
@@ -142,7 +153,7 @@ impl Predictor {
         parameters.each_row(&rows, &mut |row| {
             let link =
                 Prediction::symmetric(row.eta[0], self.std_error(&rows, row, [1.0, 0.0]), critical);
-            predictions.push(match kind {
+            let prediction = match kind {
                 PredictionKind::Link => link,
                 PredictionKind::Mean if !parameters.is_valid(row) => {
                     Prediction::symmetric(f64::NAN, f64::NAN, critical)
@@ -157,6 +168,10 @@ impl Predictor {
                         critical,
                     ),
                 },
+            };
+            predictions.push(Prediction {
+                is_estimable: row.eta[0].is_nan() || self.is_estimable(&rows, row.index),
+                ..prediction
             });
             Ok(())
         })?;
@@ -196,6 +211,21 @@ impl Predictor {
         parameters.map(&rows, &mut |row| {
             parameters.distribution(row).sample(&mut rng)
         })
+    }
+
+    fn is_estimable(&self, rows: &Data<'_>, row: usize) -> bool {
+        let entry = |index: usize| match index.checked_sub(self.locations) {
+            None => rows.matrix(0)[(row, index)],
+            Some(column) => rows.matrix(1)[(row, column)],
+        };
+        let is_described = !self.aliases.is_empty() || !self.is_deficient();
+        is_described && self.aliases.iter().all(|alias| alias.holds(entry))
+    }
+
+    /// Whether a column was aliased. A perfect fit's dispersion is unknown too, but is not that.
+    fn is_deficient(&self) -> bool {
+        self.aliased[..self.locations].contains(&true)
+            || (self.dispersion.is_none() && self.aliased.contains(&true))
     }
 
     fn reported(&self, index: usize) -> f64 {
@@ -312,5 +342,6 @@ fn through_link(likelihood: &Likelihood, eta: Prediction) -> Prediction {
         std_error: slope.abs() * eta.std_error,
         lower: limit(down, -1.0, scale.range.lower()),
         upper: limit(up, 1.0, scale.range.upper()),
+        ..eta
     }
 }

@@ -2,6 +2,8 @@
 
 use faer::Mat;
 
+use crate::likelihood::is_same_fingerprint;
+use crate::solver::Alias;
 use crate::{Error, Predictor, Registry};
 
 /// A [`Predictor`] as names and numbers, which the `serde` feature makes serialisable.
@@ -24,6 +26,11 @@ pub struct PredictorRecord {
     covariance_root: Vec<Vec<Number>>,
     /// NaN for z rather than t.
     t_degrees_of_freedom: Number,
+    /// The log-density and the links at fixed points. Format version 1 has none, nor `aliases`.
+    #[cfg_attr(feature = "serde", serde(default))]
+    fingerprint: Vec<Number>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    aliases: Vec<Alias>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -90,11 +97,9 @@ impl Predictor {
             .map(|index| Number::of(self.reported(index)))
             .collect();
         let others = coefficients.split_off(self.locations);
-        let scale = self
-            .model
-            .likelihood(self.dispersion_varies)
-            .ok()
-            .and_then(|likelihood| likelihood.scales.get(1));
+        let likelihood = self.model.likelihood(self.dispersion_varies).ok();
+        let scale = likelihood.and_then(|likelihood| likelihood.scales.get(1));
+        let fingerprint = likelihood.map_or(Vec::new(), |likelihood| likelihood.fingerprint(2));
         let value = Number::of(self.dispersion.unwrap_or(f64::NAN));
         let dispersion = match (scale.map(|scale| scale.link.name()), self.dispersion_varies) {
             (Some(link), true) => Dispersion::Varying {
@@ -125,6 +130,8 @@ impl Predictor {
                 .map(|row| row.iter().copied().map(Number::of).collect())
                 .collect(),
             t_degrees_of_freedom: Number::of(self.t_degrees.unwrap_or(f64::NAN)),
+            fingerprint: fingerprint.into_iter().map(Number::of).collect(),
+            aliases: self.aliases.clone(),
         }
     }
 
@@ -132,7 +139,8 @@ impl Predictor {
     ///
     /// # Errors
     ///
-    /// If the registry lacks one of them, or the record is not consistent.
+    /// If the registry lacks one of them or has [another of its name](Error::OtherFamily), or the
+    /// record is not consistent.
     pub fn from_record(record: &PredictorRecord, registry: &Registry) -> Result<Self, Error> {
         let model = registry.model(&record.family, Some(&record.link))?;
         let (model, others, dispersion) = match &record.dispersion {
@@ -159,6 +167,12 @@ impl Predictor {
         };
         let dispersion_varies = matches!(record.dispersion, Dispersion::Varying { .. });
         let likelihood = model.likelihood(dispersion_varies)?;
+        let saved = record.fingerprint.iter();
+        let saved: Vec<f64> = saved.map(|it| it.get().unwrap_or(f64::NAN)).collect();
+        if !saved.is_empty() && !is_same_fingerprint(&saved, &likelihood.fingerprint(2)) {
+            let (family, link) = (record.family.clone(), record.link.clone());
+            return Err(Error::OtherFamily { family, link });
+        }
         let all: Vec<_> = record
             .coefficients
             .iter()
@@ -176,7 +190,13 @@ impl Predictor {
             .parameters()
             .get(1)
             .map(|parameter| parameter.range());
+        let is_sound = |alias: &Alias| {
+            let is_term =
+                |&(kept, multiple): &(usize, f64)| kept < all.len() && multiple.is_finite();
+            all.get(alias.column) == Some(&None) && alias.terms.iter().all(is_term)
+        };
         let is_consistent = all.iter().flatten().all(|value| value.is_finite())
+            && record.aliases.iter().all(is_sound)
             && t_degrees.is_none_or(|degrees| degrees.is_finite() && degrees >= 0.0)
             && match (range, dispersion) {
                 (Some(range), Some(value)) => (range.lower()..=range.upper()).contains(&value),
@@ -193,6 +213,7 @@ impl Predictor {
             locations: record.coefficients.len(),
             dispersion_varies,
             coefficients: all.iter().map(|value| value.unwrap_or(0.0)).collect(),
+            aliases: record.aliases.clone(),
             aliased: all.iter().map(Option::is_none).collect(),
             root: Mat::from_fn(all.len(), all.len(), |i, j| {
                 root[i][j].get().unwrap_or(f64::NAN)

@@ -28,6 +28,9 @@ struct Point {
     observed: Option<Factor>,
     step: Vec<f64>,
     decrement: f64,
+    /// The penalised likelihood, if the adjustment is a penalty's gradient.
+    height: Option<f64>,
+    is_swayed: bool,
 }
 
 impl Point {
@@ -87,7 +90,10 @@ impl System<'_> {
                     1.0
                 };
             let progress = [here.decrement, remaining, rate];
-            if let Some(arrival) = self.arrival(coefficients, &here.sums, &change, progress, goal) {
+            if let Some(mut arrival) =
+                self.arrival(coefficients, &here.sums, &change, progress, goal)
+            {
+                arrival.may_have_rivals = here.is_swayed;
                 if here.decrement > 1e-10 * self.unit && self.is_pinned(coefficients, &change)? {
                     return Err(Stop::Short(StopReason::Edge));
                 }
@@ -103,7 +109,7 @@ impl System<'_> {
                 let trial = moved(coefficients, 1.0, &self.change(&step));
                 let point = self.point(adjustment, trial, goal)?;
                 next = point
-                    .filter(|point| point.decrement < here.decrement)
+                    .filter(|point| point.decrement < here.decrement && !self.falls(&here, point))
                     .map(|point| (step, point));
             }
             let (step, point) = match next {
@@ -129,6 +135,12 @@ impl System<'_> {
             }
         }
         Err(Stop::Short(StopReason::IterationLimit))
+    }
+
+    /// Whether a step lowers the penalised likelihood, if there is one.
+    fn falls(&self, from: &Point, to: &Point) -> bool {
+        let error = self.value_error(&from.coefficients, &from.sums) + 1e-6 * self.unit;
+        zip(from.height, to.height).any(|(from, to)| to < from - error)
     }
 
     fn leash(&self, adjustment: Adjustment<'_>, start: &Point, goal: Goal) -> Leash {
@@ -188,14 +200,8 @@ impl System<'_> {
         coefficients: Vec<f64>,
         goal: Goal,
     ) -> Result<Option<Point>, Stop> {
-        // Cumulants that fail at a wild trial point say nothing of the root.
-        let sums = self
-            .sums(&coefficients, Curvature::Expected, 0.0)
-            .ok()
-            .filter(Sums::is_finite);
-        let Some(sums) = sums else { return Ok(None) };
-        match Factor::new(sums.matrix.as_ref()).filter(|factor| factor.inflation < SINGULAR) {
-            Some(information) => self.complete(adjustment, coefficients, sums, information, goal),
+        match self.sound_information(&coefficients) {
+            Some((sums, factor)) => self.complete(adjustment, coefficients, sums, factor, goal),
             None => Ok(None),
         }
     }
@@ -208,7 +214,8 @@ impl System<'_> {
         information: Factor,
         goal: Goal,
     ) -> Result<Option<Point>, Stop> {
-        let adjustment = self.adjustment(adjustment, &coefficients, &information)?;
+        let is_penalty = adjustment.is_penalty(self.likelihood);
+        let (adjustment, is_swayed) = self.adjustment(adjustment, &coefficients, &information)?;
         let mut observed = None;
         // In a large problem the expected information is as good, and already at hand.
         if goal.barrier > 0.0 || !self.is_large() {
@@ -230,6 +237,8 @@ impl System<'_> {
             .solve_holding(&score, &self.held_gradients());
         let decrement = dot(&step, &score).abs();
         let point = Point {
+            height: is_penalty.then(|| sums.value + 0.5 * information.ln_determinant()),
+            is_swayed,
             coefficients,
             sums,
             information,
@@ -283,18 +292,26 @@ impl System<'_> {
         let noise = 16.0 * self.noise(&here.coefficients, &here.sums) + 1e-13 * self.unit;
         let mut length = if room <= 1.0 { 0.9 * room } else { 1.0 };
         for trial in 0..MAX_TRIALS.min(MAX_REJECTED - setbacks.rejected) {
-            let Some(point) =
-                self.point(adjustment, moved(&here.coefficients, length, &change), goal)?
-            else {
+            let coefficients = moved(&here.coefficients, length, &change);
+            let frozen_gain = |sums: &Sums| {
+                sums.value - here.sums.value + length * dot(&here.adjustment, &here.step)
+            };
+            // Cumulants can be slow at a wild point, which the likelihood alone rejects.
+            if here.decrement > self.unit
+                && !self.is_large()
+                && frozen_gain(&self.sums(&coefficients, Curvature::None, goal.barrier)?) < -error
+            {
+                length *= 0.3;
+                continue;
+            }
+            let Some(point) = self.point(adjustment, coefficients, goal)? else {
                 length *= 0.2;
                 continue;
             };
-            let frozen_gain =
-                point.sums.value - here.sums.value + length * dot(&here.adjustment, &here.step);
             let slope = dot(&here.step, &point.score);
             // Far out in a flat tail the slope is slight, but the way back is longer than ever.
             let is_lost = slope < -noise && point.decrement > 4.0 * here.decrement;
-            if frozen_gain < -error || is_lost {
+            if frozen_gain(&point.sums) < -error || is_lost || self.falls(here, &point) {
                 length *= 0.3;
             } else if slope < -0.5 * here.decrement - noise {
                 length *= (here.decrement / (here.decrement - slope)).max(0.1);

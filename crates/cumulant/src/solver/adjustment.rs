@@ -10,9 +10,9 @@ use faer::linalg::triangular_solve::{
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::kernels::{add_transposed_times, sum_of};
-use super::{Factor, System, moved, product};
+use super::{Factor, System, moved, product, swaying_rows};
 use crate::Error;
-use crate::likelihood::{BLOCK, ThirdOrder};
+use crate::likelihood::{BLOCK, Likelihood, ThirdOrder};
 
 /// The adjustments that follow from a family's cumulants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +29,15 @@ impl Correction {
         match self {
             Self::Jeffreys => ThirdOrder::InformationSlope,
             _ => ThirdOrder::MeanBias,
+        }
+    }
+
+    /// Whether this is the gradient of Jeffreys's penalty in `likelihood`.
+    pub(crate) fn is_penalty(self, likelihood: &Likelihood) -> bool {
+        match self {
+            Self::Jeffreys => true,
+            Self::Mean | Self::Mixed => likelihood.predictors() == 1 && likelihood.is_canonical(),
+            Self::Median => false,
         }
     }
 
@@ -66,6 +75,12 @@ impl<'a> Adjustment<'a> {
             correction: Some(correction),
             ..Self::zero()
         }
+    }
+
+    /// Whether this is the gradient of Jeffreys's penalty and no more.
+    pub(super) fn is_penalty(self, likelihood: &Likelihood) -> bool {
+        let is_plain = self.scale == 1.0 && self.extra.is_none();
+        is_plain && self.correction.is_some_and(|it| it.is_penalty(likelihood))
     }
 
     /// More log-likelihood than any meaningful root gives up. A correction moves each coefficient by
@@ -139,23 +154,28 @@ impl System<'_> {
     /// The first-order bias of the maximum likelihood estimator, −VA.
     pub(crate) fn bias(&mut self, coefficients: &[f64]) -> Result<Vec<f64>, Error> {
         let (_, information) = self.information_at(coefficients)?;
-        let adjustment =
+        let (adjustment, _) =
             self.adjustment(Adjustment::firth().scaled(-1.0), coefficients, &information)?;
         Ok(self.change(&information.solve(&adjustment)))
     }
 
-    /// The adjustment at `coefficients`, given the factor of the information there.
-    pub(crate) fn adjustment(
+    /// The adjustment at `coefficients`, given the factor of the information there. For a
+    /// penalty, also whether some row may make another maximum.
+    pub(super) fn adjustment(
         &self,
         adjustment: Adjustment<'_>,
         coefficients: &[f64],
         information: &Factor,
-    ) -> Result<Vec<f64>, Error> {
-        let mut total = vec![0.0; self.rank()];
+    ) -> Result<(Vec<f64>, bool), Error> {
+        let (mut total, mut is_swayed) = (vec![0.0; self.rank()], false);
         if let Some(correction) = adjustment.correction {
-            let leading =
-                self.leverage_sum(correction.leading_terms(), coefficients, information)?;
+            let (terms, is_penalty) = (
+                correction.leading_terms(),
+                adjustment.is_penalty(self.likelihood),
+            );
+            let leading = self.leverage_sum(terms, is_penalty, coefficients, information)?;
             total = moved(&total, adjustment.scale, &leading);
+            is_swayed = leading[self.rank()] > 0.0;
             if correction.shifts_to_median(self.predictors.len() - 1) {
                 let shift = self.median_shift(correction, coefficients, information)?;
                 total = moved(&total, -adjustment.scale, &shift);
@@ -166,18 +186,20 @@ impl System<'_> {
             extra(coefficients, &mut term);
             total = moved(&total, 1.0, &self.working_gradient(&term));
         }
-        Ok(total)
+        Ok((total, is_swayed))
     }
 
-    /// Σ_n Σ_abc H_n,ab C_abc x_nc, for the third-order terms C.
+    /// Σ_n Σ_abc H_n,ab C_abc x_nc, for the third-order terms C, and then the number of rows
+    /// that may make another maximum of a penalty.
     fn leverage_sum(
         &self,
         terms: ThirdOrder,
+        is_penalty: bool,
         coefficients: &[f64],
         information: &Factor,
     ) -> Result<Vec<f64>, Error> {
         let (predictors, rank) = (self.predictors.len(), self.rank());
-        self.vector_pass(Some(coefficients), rank, &|sum, rows| {
+        self.vector_pass(Some(coefficients), rank + 1, &|sum, rows| {
             rows.expect()?;
             let len = rows.len();
             rows.spare
@@ -208,6 +230,10 @@ impl System<'_> {
                 let orderings = if a == b { 1.0 } else { 2.0 };
                 for (c, weights) in weights.iter_mut().enumerate().take(predictors) {
                     rows.block.third_order(terms, [a, b, c], &mut term[..len]);
+                    if is_penalty && a + c == 0 {
+                        let own = rows.block.information(0, 0);
+                        sum[rank] += swaying_rows(&leverage, &term, own).count() as f64;
+                    }
                     for ((weight, term), leverage) in
                         weights.iter_mut().zip(&term[..len]).zip(&leverage)
                     {

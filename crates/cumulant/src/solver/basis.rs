@@ -20,6 +20,9 @@ const CHEAP_PRODUCT: usize = 10_000_000;
 /// Past this variance inflation, it needs it.
 const NEEDS_EXTENDED_PRECISION: f64 = 1e11;
 
+/// An aliased column, and the multiples of the kept columns before it that add up to it.
+pub(super) type Dependence = (usize, Vec<f64>);
+
 #[derive(Clone, Debug)]
 pub(super) struct Basis {
     /// The columns that are not aliased.
@@ -77,8 +80,8 @@ impl Basis {
     }
 
     /// From the triangular factor of all the columns. Each is kept unless the earlier ones span it.
-    fn from_triangle(triangle: &Mat<f64>, rows: usize) -> Self {
-        let columns = triangle.ncols();
+    fn from_triangle(triangle: &Mat<f64>, rows: usize) -> (Self, Vec<Dependence>) {
+        let (columns, mut dependences) = (triangle.ncols(), Vec::<Dependence>::new());
         let (mut kept, mut axes) = (Vec::new(), Vec::<Vec<f64>>::new());
         let (mut reduced, mut norms) = (Mat::<f64>::zeros(columns, columns), Vec::new());
         for column in 0..columns {
@@ -104,6 +107,9 @@ impl Basis {
                 axes.push(rest.iter().map(|entry| entry / remainder).collect());
                 kept.push(column);
                 norms.push(norm);
+            } else {
+                let shares = shares[..kept.len()].iter().filter(|_| norm > 0.0);
+                dependences.push((column, shares.map(|share| share * norm).collect()));
             }
         }
 
@@ -119,11 +125,17 @@ impl Basis {
             (i..rank).for_each(|j| transform[(column, j)] = inverse[(i, j)] / norms[i]);
         }
         let compensated = needs_compensation(rows, rank, inflation);
-        Self {
+        for (_, shares) in &mut dependences {
+            let earlier = inverse.get(..shares.len(), ..shares.len());
+            let multiples = times(earlier, shares).into_iter().zip(&norms);
+            *shares = multiples.map(|(multiple, norm)| multiple / norm).collect();
+        }
+        let basis = Self {
             kept,
             transform: Some(transform),
             compensated,
-        }
+        };
+        (basis, dependences)
     }
 }
 
@@ -167,8 +179,9 @@ impl System<'_> {
             }
             if self.predictors[a].gram.is_none() {
                 self.data.check_covariates()?;
-                self.predictors[a].basis =
-                    Basis::from_triangle(&self.triangle(a)?, self.data.rows());
+                let found = Basis::from_triangle(&self.triangle(a)?, self.data.rows());
+                let predictor = &mut self.predictors[a];
+                (predictor.basis, predictor.dependences) = found;
             }
         }
         Ok(())
@@ -234,20 +247,23 @@ impl System<'_> {
     /// Makes each predictor's columns orthonormal under the weights behind `information`, as nearly
     /// as that matrix's accuracy allows. Returns whether it could.
     pub(super) fn renew_bases(&mut self, information: MatRef<'_, f64>) -> bool {
-        for a in 0..self.predictors.len() {
-            let own = information.get(self.working(a), self.working(a));
-            let ridge = 8.0 * f64::EPSILON * own.nrows() as f64;
-            let Some(Factor { root, inflation }) = Factor::with_ridge(own, ridge) else {
-                return false;
-            };
-            if inflation > WELL_CONDITIONED {
-                let basis = &mut self.predictors[a].basis;
-                basis.compensated |= needs_compensation(self.data.rows(), basis.rank(), inflation);
-                basis.transform = Some(match &basis.transform {
-                    Some(transform) => product(transform.as_ref(), root.as_ref()),
-                    None => root,
-                });
-            }
+        (0..self.predictors.len())
+            .all(|a| self.renew_basis(a, information.get(self.working(a), self.working(a))))
+    }
+
+    /// [`renew_bases`](Self::renew_bases) for one predictor, given its own block of the matrix.
+    pub(super) fn renew_basis(&mut self, a: usize, own: MatRef<'_, f64>) -> bool {
+        let ridge = 8.0 * f64::EPSILON * own.nrows() as f64;
+        let Some(Factor { root, inflation }) = Factor::with_ridge(own, ridge) else {
+            return false;
+        };
+        if inflation > WELL_CONDITIONED {
+            let basis = &mut self.predictors[a].basis;
+            basis.compensated |= needs_compensation(self.data.rows(), basis.rank(), inflation);
+            basis.transform = Some(match &basis.transform {
+                Some(transform) => product(transform.as_ref(), root.as_ref()),
+                None => root,
+            });
         }
         true
     }

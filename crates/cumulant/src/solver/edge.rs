@@ -28,6 +28,9 @@ impl System<'_> {
                 for edge in scale.edges().filter(|_| multiplier > 0.0) {
                     rows.block.add_barrier(a, i, edge, strength * multiplier);
                 }
+                if a == 1 && self.likelihood.dispersion_may_escape() {
+                    rows.block.add_tether(a, i, strength * multiplier);
+                }
             }
         }
     }

@@ -99,21 +99,27 @@ impl Factor {
     }
 }
 
-/// A lower triangular L with LLᵀ equal to a matrix that may be singular, which faer's Cholesky
-/// factorisation refuses. Only the matrix's lower triangle is read.
-pub(crate) fn semidefinite_root(lower: MatRef<'_, f64>) -> Mat<f64> {
+/// An L for which LLᵀ is a matrix that may be singular, which faer's Cholesky factorisation refuses.
+/// It has a column for each pivot above `floor`. Only the matrix's lower triangle is read.
+pub(crate) fn semidefinite_root(lower: MatRef<'_, f64>, floor: f64) -> Mat<f64> {
     let size = lower.nrows();
-    let mut root = Mat::<f64>::zeros(size, size);
-    for j in 0..size {
-        let rest = |root: &Mat<f64>, i| {
-            lower[(i, j)] - (0..j).map(|c| root[(i, c)] * root[(j, c)]).sum::<f64>()
-        };
-        let pivot = rest(&root, j);
-        if pivot > 1e-13 * lower[(j, j)] {
-            for i in j..size {
-                root[(i, j)] = rest(&root, i) / pivot.sqrt();
-            }
+    let mut pivots: Vec<f64> = (0..size).map(|j| lower[(j, j)]).collect();
+    let mut columns = Vec::<Vec<f64>>::new();
+    while let Some(j) = (0..size)
+        .filter(|&j| pivots[j] > floor)
+        .max_by(|&i, &j| pivots[i].total_cmp(&pivots[j]))
+    {
+        let mut column: Vec<f64> = (0..size).map(|i| lower[(i.max(j), i.min(j))]).collect();
+        for earlier in &columns {
+            column = super::moved(&column, -earlier[j], earlier);
         }
+        let length = pivots[j].sqrt();
+        for (entry, pivot) in column.iter_mut().zip(&mut pivots) {
+            *entry = if pivot.is_nan() { 0.0 } else { *entry / length };
+            *pivot -= *entry * *entry;
+        }
+        pivots[j] = f64::NAN;
+        columns.push(column);
     }
-    root
+    Mat::from_fn(size, columns.len(), |i, j| columns[j][i])
 }

@@ -11,11 +11,13 @@
 
 mod adjusted;
 mod adjustment;
+mod alias;
 mod basis;
 mod edge;
 mod factor;
 mod kernels;
 mod linear_program;
+mod maxima;
 mod newton;
 mod pass;
 mod perfect;
@@ -30,14 +32,17 @@ use std::sync::Mutex;
 
 pub use adjustment::Adjustment;
 pub(crate) use adjustment::Correction;
-use basis::Basis;
+pub(crate) use alias::Alias;
+use basis::{Basis, Dependence};
 pub(crate) use factor::{Factor, dot, product, semidefinite_root};
 use faer::{Mat, MatRef};
 pub(crate) use kernels::{add_weighted_product, compensated_times};
+pub(crate) use maxima::{Maximum, swaying_rows};
 pub(crate) use pass::Rows;
 pub(crate) use start::{DispersionSearch, Probe};
 pub(crate) use strategy::Solved;
 use sums::Curvature;
+pub(crate) use sums::Sums;
 
 use crate::likelihood::Likelihood;
 use crate::{Data, Error, StopReason};
@@ -59,8 +64,8 @@ pub(crate) struct System<'a> {
     unit: f64,
     /// Passes visit one block in this many. Above one only while a large fit seeks its start.
     stride: usize,
-    /// Coefficients that keep their starting values.
-    held: Vec<usize>,
+    /// Linear combinations of the coefficients that keep their starting values.
+    held: Vec<Vec<f64>>,
     separation_ruled_out: bool,
     pub(crate) iterations: usize,
     scratch: Mutex<Vec<pass::Scratch>>,
@@ -71,6 +76,7 @@ struct Predictor<'a> {
     matrix: MatRef<'a, f64>,
     offset: Option<&'a [f64]>,
     basis: Basis,
+    dependences: Vec<Dependence>,
     /// The largest magnitude in each column.
     magnitudes: Vec<f64>,
     /// The cross-products that showed the columns to be well conditioned, with their stride.
@@ -102,6 +108,7 @@ impl<'a> System<'a> {
                     matrix,
                     offset: data.offsets[a],
                     basis,
+                    dependences: Vec::new(),
                     magnitudes,
                     gram: None,
                 }

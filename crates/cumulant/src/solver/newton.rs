@@ -14,6 +14,10 @@ pub(super) const MAX_BLOCKED: usize = 6;
 /// A large fit keeps its matrix while each step shrinks UᵀVU by this factor or better.
 const FAST_ENOUGH: f64 = 0.1;
 
+/// Past this variance inflation some rows' weights are fading away, and the basis must follow.
+const FADING: f64 = 1e9;
+/// A step that gains less than this share of what its slope promised may have overshot.
+const OVERSHOT: f64 = 0.1;
 /// A Newton step that the line search cuts to less than this is followed by one of Fisher scoring.
 const POOR_STEP: f64 = 0.2;
 /// The information at a point this close to the estimate, in UᵀVU for each observation, is the
@@ -45,6 +49,8 @@ impl Goal {
 pub(super) struct Arrival {
     /// The dispersion was still running to an end of its range when the likelihood levelled off.
     pub(super) dispersion_escapes: bool,
+    /// It is a maximum of a penalised likelihood that may have others.
+    pub(super) may_have_rivals: bool,
 }
 
 /// Where an iteration ended, with the information there if it computed that.
@@ -220,9 +226,17 @@ impl System<'_> {
         here: &mut Sums,
         goal: Goal,
     ) -> Result<Metric, Stop> {
-        let observed = Factor::new(here.matrix.as_ref()).filter(|factor| {
-            here.curvature == Curvature::Observed && factor.inflation < 0.01 * SINGULAR
-        });
+        let factor = |sums: &Sums| {
+            Factor::new(sums.matrix.as_ref()).filter(|_| sums.curvature == Curvature::Observed)
+        };
+        let mut observed = factor(here);
+        if observed.as_ref().is_some_and(|it| it.inflation > FADING)
+            && self.renew_bases(here.matrix.as_ref())
+        {
+            *here = self.sums(coefficients, Curvature::Observed, goal.barrier)?;
+            observed = factor(here);
+        }
+        let observed = observed.filter(|factor| factor.inflation < 0.01 * SINGULAR);
         let (is_observed, corrections) = (observed.is_some(), Vec::new());
         let factor = match observed {
             Some(factor) => factor,
@@ -258,14 +272,10 @@ impl System<'_> {
         }
     }
 
-    /// The working gradients of the coefficients that are held.
+    /// The working gradients of the combinations that are held.
     pub(super) fn held_gradients(&self) -> Vec<Vec<f64>> {
-        let of = |&held: &usize| {
-            let mut gradient = vec![0.0; self.coefficient_count()];
-            gradient[held] = 1.0;
-            self.working_gradient(&gradient)
-        };
-        self.held.iter().map(of).collect()
+        let held = self.held.iter();
+        held.map(|held| self.working_gradient(held)).collect()
     }
 
     /// Whether the iteration has arrived, given UᵀVU, its size after one more step, and its ratio
@@ -293,6 +303,7 @@ impl System<'_> {
         let moving = self.predictors.len() == 2 && !self.is_settled(1, coefficients, change);
         (!moving || is_stalled || decrement <= 1e-14 * self.unit).then_some(Arrival {
             dispersion_escapes: (moving && noise < 1e-8) || (self.data.z.is_some() && noise > 1e-2),
+            may_have_rivals: false,
         })
     }
 
@@ -378,8 +389,18 @@ impl System<'_> {
                 (length, blocked) = (length * parabola.clamp(0.1, 0.5), false);
                 continue;
             }
+            // A flat tail can be higher than the start, and yet far beyond the summit.
+            if gain < OVERSHOT * length * decrement && slope < 0.0 && gain > self.unit {
+                loop {
+                    let nearer = at(0.5 * length, curvature)?;
+                    if !nearer.is_finite() || nearer.value <= sums.value {
+                        break;
+                    }
+                    (length, sums, blocked) = (0.5 * length, nearer, false);
+                }
+            }
             // Far out on an exponential, Newton's steps are all of one length. Longer ones save time.
-            if trial == 0 && may_extend && slope > 0.3 * decrement {
+            if trial == 0 && length == 1.0 && may_extend && slope > 0.3 * decrement {
                 let mut best = sums.value;
                 while length < 1024.0 {
                     let further = at(2.0 * length, Curvature::None)?;

@@ -3,43 +3,52 @@
 use super::start::Target;
 use super::{Factor, System};
 use crate::Error;
-use crate::likelihood::BLOCK;
+use crate::likelihood::{BLOCK, Collapse, Likelihood};
 
 /// Residuals within this many rounding errors count as zero.
 const ROUNDING_ERRORS: f64 = 64.0;
 
-impl System<'_> {
+/// The location that puts a collapsed density on `y`, or NaN.
+fn best_location(likelihood: &Likelihood, end: Collapse<'_>, y: f64) -> f64 {
+    let mut guess = [0.0];
+    likelihood.family.methods.start(&[y], &mut guess);
+    end.location(y, guess[0]).unwrap_or(f64::NAN)
+}
+
+impl<'a> System<'a> {
     /// The location's coefficients and the dispersion's limit, if the model fits exactly.
     pub(crate) fn perfect_fit(&mut self) -> Result<Option<(Vec<f64>, f64)>, Error> {
         let likelihood = self.likelihood;
         if likelihood.predictors() == 1 || likelihood.family.support().is_discrete() {
             return Ok(None);
         }
-        let link = &likelihood.scales[0].link;
-        let response_itself = |y: &[f64], out: &mut [f64]| {
-            out.copy_from_slice(y);
-            link.link_block(out);
-        };
-        let best_location = |y: &[f64], out: &mut [f64]| likelihood.start(y, out);
-        let targets: [Target<'_>; 2] = [&response_itself, &best_location];
-        let exact = targets
-            .into_iter()
-            .find_map(|target| Some((target, self.collapse(target)?)));
-        let Some((target, limit)) = exact else {
+        let Some((end, is_at_response)) = self.collapse() else {
             return Ok(None);
         };
+        let target = |y: &[f64], out: &mut [f64]| {
+            for (out, &y) in out.iter_mut().zip(y) {
+                *out = match is_at_response {
+                    true => y,
+                    false => best_location(likelihood, end, y),
+                };
+            }
+            likelihood.scales[0].link.link_block(out);
+        };
 
+        // One block of rows rules out most data.
+        let one_block = Some(self.data.rows().div_ceil(BLOCK)).filter(|&stride| stride > 1);
         let mut coefficients = vec![0.0; self.coefficient_count()];
-        for stride in self.coarse_stride().into_iter().chain([1]) {
+        for stride in one_block.into_iter().chain(self.coarse_stride()).chain([1]) {
+            coefficients.fill(0.0);
             if !self.with_stride(stride, |system| {
-                system.may_interpolate(target, &mut coefficients)
+                system.may_interpolate(&target, &mut coefficients)
             })? {
                 return Ok(None);
             }
         }
         Ok(self
             .is_inside(0, &coefficients)?
-            .then_some((coefficients, limit)))
+            .then_some((coefficients, end.limit())))
     }
 
     /// Whether predictor `a`'s columns can cancel its offset, to within `tolerance` in every row.
@@ -61,35 +70,16 @@ impl System<'_> {
         Ok(misses[0] == 0.0)
     }
 
-    /// The end of the dispersion's range at which the density collapses onto a response, if it
-    /// does so when the linear predictor is `target`'s.
-    fn collapse(&self, target: Target<'_>) -> Option<f64> {
-        let [location, dispersion] = &self.likelihood.scales[..] else {
-            return None;
-        };
-        let (y, mut eta) = (self.data.y[self.data.used_rows().next()?], [0.0]);
-        target(&[y], &mut eta);
-        // An exact location: the link's round trip would look like a residual.
-        let rounded = location.parameter(eta[0]);
-        let theta = if (rounded - y).abs() <= 1e-12 * y.abs() {
-            y
-        } else {
-            rounded
-        };
-        let density = |t: f64| {
-            self.likelihood
-                .family
-                .methods
-                .log_density(y, [theta, dispersion.along_axis(t)])
-        };
-        let ends = [
-            (-1.0, dispersion.range.lower()),
-            (1.0, dispersion.range.upper()),
-        ];
-        let grows = |side: f64| density(20.0 * side) > density(10.0 * side) + 1.0;
-        ends.into_iter()
-            .find(|&(side, _)| grows(side))
-            .map(|(_, end)| end)
+    /// The end of the dispersion's range at which the density collapses onto a response, and
+    /// whether the location is then that response.
+    fn collapse(&self) -> Option<(Collapse<'a>, bool)> {
+        let (likelihood, y) = (self.likelihood, self.data.y[self.data.used_rows().next()?]);
+        let mut ends = Collapse::ends(&likelihood.family);
+        if let Some(end) = ends.clone().find(|end| end.is_onto(y, y)) {
+            return Some((end, true));
+        }
+        let end = ends.find(|&end| end.is_onto(y, best_location(likelihood, end, y)))?;
+        Some((end, false))
     }
 
     /// Moves the coefficients to reproduce `target`, and returns false once it is sure they cannot.

@@ -5,13 +5,15 @@ use faer::Mat;
 use super::basis::Basis;
 use super::newton::{Arrival, Ending, Goal, Metric};
 use super::start::Start;
-use super::{Adjustment, Curvature, Stop, System};
+use super::{Adjustment, Curvature, Stop, System, moved};
 use crate::{Error, StopReason};
 
 /// The barrier's strengths are 0.1, 0.01 and so on, this many times.
 const BARRIER_STAGES: i32 = 11;
 /// If rounding ends the path early, a solution with a barrier this weak still stands.
 const WEAK_BARRIER: f64 = 1e-7;
+/// A dispersion whose η moves this far from one weak barrier to the next has no finite limit.
+const ESCAPING: f64 = 0.5;
 
 /// Coefficients, with the information at them.
 #[derive(Clone, Debug)]
@@ -23,6 +25,7 @@ pub(crate) struct Solved {
     pub(crate) pearson: f64,
     /// The predictor that is on the edge of its range.
     pub(crate) boundary: Option<usize>,
+    may_have_rivals: bool,
 }
 
 impl System<'_> {
@@ -32,14 +35,29 @@ impl System<'_> {
         adjustment: Option<Adjustment<'_>>,
         given: Option<&[f64]>,
     ) -> Result<Solved, Error> {
+        let solved = self.first_solution(adjustment, given)?;
+        match solved.may_have_rivals && given.is_none() {
+            true => self.highest_solution(solved),
+            false => Ok(solved),
+        }
+    }
+
+    fn first_solution(
+        &mut self,
+        adjustment: Option<Adjustment<'_>>,
+        given: Option<&[f64]>,
+    ) -> Result<Solved, Error> {
         let mut failure = None;
         let mut note = |system: &mut Self, stop: Stop, last: &[f64]| {
             if failure.is_none() {
                 system.data.check_covariates()?;
             }
-            if let Stop::Final(error) = stop {
-                return Err(error);
-            } else if adjustment.is_none() {
+            match stop {
+                // An iterate too wild for the cumulants says nothing about the other starts.
+                Stop::Final(Error::Density(_)) | Stop::Short(_) => {}
+                Stop::Final(error) => return Err(error),
+            }
+            if adjustment.is_none() {
                 system.rule_out_separation()?;
             }
             failure = Some((stop, last.to_vec()));
@@ -53,8 +71,6 @@ impl System<'_> {
         {
             match self.attempt(adjustment, &mut coefficients, None) {
                 Ok(solved) => return Ok(solved),
-                // A start too wild for the cumulants says nothing about the other starts.
-                Err(Stop::Final(Error::Density(_))) => {}
                 Err(stop) => note(self, stop, &coefficients)?,
             }
         }
@@ -96,22 +112,28 @@ impl System<'_> {
             return Ok(solved);
         }
         self.data.check_covariates()?;
+        if let Some(solved) = adjustment.and_then(|adjustment| self.root_from_inside(adjustment)) {
+            return Ok(solved);
+        }
         Err(failure.map_or(Error::NoValidStart, |(stop, last)| {
             self.explain(stop, &last)
         }))
     }
 
-    /// The root of the adjusted score with some coefficients held at their starting values.
-    pub(crate) fn solve_holding(
-        &mut self,
-        adjustment: Adjustment<'_>,
-        mut coefficients: Vec<f64>,
-        held: &[usize],
-    ) -> Result<Solved, Error> {
-        self.held = held.to_vec();
-        let solved = self.attempt(Some(adjustment), &mut coefficients, None);
-        self.held.clear();
-        solved.map_err(|stop| self.explain(stop, &coefficients))
+    /// A root found with no climb towards the maximum. On separated data that climb can end where
+    /// the adjusted score leads further out, while Jeffreys's maximum is always well inside.
+    fn root_from_inside(&mut self, adjustment: Adjustment<'_>) -> Option<Solved> {
+        let mut start = self.start(Start::Regression).ok()??;
+        let mut inside = start.clone();
+        if !adjustment.is_penalty(self.likelihood)
+            && self
+                .attempt(Some(Adjustment::jeffreys()), &mut inside, None)
+                .is_ok()
+            && let Ok(solved) = self.attempt_as_is(adjustment, &mut inside)
+        {
+            return Some(solved);
+        }
+        self.attempt_as_is(adjustment, &mut start).ok()
     }
 
     /// The information at coefficients that no iteration found; `None` if they are out of range.
@@ -123,15 +145,6 @@ impl System<'_> {
         solved
             .map(Some)
             .map_err(|stop| self.explain(stop, &coefficients))
-    }
-
-    /// The log-likelihood up to a constant, plus Jeffreys's penalty.
-    pub(crate) fn penalised_likelihood(&mut self, coefficients: &[f64]) -> Result<f64, Error> {
-        let (sums, mut information) = self.information_at(coefficients)?;
-        // The determinant is that of the user's coefficients, whatever the basis has become.
-        let (root, kept) = (self.changes(&information.root), self.kept());
-        information.root = Mat::from_fn(kept.len(), kept.len(), |i, j| root[(kept[i], j)]);
-        Ok(sums.value + 0.5 * information.ln_determinant())
     }
 
     /// For a large problem, the estimate from a sample of the rows, and a metric to go on with.
@@ -168,41 +181,60 @@ impl System<'_> {
         Some((coefficients?, metric))
     }
 
-    /// Iterates from one start: freely, and then inside a barrier if an edge is in play.
+    /// Iterates from one start. An adjusted score's iteration first climbs most of the likelihood.
     fn attempt(
         &mut self,
         adjustment: Option<Adjustment<'_>>,
         coefficients: &mut Vec<f64>,
-        metric: Option<Metric>,
+        mut metric: Option<Metric>,
     ) -> Result<Solved, Stop> {
-        // A basis that was renewed on the way to nowhere would spoil the next attempt.
-        let bases = self.bases();
-        let outcome = self.attempt_from(adjustment, coefficients, metric, &bases);
-        if outcome.is_err() {
-            self.restore_bases(&bases);
+        let (start, bases) = (coefficients.clone(), self.bases());
+        if adjustment.is_some() {
+            // The likelihood's steps are cheaper, and right until the adjustment begins to matter.
+            let tolerance = if self.is_large() { 1e-2 } else { 1.0 };
+            let goal = Goal {
+                tolerance,
+                ..Goal::EXACT
+            };
+            if self.ascend(coefficients, goal, &mut metric).is_err() {
+                coefficients.clone_from(&start);
+                self.restore_bases(&bases);
+            }
         }
-        outcome
+        let outcome = self.attempt_from(adjustment, coefficients, metric, start, &bases);
+        self.forget_failure(outcome, &bases)
     }
 
+    /// Iterates an adjusted score from exactly this start.
+    pub(super) fn attempt_as_is(
+        &mut self,
+        adjustment: Adjustment<'_>,
+        coefficients: &mut Vec<f64>,
+    ) -> Result<Solved, Stop> {
+        let (start, bases) = (coefficients.clone(), self.bases());
+        let outcome = self.attempt_from(Some(adjustment), coefficients, None, start, &bases);
+        self.forget_failure(outcome, &bases)
+    }
+
+    /// A basis that was renewed on the way to nowhere would spoil the next attempt.
+    fn forget_failure(
+        &mut self,
+        outcome: Result<Solved, Stop>,
+        bases: &[Basis],
+    ) -> Result<Solved, Stop> {
+        outcome.inspect_err(|_| self.restore_bases(bases))
+    }
+
+    /// Iterates freely, and then from `start` inside a barrier if an edge is in play.
     fn attempt_from(
         &mut self,
         adjustment: Option<Adjustment<'_>>,
         coefficients: &mut Vec<f64>,
-        mut metric: Option<Metric>,
+        metric: Option<Metric>,
+        start: Vec<f64>,
         bases: &[Basis],
     ) -> Result<Solved, Stop> {
-        let (start, goal) = (coefficients.clone(), Goal::EXACT);
-        if adjustment.is_some() && self.held.is_empty() {
-            // The likelihood's steps are cheaper, and right until the adjustment begins to matter.
-            let tolerance = if self.is_large() { 1e-2 } else { 1.0 };
-            if self
-                .ascend(coefficients, Goal { tolerance, ..goal }, &mut metric)
-                .is_err()
-            {
-                coefficients.clone_from(&start);
-                self.restore_bases(bases);
-            }
-        }
+        let goal = Goal::EXACT;
         let free = self
             .iterate(adjustment, coefficients, goal, metric)
             .and_then(|ending| self.conclude(coefficients, ending));
@@ -228,7 +260,10 @@ impl System<'_> {
         let location_has_edge = self.likelihood.scales[0].has_edge();
         match reason {
             StopReason::Edge => true,
-            StopReason::Diverging => location_has_edge && !is_adjusted,
+            StopReason::Diverging if !self.likelihood.dispersion_may_escape() => {
+                location_has_edge && !is_adjusted
+            }
+            _ if self.likelihood.dispersion_may_escape() => true,
             _ if is_adjusted => location_has_edge,
             _ => self.likelihood.has_edge(),
         }
@@ -262,7 +297,12 @@ impl System<'_> {
             let tolerance = (1e-3 * barrier).powi(2).max(goal.tolerance);
             let mut trial = coefficients.clone();
             match self.iterate(adjustment, &mut trial, Goal { tolerance, barrier }, None) {
-                Ok((arrival, _)) => (coefficients, reached) = (trial, Some((barrier, arrival))),
+                Ok((mut arrival, _)) => {
+                    let change = moved(&trial, -1.0, &coefficients);
+                    arrival.dispersion_escapes |= self.likelihood.dispersion_may_escape()
+                        && self.reach(1, &change) > ESCAPING;
+                    (coefficients, reached) = (trial, Some((barrier, arrival)));
+                }
                 Err(Stop::Short(reason)) if failures < 2 && reason != StopReason::Diverging => {
                     failures += 1
                 }
@@ -295,6 +335,7 @@ impl System<'_> {
     ) -> Result<Solved, Stop> {
         let (sums, factor) = match information {
             Some(information) => information,
+            None if arrival.dispersion_escapes => self.escaped_information(coefficients)?,
             None => self.information(coefficients, 0.0)?,
         };
         let on_edge = self.predictor_on_edge(coefficients, &factor)?;
@@ -307,6 +348,7 @@ impl System<'_> {
             root,
             pearson: sums.pearson,
             boundary: on_edge.or(arrival.dispersion_escapes.then_some(1)),
+            may_have_rivals: arrival.may_have_rivals,
         })
     }
 }

@@ -11,6 +11,8 @@ use crate::{Error, StopReason};
 pub(super) const WELL_CONDITIONED: f64 = 1e5;
 /// Past this, a factor has too few correct digits to use.
 pub(super) const SINGULAR: f64 = 1e13;
+/// The strength of a barrier that only keeps the information from vanishing.
+const TRACE_OF_INFORMATION: f64 = 1e-14;
 
 /// Which matrix a pass accumulates.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -164,8 +166,36 @@ impl System<'_> {
 
     /// As [`information`](Self::information), for callers outside an iteration.
     pub(crate) fn information_at(&mut self, coefficients: &[f64]) -> Result<(Sums, Factor), Error> {
-        self.information(coefficients, 0.0)
+        self.escaped_information(coefficients)
             .map_err(|stop| self.explain(stop, coefficients))
+    }
+
+    /// The information, even if the dispersion has run so far towards an end of its range that
+    /// some of its coefficients have none. They then get a trace of it.
+    pub(super) fn escaped_information(
+        &mut self,
+        coefficients: &[f64],
+    ) -> Result<(Sums, Factor), Stop> {
+        let bases = self
+            .likelihood
+            .dispersion_may_escape()
+            .then(|| self.bases());
+        match (self.information(coefficients, 0.0), bases) {
+            (Err(Stop::Short(_)), Some(bases)) => {
+                self.restore_bases(&bases);
+                self.information(coefficients, TRACE_OF_INFORMATION)
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
+    /// The sums and the information's factor in the basis as it is, if they can be used.
+    pub(super) fn sound_information(&self, coefficients: &[f64]) -> Option<(Sums, Factor)> {
+        // Cumulants that fail at a wild trial point say nothing of the solution.
+        let sums = self.sums(coefficients, Curvature::Expected, 0.0).ok();
+        let sums = sums.filter(Sums::is_finite)?;
+        let factor = Factor::new(sums.matrix.as_ref())?;
+        (factor.inflation < SINGULAR).then_some((sums, factor))
     }
 
     /// A bound on the change in any row's η_a that a change in the coefficients makes.

@@ -17,9 +17,8 @@ pub struct Biases(Vec<(String, Bias)>);
 impl Biases {
     pub fn of(fit: &Fit<'_>, summary: &Summary) -> Result<Self, Error> {
         // Pearson's dispersion is not the estimate that has this bias.
-        let constant = summary
-            .dispersion_std_error
-            .map(|_| format!("({})", summary.dispersion_name));
+        let constant =
+            (summary.dispersion_std_error).and(summary.dispersion_coefficient_name.clone());
         let names = Estimates::listed(summary)
             .map(|(name, _)| name)
             .chain(constant);

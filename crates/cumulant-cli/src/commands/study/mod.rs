@@ -162,7 +162,11 @@ fn check_truth(args: &Args, model: &Glm, dataset: &Dataset) -> Result<()> {
         // The library counts those of a dispersion that has covariates.
         Some(_) if args.rows.dispersion_formula.is_some() => return Ok(()),
         Some(second) if args.model.dispersion.is_none() => {
-            names.push(format!("the {}", second.name().unwrap_or("dispersion")));
+            let name = second.name().unwrap_or("dispersion");
+            names.push(match &args.model.dispersion_link {
+                Some(link) => format!("the {name} under its {link} link"),
+                None => format!("the {name}"),
+            });
         }
         _ => {}
     }

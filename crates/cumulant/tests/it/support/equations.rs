@@ -11,19 +11,22 @@ pub struct Weighting {
     pub dispersion: f64,
 }
 
-/// One row's P_abc and Q_abc, with its covariates of predictors a, b and c.
+/// One row's covariates of each predictor, and its P_abc and Q_abc with their subscripts.
 #[derive(Debug)]
-struct Term {
-    p: f64,
-    q: f64,
-    x: [Col<f64>; 3],
+struct Row {
+    x: [Vec<f64>; 2],
+    terms: Vec<(f64, f64, [usize; 3])>,
+}
+
+fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(l, r)| l * r).sum()
 }
 
 #[derive(Debug)]
 pub struct Equations {
     score: Col<f64>,
     information: Mat<f64>,
-    terms: Vec<Term>,
+    rows: Vec<Row>,
 }
 
 impl Equations {
@@ -31,7 +34,7 @@ impl Equations {
         Self {
             score: Col::zeros(size),
             information: Mat::zeros(size, size),
-            terms: Vec::new(),
+            rows: Vec::new(),
         }
     }
 
@@ -57,9 +60,11 @@ impl Equations {
             .then_some(())?;
         let (first, second) = ([location.first, divisor.recip()], [location.second, 0.0]);
         let size = self.score.nrows();
-        let padded = [
-            Col::from_fn(size, |j| x.get(j).copied().unwrap_or(0.0)),
-            Col::from_fn(size, |j| f64::from(j == x.len())),
+        let padded: [Vec<f64>; 2] = [
+            (0..size)
+                .map(|j| x.get(j).copied().unwrap_or(0.0))
+                .collect(),
+            (0..size).map(|j| f64::from(j == x.len())).collect(),
         ];
 
         let (score, cumulants) = (
@@ -67,15 +72,16 @@ impl Equations {
             family.cumulants(theta).ok()?,
         );
         let (kappa, third, slope) = (cumulants.second(), cumulants.third(), cumulants.slope());
+        let mut terms = Vec::with_capacity(P * P * P);
         for a in 0..P {
-            self.score += multiplier * score[a] * first[a] * &padded[a];
+            for (j, x) in padded[a].iter().enumerate() {
+                self.score[j] += multiplier * score[a] * first[a] * x;
+            }
             for b in 0..P {
-                self.information -= multiplier
-                    * kappa[a][b]
-                    * first[a]
-                    * first[b]
-                    * &padded[a]
-                    * padded[b].transpose();
+                let weight = multiplier * kappa[a][b] * first[a] * first[b];
+                for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {
+                    self.information[(i, j)] -= weight * padded[a][i] * padded[b][j];
+                }
                 for c in 0..P {
                     let chain = multiplier * first[a] * first[b] * first[c];
                     let p =
@@ -83,14 +89,11 @@ impl Equations {
                             * chain;
                     let bend = f64::from(a == b) * multiplier * second[a] * first[c] * kappa[a][c];
                     let q = (slope[a][b][c] - third[a][b][c]) * chain - bend;
-                    self.terms.push(Term {
-                        p,
-                        q,
-                        x: [a, b, c].map(|a| padded[a].clone()),
-                    });
+                    terms.push((p, q, [a, b, c]));
                 }
             }
         }
+        self.rows.push(Row { x: padded, terms });
         Some(())
     }
 
@@ -110,13 +113,17 @@ impl Equations {
             Col::<f64>::zeros(size),
             Col::<f64>::zeros(size),
         );
-        for Term { p, q, x: [a, b, c] } in self.terms.iter().filter(|_| estimator != "ml") {
-            let [va, vb, vc] = [a, b, c].map(|x| &v * x);
-            firth += 0.5 * (p + q) * (va.transpose() * b) * c;
-            jeffreys += 0.5 * p * (va.transpose() * b) * c + q * (va.transpose() * c) * b;
-            gap += Col::from_fn(size, |t| {
-                (p / 3.0 + q / 2.0) * va[t] * vb[t] * vc[t] / v[(t, t)]
-            });
+        for Row { x, terms } in self.rows.iter().filter(|_| estimator != "ml") {
+            let vx: [Vec<f64>; 2] =
+                [0, 1].map(|a| (0..size).map(|t| dot(v.col_as_slice(t), &x[a])).collect());
+            for &(p, q, [a, b, c]) in terms {
+                let (h_ab, h_ac) = (dot(&vx[a], &x[b]), dot(&vx[a], &x[c]));
+                for t in 0..size {
+                    firth[t] += 0.5 * (p + q) * h_ab * x[c][t];
+                    jeffreys[t] += 0.5 * p * h_ab * x[c][t] + q * h_ac * x[b][t];
+                    gap[t] += (p / 3.0 + q / 2.0) * vx[a][t] * vx[b][t] * vx[c][t] / v[(t, t)];
+                }
+            }
         }
         let dispersion_gap = Col::from_fn(size, |t| if t < locations { 0.0 } else { gap[t] });
         let adjusted = &self.score

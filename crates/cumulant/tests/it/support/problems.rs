@@ -187,6 +187,12 @@ impl Problem {
     ///
     /// It is `None` where a parameter is out of range, or rounds to an end of it.
     pub fn residual(&self, estimator: &str, coefficients: &[f64]) -> Option<(Col<f64>, f64)> {
+        let (equations, locations) = self.equations(coefficients)?;
+        Some(equations.residual(estimator, locations))
+    }
+
+    /// The terms of [`residual`](Self::residual), and the number of the location's coefficients.
+    pub fn equations(&self, coefficients: &[f64]) -> Option<(Equations, usize)> {
         let kept: Vec<usize> = (0..self.columns)
             .filter(|&column| !coefficients[column].is_nan())
             .collect();
@@ -209,6 +215,6 @@ impl Problem {
             ((link.link(link.inverse(eta).value) - eta).abs() <= eta.abs() + 1e-9).then_some(())?;
             with_family!(self.family, family => equations.add_row(family, link.inverse(eta), weighting, &x, self.y[row]))?;
         }
-        Some(equations.residual(estimator, kept.len()))
+        Some((equations, kept.len()))
     }
 }

@@ -3,20 +3,20 @@
 //! `cargo bench -p cumulant --bench stress -- [PROBLEMS [FAMILY]]`. With a family it also lists
 //! the failures.
 
+mod roots;
 #[expect(dead_code, reason = "the tests use the rest")]
-#[path = "../tests/it/support/mod.rs"]
+#[path = "../../tests/it/support/mod.rs"]
 mod support;
 
-use cumulant::faer::Mat;
-use cumulant::faer::linalg::solvers::Solve;
 use cumulant::{Error, Warning};
 use rayon::prelude::*;
+use roots::{Finding, search};
 use support::{FAMILIES, Problem, all_coefficients, analytic_estimators};
 
 /// The furthest, in standard errors, that a solution may be from satisfying its equations.
 const TOLERANCE: f64 = 1e-5;
-/// In how many of a row's failures a second method looks for a root.
-const SEARCHED: usize = 100;
+/// In how many of a row's failures other methods look for a root.
+const SEARCHED: usize = 300;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Outcome {
@@ -69,44 +69,6 @@ fn attempt(problem: &Problem, estimator: usize) -> Outcome {
     }
 }
 
-/// Whether Newton's method on the equations as written, with a Jacobian by differences, gets from
-/// the maximum likelihood estimate to a root within ten of its standard errors.
-fn has_root(problem: &Problem, estimator: usize) -> Option<()> {
-    let name = analytic_estimators()[estimator.max(2)].name();
-    let fit = problem.model().fit_data(problem.data()).ok()?;
-    let (start, errors) = (all_coefficients(&fit), support::all_errors(&fit));
-    let free: Vec<usize> = (0..start.len()).filter(|&k| !start[k].is_nan()).collect();
-    let mut point = start.clone();
-    for _ in 0..40 {
-        let (score, miss) = problem.residual(&name, &point)?;
-        if miss < 1e-7 {
-            let is_near = |&k: &usize| (point[k] - start[k]).abs() < 10.0 * errors[k];
-            return free.iter().all(is_near).then_some(());
-        }
-        let mut jacobian = Mat::zeros(free.len(), free.len());
-        for (j, &k) in free.iter().enumerate() {
-            let (mut nudged, nudge) = (point.clone(), 1e-7 * errors[k]);
-            nudged[k] += nudge;
-            let rise = problem.residual(&name, &nudged)?.0 - &score;
-            jacobian.col_mut(j).copy_from(rise / nudge);
-        }
-        let step = jacobian.partial_piv_lu().solve(&score);
-        let trial = |halvings: i32| {
-            let mut trial = point.clone();
-            (free.iter().zip(step.iter()))
-                .for_each(|(&k, step)| trial[k] -= step / 2.0_f64.powi(halvings));
-            trial
-        };
-        let is_better = |trial: &Vec<f64>| {
-            problem
-                .residual(&name, trial)
-                .is_some_and(|(_, new)| new < miss)
-        };
-        point = (0..12).map(trial).find(is_better)?;
-    }
-    None
-}
-
 fn report(family: &'static str, label: &str, links: &[&'static str], count: usize, lists: bool) {
     let problem = |seed: usize| Problem::random(family, links[seed / 6 % links.len()], seed as u64);
     let outcomes: Vec<_> = (0..count)
@@ -127,23 +89,25 @@ fn report(family: &'static str, label: &str, links: &[&'static str], count: usiz
     });
     let mut searched = seeds(Failed);
     searched.truncate(SEARCHED);
-    let is_missed = |&seed: &usize| has_root(&problem(seed), seed % 6).is_some();
-    let missed: Vec<usize> = searched.par_iter().copied().filter(is_missed).collect();
-    println!(
-        "| {family} | {label} | {} | {} of {} |",
-        shares.join(" | "),
-        missed.len(),
-        searched.len()
-    );
+    let find = |&seed: &usize| {
+        // Cox and Snell's estimate fails with the maximum.
+        let estimator = if seed % 6 == 1 { 0 } else { seed % 6 };
+        search(&problem(seed), &analytic_estimators()[estimator].name())
+    };
+    let findings: Vec<Finding> = searched.par_iter().map(find).collect();
+    let [turned, unseen, missed] = [Finding::TurnsBack, Finding::NoneFound, Finding::Root]
+        .map(|kind| findings.iter().filter(|&&found| found == kind).count());
+    let shares = shares.join(" | ");
+    println!("| {family} | {label} | {shares} | {turned} | {unseen} | {missed} |");
 
-    for seed in searched.into_iter().chain(seeds(Wrong)).filter(|_| lists) {
+    let failures = searched.into_iter().zip(findings.into_iter().map(Some));
+    let wrong = seeds(Wrong).into_iter().map(|seed| (seed, None));
+    for (seed, finding) in failures.chain(wrong).filter(|_| lists) {
         let (link, name) = (problem(seed).link, analytic_estimators()[seed % 6].name());
-        let note = if missed.contains(&seed) {
-            ", has a root"
-        } else {
-            ""
-        };
-        eprintln!("{family} {link} {seed}: {name}, {:?}{note}", outcomes[seed]);
+        eprintln!(
+            "{family} {link} {seed}: {name}, {:?}, {finding:?}",
+            outcomes[seed]
+        );
     }
 }
 
@@ -157,9 +121,9 @@ fn main() {
         .map_or(100_000, |count| count.parse().expect("a count"));
     let only = arguments.get(1);
     println!(
-        "| Family | Links | Solved | Unchecked | On the boundary | Refused | Failed | Wrong | Roots missed |"
+        "| Family | Links | Solved | Unchecked | On the boundary | Refused | Failed | Wrong | Turns back | None found | Root missed |"
     );
-    println!("|---|---|--:|--:|--:|--:|--:|--:|--:|");
+    println!("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
     for (family, links) in FAMILIES {
         if only.is_none_or(|only| only == family) {
             report(family, links[0], &links[..1], count / 2, only.is_some());

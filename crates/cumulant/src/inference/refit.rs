@@ -1,0 +1,135 @@
+//! A fit's objective, maximised again with one coefficient held.
+
+use super::objective::Objective;
+use crate::data::Reduced;
+use crate::solver::{Maximum, System};
+use crate::{Error, Fit, Glm};
+
+#[derive(Debug)]
+pub(super) struct Refit<'a> {
+    model: &'a Glm,
+    /// The other columns, with the held one's term as an offset.
+    reduced: Reduced<'a>,
+    /// The held coefficient, among all and among its predictor's columns.
+    index: usize,
+    column: usize,
+    /// The coefficients that `reduced` has.
+    free: Vec<usize>,
+    /// A penalty is the whole model's, so it needs all the columns, and the held one's gradient.
+    penalised: Option<(System<'a>, [Vec<f64>; 1])>,
+}
+
+fn system<'a>(fit: &'a Fit<'_>, objective: &'a Objective) -> Result<System<'a>, Error> {
+    System::new(objective.model.likelihood(fit.data.z.is_some())?, fit.data)
+}
+
+impl<'a> Refit<'a> {
+    /// The objective at the estimate, and then its other maxima with nothing held.
+    pub(super) fn maxima(fit: &Fit<'_>, objective: &Objective) -> Result<Vec<Maximum>, Error> {
+        let coefficients = objective.coefficients.clone();
+        let (value, rivals) = if objective.is_penalised {
+            let mut system = system(fit, objective)?;
+            (
+                system.penalised_likelihood(&coefficients)?,
+                system.rival_maxima(&[], &coefficients)?,
+            )
+        } else {
+            let again = objective.model.start(&coefficients).fit_data(fit.data)?;
+            (again.log_likelihood(), Vec::new())
+        };
+        let own = Maximum {
+            coefficients,
+            value,
+        };
+        Ok([own].into_iter().chain(rivals).collect())
+    }
+
+    pub(super) fn new(
+        fit: &'a Fit<'_>,
+        objective: &'a Objective,
+        index: usize,
+    ) -> Result<Self, Error> {
+        let count = objective.coefficients.len();
+        let (predictor, own) = match index < fit.locations() {
+            true => (0, 0..fit.locations()),
+            false => (1, fit.locations()..count),
+        };
+        // An aliased column could otherwise take the held one's place.
+        let is_dropped =
+            |at: &usize| own.contains(at) && (*at == index || fit.estimate.reported[*at].is_nan());
+        let dropped = own.clone().filter(is_dropped).map(|at| at - own.start);
+        let gradient = (0..count).map(|at| f64::from(at == index)).collect();
+        Ok(Self {
+            model: &objective.model,
+            reduced: Reduced::new(fit.data, predictor, &Vec::from_iter(dropped)),
+            index,
+            column: index - own.start,
+            free: (0..count).filter(|at| !is_dropped(at)).collect(),
+            penalised: match objective.is_penalised {
+                true => Some((system(fit, objective)?, [gradient])),
+                false => None,
+            },
+        })
+    }
+
+    /// The maximum that `start` leads to, with the held coefficient as it is there. Its value is −∞
+    /// if no valid parameters have that coefficient.
+    pub(super) fn from(&mut self, start: Vec<f64>) -> Result<Maximum, Error> {
+        let Some((system, held)) = &mut self.penalised else {
+            return self.likelihood_maximum(start, true);
+        };
+        let has_edge = system.likelihood.has_edge();
+        system
+            .maximum_holding(held, start.clone())
+            .or_else(|error| {
+                let plain = has_edge.then(|| self.likelihood_maximum(start, true).ok());
+                let invalid = plain.flatten().filter(|it| it.value == f64::NEG_INFINITY);
+                invalid.ok_or(error)
+            })
+    }
+
+    /// What other starts find with the held coefficient as it is in `known`, if that may be higher.
+    pub(super) fn higher_than(&mut self, known: &[f64]) -> Result<Option<Maximum>, Error> {
+        if let Some((system, held)) = &mut self.penalised {
+            return system.higher_maximum(held, known);
+        }
+        let likelihood = self.model.likelihood(self.reduced.data().z.is_some())?;
+        Ok(
+            match likelihood.predictors() == 1 && likelihood.is_canonical() {
+                true => None,
+                false => self.likelihood_maximum(known.to_vec(), false).ok(),
+            },
+        )
+    }
+
+    fn likelihood_maximum(
+        &mut self,
+        mut coefficients: Vec<f64>,
+        starts_there: bool,
+    ) -> Result<Maximum, Error> {
+        self.reduced.hold(self.column, coefficients[self.index]);
+        let start: Vec<f64> = self.free.iter().map(|&at| coefficients[at]).collect();
+        let has_edge = self
+            .model
+            .likelihood(self.reduced.data().z.is_some())?
+            .has_edge();
+        let model = match starts_there {
+            true => self.model.start(&start),
+            false => self.model.clone(),
+        };
+        let value = match model.fit_data(self.reduced.data()) {
+            Ok(fit) => {
+                for (&at, &found) in self.free.iter().zip(&fit.estimate.coefficients) {
+                    coefficients[at] = found;
+                }
+                fit.log_likelihood()
+            }
+            Err(Error::NoValidStart) if has_edge => f64::NEG_INFINITY,
+            Err(error) => return Err(error),
+        };
+        Ok(Maximum {
+            coefficients,
+            value,
+        })
+    }
+}
