@@ -75,7 +75,7 @@ pub enum Error {
     UnsupportedCompression {
         /// The file.
         path: PathBuf,
-        /// The scheme, such as `JPEG compression`.
+        /// The scheme, such as `WebP compression`.
         scheme: String,
     },
 
@@ -106,8 +106,9 @@ pub enum Error {
 
     /// A region reaches outside the image.
     #[error(
-        "rows {rows:?} and columns {columns:?} (from 0, without the end) are not inside {path}, \
-         which has {height} rows and {width} columns"
+        "rows {rows:?} and columns {columns:?} (from 0, without the end) are not inside {}{path}, \
+         which has {height} rows and {width} columns",
+        if *.is_overlap { "the bands' overlap in " } else { "" }
     )]
     #[non_exhaustive]
     RegionOutOfRange {
@@ -121,9 +122,11 @@ pub enum Error {
         height: usize,
         /// The image's columns.
         width: usize,
+        /// Whether the image is only the part of the file that a scene's other files cover too.
+        is_overlap: bool,
     },
 
-    /// Two files do not cover the same ground pixel for pixel.
+    /// The pixels of two files do not line up, or they have none in common.
     #[error(
         "{first} and {second} are on different grids: {difference}; put them on one grid first, \
          for example with gdalwarp"
@@ -229,11 +232,10 @@ pub enum Error {
         known: Vec<String>,
     },
 
-    /// More of the response's pixels are negative than positive, so it does not hold what it was
-    /// said to.
+    /// So many of the response's pixels are negative that it does not hold what it was said to.
     #[error(
-        "the response `{band}` is mostly negative, which no {values} is; it may be in \
-         decibels, or have an undeclared nodata value"
+        "much of the response `{band}` is negative, which no {values} is; it may be in decibels, \
+         have an undeclared nodata value, or be the I or Q in `sqrt(i^2 + q^2)`"
     )]
     #[non_exhaustive]
     NegativeResponse {

@@ -90,7 +90,7 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
         ],
         &args.image.paths().collect::<Vec<_>>(),
     )?;
-    let mut scene = console.reading(|_| open_scene(&args.image))?;
+    let mut scene = console.reading(|console| open_scene(&args.image, console))?;
 
     let mut map = Map::new(model.clone(), formula).window(args.window);
     if !args.outputs.is_empty() {

@@ -48,7 +48,7 @@ impl Dataset {
                 Origin::of_path(path),
             ),
             None => {
-                let mut scene = open_scene(&source.image)?;
+                let mut scene = open_scene(&source.image, console)?;
                 let whole = Region::new(0..scene.grid().height(), 0..scene.grid().width());
                 let region = source.region.clone().unwrap_or(whole);
                 let table = scene.table(&formula, &region)?;

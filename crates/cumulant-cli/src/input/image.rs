@@ -4,9 +4,9 @@ use cumulant_raster::{LooksCheck, Scene};
 
 use crate::args::{ImageArgs, repeated};
 use crate::failure::{Failure, Result};
-use crate::output::Warning;
+use crate::output::{Console, Warning};
 
-pub fn open_scene(args: &ImageArgs) -> Result<Scene> {
+pub fn open_scene(args: &ImageArgs, console: &mut Console) -> Result<Scene> {
     let subjects: Vec<_> = args
         .values
         .iter()
@@ -35,7 +35,26 @@ pub fn open_scene(args: &ImageArgs) -> Result<Scene> {
         band.clone()
             .values(given.map(|given| given.values).unwrap_or_default())
     });
-    Ok(Scene::open(bands)?)
+    let scene = Scene::open(bands)?;
+    console.warn_all(overlap_warning(&scene));
+    Ok(scene)
+}
+
+fn overlap_warning(scene: &Scene) -> Option<Warning> {
+    let corners: Vec<_> = scene
+        .cropped()
+        .map(|(path, used)| {
+            let (row, column) = (used.rows().start, used.columns().start);
+            format!("row {row}, column {column} of {}", path.display())
+        })
+        .collect();
+    let (width, height) = (scene.grid().width(), scene.grid().height());
+    let message = format!(
+        "the bands differ in extent, so only their overlap of {width} × {height} pixels is used; \
+         rows and columns count from its corner, which is {}",
+        corners.join(" and ")
+    );
+    (!corners.is_empty()).then(|| Warning::new("overlap", message))
 }
 
 /// Says so if the response is clearly smoother than the model takes it to be.

@@ -59,6 +59,32 @@ fn decibels_are_refused_until_they_are_declared() {
 }
 
 #[test]
+fn bands_of_different_extents_are_fitted_on_their_overlap_with_a_warning() {
+    let folder = with_image(4, |at| 1.0 + at as f32);
+    std::fs::copy(folder.path("in.tif"), folder.path("east.tif")).unwrap();
+    folder.write("in.tfw", "10 0 0 -10 500 900");
+    folder.write("east.tfw", "10 0 0 -10 530 900");
+    let bands = "--band a=in.tif --band b=east.tif --formula a~1";
+    let fit = folder.json(&format!("fit {bands} --family gaussian"));
+    assert_close(
+        &fit["coefficients"][0]["estimate"],
+        (4.0 + 8.0 + 12.0 + 16.0) / 4.0,
+    );
+    let map = folder.json(&format!("map {bands} --output out.tif"));
+    assert_eq!([&map["width"], &map["height"]], [1, 4]);
+    for report in [fit, map] {
+        let warning = &report["warnings"][0];
+        assert_eq!(warning["code"], "overlap");
+        assert!(
+            warning["message"]
+                .as_str()
+                .unwrap()
+                .contains("row 0, column 3 of in.tif")
+        );
+    }
+}
+
+#[test]
 fn a_smooth_image_is_told_of_looks() {
     let folder = with_image(30, |at| 10.0 + (at * 7 % 5) as f32);
     for line in ["map --output out.tif", "fit --family rayleigh"] {

@@ -1,8 +1,9 @@
 //! What GDAL records about each band: a description, nodata, a scale and an offset.
 
+use super::calibration::Calibration;
 use super::directory::Directory;
 use super::sample::SampleType;
-use super::{tag, xml};
+use super::tag;
 use crate::Error;
 
 /// The facts about one band of a file.
@@ -13,6 +14,7 @@ pub struct Band {
     nodata: Option<f64>,
     scale: f64,
     offset: f64,
+    is_alpha: bool,
 }
 
 impl Band {
@@ -41,46 +43,26 @@ impl Band {
         self.offset
     }
 
+    /// The bands as the TIFF's own tags describe them.
     pub(super) fn read_all(
         directory: &Directory<'_>,
         sample: SampleType,
         count: usize,
     ) -> Result<Vec<Self>, Error> {
-        let damaged = |detail| directory.source.damaged(detail);
         let mut plain = Self {
             sample,
             description: None,
             nodata: None,
             scale: 1.0,
             offset: 0.0,
+            is_alpha: false,
         };
         let nodata = directory.text(tag::GDAL_NODATA)?;
         plain
             .set("nodata", &String::from_utf8_lossy(&nodata))
-            .map_err(damaged)?;
+            .map_err(|detail| directory.source.damaged(detail))?;
         let mut bands = vec![plain; count];
-
-        let metadata = directory.text(tag::GDAL_METADATA)?;
-        let metadata = String::from_utf8_lossy(&metadata);
-        let elements = match xml::parse(&metadata) {
-            Ok(elements) => elements,
-            Err(cause) if metadata.contains("\"scale\"") || metadata.contains("\"offset\"") => {
-                return Err(damaged(format!(
-                    "its scale and offset are in bad XML: {cause}"
-                )));
-            }
-            // No number depends on it.
-            Err(_) => Vec::new(),
-        };
-        for item in elements.iter().filter(|element| element.name == "Item") {
-            if let Some(role) = item.attribute("role")
-                && let Some(band) = item.index("sample").and_then(|index| bands.get_mut(index))
-            {
-                // GDAL escapes these values twice.
-                band.set(role, &xml::unescape(&item.text))
-                    .map_err(damaged)?;
-            }
-        }
+        bands[count - 1].is_alpha = directory.ends_with_alpha()?;
         Ok(bands)
     }
 
@@ -97,104 +79,50 @@ impl Band {
             "nodata" | "nodatavalue" => self.nodata = Some(number()?),
             "scale" => self.scale = number()?,
             "offset" => self.offset = number()?,
+            "colorinterp" => self.is_alpha = text.trim().eq_ignore_ascii_case("alpha"),
             _ => {}
         }
         Ok(())
     }
 
+    pub(super) fn set_scaling(&mut self, scale: f64, offset: f64) {
+        (self.scale, self.offset) = (scale, offset);
+    }
+
+    pub(super) fn is_alpha(&self) -> bool {
+        self.is_alpha && !self.is_complex()
+    }
+
+    /// Whether the band has a nodata value that its samples can hold.
+    pub(super) fn can_be_nodata(&self) -> bool {
+        let fits = |nodata| {
+            self.sample
+                .integers()
+                .is_none_or(|all| all.contains(&nodata))
+        };
+        self.nodata.is_some_and(fits)
+    }
+
     pub(super) fn calibration(&self) -> Calibration {
-        let nodata = self.nodata.unwrap_or(f64::NAN);
-        // Nodata is kept as text, often with too few digits to name a float exactly. The first
-        // margin covers the usual spellings of the largest f32; the second is GDAL's.
-        let margin = if !self.sample.is_float() || nodata.is_infinite() {
-            0.0
-        } else if (nodata.abs() / f64::from(f32::MAX) - 1.0).abs() < 1e-4 {
-            2e-4 * nodata.abs()
-        } else {
-            4.0 * f64::from(f32::EPSILON) * nodata.abs()
-        };
-        let mut calibration = Calibration {
-            missing: [nodata - margin, nodata + margin],
-            scale: self.scale,
-            offset: self.offset,
-            sparse: f64::NAN,
-        };
-        if self.nodata.is_none() {
-            calibration.sparse = if self.is_complex() {
-                calibration.modulus(0.0, 0.0)
-            } else {
-                calibration.real(0.0)
-            };
-        }
-        calibration
+        Calibration::new(self.sample, self.nodata, self.scale, self.offset)
     }
 }
 
 /// Parses a number as GDAL has written it, under any locale and C library.
-fn parse_number(text: &str) -> Option<f64> {
+pub(crate) fn parse_number(text: &str) -> Option<f64> {
     match text.trim() {
         "1.#QNAN" | "-1.#QNAN" | "-1.#IND" | "-nan(ind)" => Some(f64::NAN),
         "1.#INF" => Some(f64::INFINITY),
         "-1.#INF" => Some(f64::NEG_INFINITY),
-        text => text.replace(',', ".").parse().ok(),
-    }
-}
-
-/// The GDAL metadata that gives bands these descriptions.
-pub(crate) fn describe(descriptions: &[impl AsRef<str>]) -> String {
-    let mut metadata = String::from("<GDALMetadata>\n");
-    for (index, description) in descriptions.iter().enumerate() {
-        let text = xml::escape(&xml::escape(description.as_ref()));
-        metadata += &format!(
-            "  <Item name=\"DESCRIPTION\" sample=\"{index}\" role=\"description\">{text}</Item>\n"
-        );
-    }
-    metadata + "</GDALMetadata>\n"
-}
-
-/// Turns a band's stored numbers into values.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Calibration {
-    /// The least and the greatest stored number that mean nodata; NaN if none does.
-    missing: [f64; 2],
-    scale: f64,
-    offset: f64,
-    /// The value of a pixel whose block is not in the file: nodata, or else a stored zero.
-    pub sparse: f64,
-}
-
-impl Calibration {
-    pub(crate) fn is_identity(&self) -> bool {
-        self.missing[0].is_nan() && self.scale == 1.0 && self.offset == 0.0
-    }
-
-    #[inline]
-    pub(crate) fn real(&self, stored: f64) -> f64 {
-        if self.is_missing(stored) {
-            f64::NAN
-        } else {
-            self.scaled(stored)
+        text => {
+            let number: f64 = text.replace(',', ".").parse().ok()?;
+            // Rounded to 15 digits, the largest f64 overflows.
+            let is_finite = text.ends_with(|last: char| last.is_ascii_digit());
+            Some(if is_finite {
+                number.clamp(f64::MIN, f64::MAX)
+            } else {
+                number
+            })
         }
-    }
-
-    /// GDAL tests only the real part for nodata. With nodata 0 that would discard every purely
-    /// imaginary sample, and a Sentinel-1 SLC has many, so then both parts must be zero.
-    #[inline]
-    pub(crate) fn modulus(&self, real: f64, imaginary: f64) -> f64 {
-        if self.is_missing(real) && (real != 0.0 || imaginary == 0.0) {
-            return f64::NAN;
-        }
-        let (real, imaginary) = (self.scaled(real), self.scaled(imaginary));
-        (real * real + imaginary * imaginary).sqrt()
-    }
-
-    #[inline]
-    fn is_missing(&self, stored: f64) -> bool {
-        (self.missing[0] <= stored) & (stored <= self.missing[1])
-    }
-
-    #[inline]
-    fn scaled(&self, stored: f64) -> f64 {
-        stored * self.scale + self.offset
     }
 }

@@ -9,7 +9,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::codec::{Codec, Stream};
+use super::codec::{Codec, Stream, skip};
 use super::layout::{Block, Layout};
 use super::source::Source;
 use crate::Error;
@@ -33,9 +33,9 @@ pub(crate) struct Blocks {
 }
 
 impl Blocks {
-    pub(crate) fn new(source: Source) -> Self {
+    pub(crate) fn new(source: Arc<Source>) -> Self {
         Self {
-            source: Arc::new(source),
+            source,
             open: HashMap::new(),
             scratch: Vec::new(),
         }
@@ -60,7 +60,7 @@ impl Blocks {
                 .for_each(|(row, samples)| visit(row, samples));
         };
 
-        if let Some(codec) = layout.codec {
+        if let Some(codec) = &layout.codec {
             match self.decode(layout, codec, block, request) {
                 Ok(bytes) => visit_all(rows.clone(), bytes),
                 Err(cause) => {
@@ -88,7 +88,7 @@ impl Blocks {
     fn decode(
         &mut self,
         layout: &Layout,
-        codec: Codec,
+        codec: &Codec,
         block: &Block,
         request: &Request,
     ) -> io::Result<&[u8]> {
@@ -98,7 +98,7 @@ impl Blocks {
             }
             entry => {
                 let fresh = OpenBlock {
-                    stream: Some(codec.open(&self.source, block.bytes.clone())?),
+                    stream: Some(codec.open(&self.source, layout, block)?),
                     rows: block.rows.start..block.rows.start,
                     bytes: Vec::new(),
                 };
@@ -160,16 +160,11 @@ impl OpenBlock {
         layout.coding.restore(&mut self.bytes[kept..], row_bytes);
 
         if self.rows.end == block.rows.end {
-            if layout.codec == Some(Codec::Deflate) {
-                // The checksum comes after any padding, and is verified on reaching it.
-                skip(stream, length(layout.block_height - block.rows.len()) + 1)?;
+            if let Some(codec) = &layout.codec {
+                codec.finish(stream, length(layout.block_height - block.rows.len()))?;
             }
             self.stream = None;
         }
         Ok(())
     }
-}
-
-fn skip(stream: &mut Stream, bytes: u64) -> io::Result<u64> {
-    io::copy(&mut stream.take(bytes), &mut io::sink())
 }

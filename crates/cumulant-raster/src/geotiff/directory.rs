@@ -1,4 +1,4 @@
-//! Reads the tags of a TIFF's first full-resolution image.
+//! Reads the tags of a TIFF's first full-resolution image, and of its masks.
 
 use std::collections::BTreeMap;
 
@@ -10,8 +10,9 @@ use crate::Error;
 pub(crate) const MAX_VALUES: u64 = 1 << 23;
 /// The most overviews and masks passed over; this also ends a chain that loops.
 const MAX_DIRECTORIES: usize = 256;
-/// The bits of `SUBFILE_TYPE` that mark an overview and a mask.
-const OVERVIEW_OR_MASK: u64 = 0b101;
+/// The bits of `SUBFILE_TYPE`.
+const OVERVIEW: u64 = 0b001;
+const MASK: u64 = 0b100;
 
 /// The tags of one image. Values are read only when asked for.
 pub(crate) struct Directory<'a> {
@@ -20,6 +21,8 @@ pub(crate) struct Directory<'a> {
     /// The bytes in an offset: 4, or 8 in a BigTIFF.
     word: usize,
     entries: BTreeMap<u16, Entry>,
+    /// Where the offset of the next directory is kept.
+    link: u64,
 }
 
 struct Entry {
@@ -50,30 +53,50 @@ impl<'a> Directory<'a> {
             big_endian,
             word,
             entries: BTreeMap::new(),
+            link: word as u64,
         };
 
-        let first = directory.integer_at(word as u64, word)?;
+        let first = directory.integer_at(directory.link, word)?;
         if first == 0 {
             return Err(source.damaged("it has no image, as if its writer was interrupted"));
         }
-        let mut offset = first;
-        for _ in 0..MAX_DIRECTORIES {
-            let link = directory.load(offset)?;
-            if directory.integer(tag::SUBFILE_TYPE)?.unwrap_or(0) & OVERVIEW_OR_MASK == 0 {
-                return Ok(directory);
-            }
-            offset = directory.integer_at(link, word)?;
-            if offset == 0 {
-                break;
-            }
+        if !directory.advance_to(|next| Ok(next.role()? == 0))? {
+            // Nothing but overviews, as in a `.ovr` file: GDAL opens the first.
+            directory.load(first)?;
         }
-        // Nothing but overviews, as in a `.ovr` file: GDAL opens the first.
-        directory.load(first)?;
         Ok(directory)
     }
 
-    /// Loads the entries at `offset`, and returns where the next directory's offset is kept.
-    fn load(&mut self, offset: u64) -> Result<u64, Error> {
+    /// The first full-resolution mask after this image that `suits` it.
+    ///
+    /// As in GDAL, a broken chain of directories only ends the search, since the image is whole.
+    pub(crate) fn into_mask(
+        mut self,
+        suits: impl Fn(&Self) -> Result<bool, Error>,
+    ) -> Option<Self> {
+        let found = self.advance_to(|next| Ok(next.role()? == MASK && suits(next)?));
+        found.is_ok_and(|found| found).then_some(self)
+    }
+
+    fn role(&self) -> Result<u64, Error> {
+        Ok(self.integer(tag::SUBFILE_TYPE)?.unwrap_or(0) & (OVERVIEW | MASK))
+    }
+
+    /// Follows the chain to the next directory that is `wanted`, and says whether there is one.
+    fn advance_to(&mut self, wanted: impl Fn(&Self) -> Result<bool, Error>) -> Result<bool, Error> {
+        for _ in 0..MAX_DIRECTORIES {
+            match self.integer_at(self.link, self.word)? {
+                0 => break,
+                offset => self.load(offset)?,
+            }
+            if wanted(self)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn load(&mut self, offset: u64) -> Result<(), Error> {
         let count_size = if self.word == 4 { 2 } else { 8 };
         let count = self.integer_at(offset, count_size)?;
         let Ok(count) = u16::try_from(count) else {
@@ -94,12 +117,21 @@ impl<'a> Directory<'a> {
             let tag = self.decode(&raw[..2]) as u16;
             self.entries.entry(tag).or_insert(entry);
         }
-        Ok(start + bytes.len() as u64)
+        self.link = start + bytes.len() as u64;
+        Ok(())
     }
 
     /// A tag's first value, if the tag is there.
     pub(crate) fn integer(&self, tag: u16) -> Result<Option<u64>, Error> {
         Ok(self.integers(tag)?.first().copied())
+    }
+
+    /// Whether the last band is declared an alpha band, premultiplied or not.
+    pub(crate) fn ends_with_alpha(&self) -> Result<bool, Error> {
+        Ok(matches!(
+            self.integers(tag::EXTRA_SAMPLES)?[..],
+            [.., 1 | 2]
+        ))
     }
 
     /// A tag's values; none if the tag is absent.

@@ -1,13 +1,13 @@
 //! The size of an image and its place on the ground.
 
+use std::ops::Range;
+use std::path::Path;
+
 use super::crs::Crs;
 use super::directory::Directory;
 use super::header::Field;
-use super::tag;
+use super::{rpc, tag};
 use crate::Error;
-
-/// The distance, in pixels, within which two grids count as one.
-const TOLERANCE: f64 = 0.01;
 
 /// The size of an image and its place on the ground.
 ///
@@ -119,8 +119,87 @@ impl Grid {
             pixel_scale: directory.doubles(tag::PIXEL_SCALE)?,
             tie_points: directory.doubles(tag::TIE_POINTS)?,
             transformation: directory.doubles(tag::TRANSFORMATION)?,
-            rpc: directory.doubles(tag::RPC)?,
+            rpc: Some(directory.doubles(tag::RPC)?)
+                .filter(|numbers| numbers.len() == rpc::LENGTH)
+                .unwrap_or_default(),
         })
+    }
+
+    /// The scale and the offset that turn the samples of a one-band image into heights.
+    ///
+    /// They leave the grid, or GDAL would apply them to any one-band image written on it.
+    pub(super) fn take_vertical_scaling(&mut self) -> Option<(f64, f64)> {
+        let ([dx, dy, scale, ..], [_, _, sample, _, _, height, ..]) =
+            (&mut self.pixel_scale[..], &mut self.tie_points[..])
+        else {
+            return None;
+        };
+        if *dx == 0.0 || *dy == 0.0 {
+            return None;
+        }
+        let [scale, sample, height] = [scale, sample, height].map(std::mem::take);
+        // A scale of 0 means that there is none; GDAL would make every pixel the same.
+        (scale != 0.0 && self.crs.has_heights()).then_some((scale, height - sample * scale))
+    }
+
+    /// The grid of `width` × `height` pixels that begins at a `[column, row]` of this one.
+    pub(crate) fn window(&self, corner: [i64; 2], width: usize, height: usize) -> Self {
+        let mut window = Self {
+            width,
+            height,
+            ..self.clone()
+        };
+        let [column, row] = corner.map(|pixels| pixels as f64);
+        rpc::move_origin(&mut window.rpc, column, row);
+        match (
+            self.geotransform(),
+            &self.pixel_scale[..],
+            &mut window.tie_points[..],
+        ) {
+            (Some([_, a, _, _, _, e]), &[dx, dy, ..], [_, _, _, x, y, _, ..])
+                if dx != 0.0 && dy != 0.0 =>
+            {
+                *x += a * column;
+                *y += e * row;
+            }
+            (Some([_, a, b, _, d, e]), ..) => {
+                window.transformation[3] += a * column + b * row;
+                window.transformation[7] += d * column + e * row;
+            }
+            (None, _, points) => {
+                for point in points.as_chunks_mut::<6>().0 {
+                    point[0] -= column;
+                    point[1] -= row;
+                }
+            }
+        }
+        window
+    }
+
+    /// Checks that a region lies inside this grid, which is that of `path` or of an overlap with it.
+    pub(crate) fn check_region(
+        &self,
+        rows: &Range<usize>,
+        columns: &Range<usize>,
+        path: &Path,
+        is_overlap: bool,
+    ) -> Result<(), Error> {
+        let inside = |range: &Range<usize>, size| range.start <= range.end && range.end <= size;
+        if inside(rows, self.height) && inside(columns, self.width) {
+            return Ok(());
+        }
+        Err(Error::RegionOutOfRange {
+            path: path.into(),
+            rows: rows.clone(),
+            columns: columns.clone(),
+            height: self.height,
+            width: self.width,
+            is_overlap,
+        })
+    }
+
+    pub(super) fn crs(&self) -> &Crs {
+        &self.crs
     }
 
     pub(super) fn fields(&self) -> impl Iterator<Item = (u16, Field<'_>)> {
@@ -160,79 +239,17 @@ impl Grid {
         }
     }
 
+    pub(super) fn set_rpc(&mut self, rpc: Vec<f64>) {
+        self.rpc = rpc;
+    }
+
     /// How far into a pixel the stored coordinates point.
     fn half_pixel(&self) -> f64 {
         if self.crs.pixel_is_point() { 0.5 } else { 0.0 }
-    }
-
-    /// The first thing that sets two grids apart, in words.
-    pub(super) fn difference(&self, other: &Self) -> Option<String> {
-        let both = |what: &str, show: &dyn Fn(&Self) -> String| {
-            Some(format!("{what} are {} and {}", show(self), show(other)))
-        };
-        if (self.width, self.height) != (other.width, other.height) {
-            let size = |grid: &Self| format!("{} × {}", grid.width, grid.height);
-            return both("their sizes (columns × rows)", &size);
-        }
-        if !self.crs.is_same(&other.crs) {
-            return both("their coordinate systems", &|grid| grid.crs.to_string());
-        }
-        match (self.geotransform(), other.geotransform()) {
-            (Some(ours), Some(theirs)) if self.coincide(ours, theirs) => None,
-            (None, None) => self.sensor_difference(other),
-            _ => both("their geotransforms", &|grid| match grid.geotransform() {
-                Some(numbers) => format!("{numbers:?}"),
-                None => "none".into(),
-            }),
-        }
-    }
-
-    /// Whether two geotransforms agree at the image's corners, and so everywhere in it.
-    fn coincide(&self, a: [f64; 6], b: [f64; 6]) -> bool {
-        let pixel = a[1].hypot(a[4]).min(a[2].hypot(a[5]));
-        let gap: [f64; 6] = std::array::from_fn(|index| a[index] - b[index]);
-        let (width, height) = (self.width as f64, self.height as f64);
-        let corners = [(0.0, 0.0), (width, 0.0), (0.0, height), (width, height)];
-        a.map(f64::to_bits) == b.map(f64::to_bits)
-            || corners.into_iter().all(|(column, row)| {
-                let x = gap[0] + gap[1] * column + gap[2] * row;
-                let y = gap[3] + gap[4] * column + gap[5] * row;
-                x.hypot(y) <= TOLERANCE * pixel
-            })
-    }
-
-    /// Compares images that are still in the sensor's geometry.
-    fn sensor_difference(&self, other: &Self) -> Option<String> {
-        let (ours, theirs) = (self.control_points(), other.control_points());
-        if ours.len() != theirs.len() {
-            let (ours, theirs) = (ours.len(), theirs.len());
-            return Some(format!("they have {ours} and {theirs} control points"));
-        }
-        for (a, b) in ours.iter().zip(&theirs) {
-            if (a.column - b.column).hypot(a.row - b.row) > TOLERANCE
-                || !same_numbers(&[a.x, a.y], &[b.x, b.y])
-            {
-                let show = |p: &ControlPoint| {
-                    format!("column {}, row {} at ({}, {})", p.column, p.row, p.x, p.y)
-                };
-                return Some(format!(
-                    "their control points put {} and {}",
-                    show(a),
-                    show(b)
-                ));
-            }
-        }
-        (!same_numbers(&self.rpc, &other.rpc)).then(|| "their RPC models differ".into())
     }
 }
 
 /// Moves a geotransform's origin right and down by `pixels`.
 fn move_origin([x, a, b, y, d, e]: [f64; 6], pixels: f64) -> [f64; 6] {
     [x + (a + b) * pixels, a, b, y + (d + e) * pixels, d, e]
-}
-
-/// Equality, but for the digits lost in passing through text.
-fn same_numbers(a: &[f64], b: &[f64]) -> bool {
-    let same = |(a, b): (&f64, &f64)| a.to_bits() == b.to_bits() || (a - b).abs() <= 1e-9 * a.abs();
-    a.len() == b.len() && a.iter().zip(b).all(same)
 }

@@ -14,6 +14,9 @@ const MAX_WIDTH: u64 = 1_000_000;
 const MAX_PIXELS: u64 = 100_000_000_000;
 /// The most bytes in one decoded row, through all the blocks side by side.
 const MAX_ROW_BYTES: u64 = 1 << 26;
+/// The most bytes in a block that must be decoded in one go, and in a row of such blocks.
+const MAX_WHOLE_BYTES: u64 = 1 << 28;
+const MAX_WHOLE_ROW_BYTES: u64 = 1 << 30;
 
 /// Says how a size breaks the limits, which are the same for reading and writing.
 pub(crate) fn check_size(width: u64, height: u64, bands: u64) -> Result<(), String> {
@@ -77,14 +80,20 @@ impl Layout {
         let bands = directory.integer(tag::SAMPLES_PER_PIXEL)?.unwrap_or(1);
         check_size(width, height, bands).map_err(|claim| source.absurd(claim))?;
 
-        let codec = Codec::read(directory)?;
         let sample = SampleType::read(directory)?;
-        let predictor = Predictor::read(directory, codec, sample)?;
+        let codec = Codec::read(directory, sample)?;
+        let predictor = Predictor::read(directory, codec.as_ref(), sample)?;
         let interleaved = match directory.integer(tag::PLANAR_CONFIGURATION)? {
             None | Some(1) => bands,
             Some(2) => 1,
             Some(other) => return Err(source.damaged(format!("{other} is no interleaving"))),
         };
+        // Only JPEG's decoder turns these into red, green and blue.
+        if directory.integer(tag::PHOTOMETRIC)? == Some(tag::YCBCR)
+            && !(matches!(codec, Some(Codec::Jpeg(_))) && interleaved == 3)
+        {
+            return Err(source.unsupported_samples("YCbCr colours".into()));
+        }
 
         let (block_width, block_height) = match directory.integer(tag::TILE_WIDTH)? {
             Some(tile_width) => (tile_width, required(tag::TILE_LENGTH, "tile height")?),
@@ -127,19 +136,40 @@ impl Layout {
             offsets: either(tag::TILE_OFFSETS, tag::STRIP_OFFSETS)?,
             byte_counts: either(tag::TILE_BYTE_COUNTS, tag::STRIP_BYTE_COUNTS)?,
         };
-        layout.supply_byte_count();
+        layout.supply_byte_counts(source);
         layout.check_blocks(source)?;
+        layout.check_whole_blocks(source)?;
         Ok(layout)
     }
 
-    /// Simple writers leave out the length of a lone uncompressed strip, and GDAL allows it.
-    fn supply_byte_count(&mut self) {
-        if self.codec.is_none()
-            && matches!(self.offsets[..], [offset] if offset > 0)
-            && matches!(self.byte_counts[..], [] | [0])
-        {
-            self.byte_counts = vec![self.row_bytes as u64 * self.block_height as u64];
+    /// Simple writers leave out the length of a plane's only block, or give a lone block the
+    /// length 0. GDAL allows both: with an offset, such a block is not sparse.
+    fn supply_byte_counts(&mut self, source: &Source) {
+        let is_unstated =
+            self.byte_counts.is_empty() || self.offsets.len() == 1 && self.byte_counts == [0];
+        if !is_unstated || self.across() > 1 || self.down() > 1 {
+            return;
         }
+        let length = |&offset: &u64| match self.codec {
+            _ if offset == 0 => 0,
+            None => self.block_bytes(),
+            // A decoder stops where its data does.
+            Some(_) => source.length.saturating_sub(offset).max(1),
+        };
+        self.byte_counts = self.offsets.iter().map(length).collect();
+    }
+
+    fn check_whole_blocks(&self, source: &Source) -> Result<(), Error> {
+        let (one, across) = (self.block_bytes(), self.across() as u64);
+        if self.codec.as_ref().is_none_or(Codec::streams)
+            || one <= MAX_WHOLE_BYTES && one * across <= MAX_WHOLE_ROW_BYTES
+        {
+            return Ok(());
+        }
+        Err(source.absurd(format!(
+            "{across} JPEG or LERC block(s) of {one} bytes side by side, and the limits are \
+             {MAX_WHOLE_BYTES} for one and {MAX_WHOLE_ROW_BYTES} together"
+        )))
     }
 
     /// Finds a short file or an inflated size now, rather than hours into a scene.
@@ -166,7 +196,7 @@ impl Layout {
                 return Err(source.damaged(format!("block {} has no offset", block.index)));
             }
             let decoded = block.rows.len() as u64 * self.row_bytes as u64;
-            if decoded > stored.saturating_mul(self.codec.map_or(1, Codec::best_ratio)) {
+            if decoded > stored.saturating_mul(self.codec.as_ref().map_or(1, Codec::best_ratio)) {
                 return Err(source.absurd(format!(
                     "{width} × {height} pixels need {decoded} bytes from a block of {stored}"
                 )));
@@ -174,6 +204,11 @@ impl Layout {
             end = end.max(block.bytes.end);
         }
         source.require(0, end)
+    }
+
+    /// The bytes in a decoded block, with any padding.
+    pub(crate) fn block_bytes(&self) -> u64 {
+        self.row_bytes as u64 * self.block_height as u64
     }
 
     /// The number of blocks side by side.

@@ -24,16 +24,22 @@
 // The TIFF crates refuse complex samples and decode a block whole, however large it is, so the
 // container is handled here and only the codecs come from crates.
 
+mod alignment;
 mod band;
 mod blocks;
+mod calibration;
 mod codec;
 mod crs;
 mod directory;
 mod grid;
 mod header;
 mod layout;
+mod mask;
+mod metadata;
 mod predictor;
+mod raster;
 mod reader;
+mod rpc;
 mod sample;
 mod sidecar;
 mod source;
@@ -45,6 +51,7 @@ mod xml;
 
 pub use band::Band;
 pub use grid::{ControlPoint, Grid};
+pub(crate) use raster::Access;
 pub use reader::Reader;
 pub(crate) use staged::StagedFile;
 pub use writer::{Compression, Writer};

@@ -18,11 +18,11 @@ pub(crate) enum Predictor {
 impl Predictor {
     pub(crate) fn read(
         directory: &Directory<'_>,
-        codec: Option<Codec>,
+        codec: Option<&Codec>,
         sample: SampleType,
     ) -> Result<Self, Error> {
         // The tag belongs to the other codecs, and GDAL ignores it here.
-        if matches!(codec, None | Some(Codec::PackBits)) {
+        if !codec.is_some_and(Codec::takes_predictor) {
             return Ok(Self::None);
         }
         match (directory.integer(tag::PREDICTOR)?, sample.bits()) {

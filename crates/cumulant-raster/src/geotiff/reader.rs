@@ -1,32 +1,27 @@
 //! Reads bands of a GeoTIFF as `f64`.
 
-use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
-use super::band::{Band, Calibration};
-use super::blocks::{Blocks, Request};
+use super::band::Band;
+use super::calibration::Calibration;
 use super::directory::Directory;
 use super::grid::Grid;
-use super::layout::{Block, Layout, overlap};
-use super::sample::Run;
+use super::layout::Layout;
+use super::mask::Mask;
+use super::metadata::Metadata;
+use super::raster::{Access, Raster};
 use super::sidecar;
 use super::source::Source;
 use crate::Error;
 
-/// The most rows, and the most bytes in a plane, that are kept from one read for the next.
-const KEPT_ROWS: usize = 256;
-const KEPT_BYTES: usize = 1 << 26;
-/// A block this small takes less room decoded than its decoder does.
-const SMALL_BLOCK_BYTES: u64 = 1 << 17;
-/// The largest row of blocks that a region decodes whole, and so checks against its checksums.
-const REGION_BYTES: u64 = 1 << 25;
-
 /// An open GeoTIFF: its first full-resolution image.
 ///
-/// Values come as `f64`, row after row, with GDAL's scale and offset applied, nodata as NaN and
-/// complex samples as their modulus. Bands, rows and columns count from 0.
+/// Values come as `f64`, row after row, with GDAL's scale and offset applied and complex samples
+/// as their modulus. A pixel is NaN if it is nodata, or if a mask or an alpha band hides it. Bands,
+/// rows and columns count from 0.
 ///
 /// ```no_run
 /// use cumulant_raster::geotiff::Reader;
@@ -45,65 +40,47 @@ const REGION_BYTES: u64 = 1 << 25;
 pub struct Reader {
     grid: Grid,
     bands: Vec<Band>,
-    layout: Layout,
-    blocks: Blocks,
+    raster: Raster,
+    mask: Mask,
 }
 
 /// A band being read, and the buffer that it fills.
 struct Target<'a> {
-    band: usize,
     calibration: Calibration,
     out: &'a mut [f64],
 }
 
-impl Target<'_> {
-    /// Fills a block's share of one `row` of the buffer. A sparse block has no `samples`.
-    fn store(
-        &mut self,
-        layout: &Layout,
-        block: &Block,
-        row: usize,
-        columns: &Range<usize>,
-        samples: Option<&[u8]>,
-    ) {
-        let shared = overlap(&block.columns, columns);
-        let start = row * columns.len() + shared.start - columns.start;
-        let out = &mut self.out[start..][..shared.len()];
-        let Some(row) = samples else {
-            return out.fill(self.calibration.sparse);
-        };
-        let stride = layout.interleaved;
-        let first = (shared.start - block.columns.start) * stride + self.band % stride;
-        let run = Run { row, first, stride };
-        layout.sample.convert(run, &self.calibration, out);
-    }
-}
-
 impl Reader {
-    /// Opens a file and checks its header. No pixel is read.
+    /// Opens a file, with the files beside it that GDAL would use, and checks its header. No pixel is read.
     ///
     /// # Errors
     ///
     /// [`Error::Read`], [`Error::NotTiff`], [`Error::Truncated`], [`Error::AbsurdSize`],
     /// [`Error::Damaged`], [`Error::UnsupportedCompression`] or [`Error::UnsupportedSamples`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let source = Source::open(path.as_ref())?;
+        let source = Arc::new(Source::open(path.as_ref())?);
         let directory = Directory::first_image(&source)?;
         let layout = Layout::read(&directory)?;
         let mut grid = Grid::read(&directory, layout.width, layout.height)?;
+        // Each source overrides the one before it.
         let mut bands = Band::read_all(&directory, layout.sample, layout.bands)?;
-        sidecar::apply(&source.path, &mut grid, &mut bands)?;
+        let mut metadata = Metadata::read(&directory, &mut bands)?;
+        if let (Some((scale, offset)), [band]) = (grid.take_vertical_scaling(), &mut bands[..]) {
+            band.set_scaling(scale, offset);
+        }
+        sidecar::apply(&source.path, &mut grid, &mut bands, &mut metadata)?;
+        let mask = Mask::find(&source, directory, &layout, &bands, &metadata)?;
         Ok(Self {
             grid,
             bands,
-            layout,
-            blocks: Blocks::new(source),
+            raster: Raster::new(source, layout),
+            mask,
         })
     }
 
     /// The path that was opened.
     pub fn path(&self) -> &Path {
-        &self.blocks.source.path
+        self.raster.path()
     }
 
     /// The image's size and place on the ground.
@@ -163,9 +140,13 @@ impl Reader {
         bands: &[usize],
         out: &mut [impl AsMut<[f64]>],
     ) -> Result<(), Error> {
-        let columns = 0..self.layout.width;
-        let targets = self.targets(&rows, &columns, bands, out)?;
-        self.read(&rows, &columns, targets, SMALL_BLOCK_BYTES)
+        self.read(
+            &rows,
+            &(0..self.grid.width()),
+            bands,
+            out,
+            Access::Streaming,
+        )
     }
 
     /// Reads a rectangle of each of `bands` into the matching buffer of `out`.
@@ -182,10 +163,7 @@ impl Reader {
         bands: &[usize],
         out: &mut [impl AsMut<[f64]>],
     ) -> Result<(), Error> {
-        let targets = self.targets(&rows, &columns, bands, out)?;
-        let across = columns.len().div_ceil(self.layout.block_width) + 1;
-        let share = REGION_BYTES / across as u64;
-        self.read(&rows, &columns, targets, share.max(SMALL_BLOCK_BYTES))
+        self.read(&rows, &columns, bands, out, Access::Verified)
     }
 
     /// Checks that a region lies inside the image, before buffers are made for it.
@@ -194,18 +172,19 @@ impl Reader {
     ///
     /// [`Error::RegionOutOfRange`] if it does not.
     pub fn check_region(&self, rows: &Range<usize>, columns: &Range<usize>) -> Result<(), Error> {
-        let Layout { width, height, .. } = self.layout;
-        let inside = |range: &Range<usize>, size| range.start <= range.end && range.end <= size;
-        if inside(rows, height) && inside(columns, width) {
-            return Ok(());
-        }
-        Err(Error::RegionOutOfRange {
-            path: self.path().into(),
-            rows: rows.clone(),
-            columns: columns.clone(),
-            height,
-            width,
-        })
+        self.grid.check_region(rows, columns, self.path(), false)
+    }
+
+    pub(crate) fn read(
+        &mut self,
+        rows: &Range<usize>,
+        columns: &Range<usize>,
+        bands: &[usize],
+        out: &mut [impl AsMut<[f64]>],
+        access: Access,
+    ) -> Result<(), Error> {
+        let targets = self.targets(rows, columns, bands, out)?;
+        self.fill(rows, columns, bands, targets, access)
     }
 
     fn targets<'a>(
@@ -232,68 +211,42 @@ impl Reader {
                 let length = out.len();
                 return Err(wrong(format!("a buffer of {length} for {pixels} pixels")));
             }
-            targets.push(Target {
-                band,
-                calibration,
-                out,
-            });
+            targets.push(Target { calibration, out });
         }
         Ok(targets)
     }
 
-    /// Fills the targets. Blocks of up to `whole_bytes` are decoded in one go.
-    fn read(
+    fn fill(
         &mut self,
         rows: &Range<usize>,
         columns: &Range<usize>,
+        bands: &[usize],
         mut targets: Vec<Target<'_>>,
-        whole_bytes: u64,
+        access: Access,
     ) -> Result<(), Error> {
-        if rows.is_empty() || columns.is_empty() {
-            return Ok(());
-        }
-        let (layout, blocks) = (&self.layout, &mut self.blocks);
-        let stride = layout.interleaved;
-        let whole = layout.block_height as u64 * layout.row_bytes as u64 <= whole_bytes;
-        let kept_rows = (KEPT_BYTES / (layout.row_bytes * layout.across())).clamp(1, KEPT_ROWS);
-        let planes: BTreeSet<_> = targets.iter().map(|target| target.band / stride).collect();
-
-        for top in rows.clone().step_by(kept_rows) {
-            let piece = top..top + kept_rows.min(rows.end - top);
-            let kept = piece.end.saturating_sub(kept_rows).max(rows.start)..piece.end;
-            blocks.retain(|index| {
-                let block = layout.block(index);
-                // Another plane may be read next, over the same rows.
-                let useful = if planes.contains(&block.plane) {
-                    &kept
-                } else {
-                    rows
-                };
-                !overlap(&block.rows, useful).is_empty()
-                    && !overlap(&block.columns, columns).is_empty()
-            });
-
-            for &plane in &planes {
-                for block in layout.blocks_in(plane, &piece, columns) {
-                    let request = Request {
-                        rows: overlap(&block.rows, &piece),
-                        keep_from: kept.start,
-                        whole,
-                    };
-                    let mut store = |row, samples: Option<&[u8]>| {
-                        let in_plane = |target: &&mut Target<'_>| target.band / stride == plane;
-                        for target in targets.iter_mut().filter(in_plane) {
-                            target.store(layout, &block, row - rows.start, columns, samples);
-                        }
-                    };
-                    if block.bytes.is_empty() {
-                        request.rows.for_each(|row| store(row, None));
-                    } else {
-                        let visit = |row, samples: &[u8]| store(row, Some(samples));
-                        blocks.for_each_row(layout, &block, &request, visit)?;
-                    }
-                }
+        let mut sieve = self.mask.sieve(bands, rows.len() * columns.len());
+        let (mut wanted, witnesses) = (bands.to_vec(), sieve.bands());
+        match &mut self.mask.raster {
+            Some(raster) => {
+                raster.for_each_run(rows, columns, &witnesses, access, |slot, at, run| {
+                    sieve.note(slot, at, run);
+                })?
             }
+            // One pass serves both, so that no block is decoded twice.
+            None => wanted.extend(witnesses),
+        }
+        self.raster.for_each_run(
+            rows,
+            columns,
+            &wanted,
+            access,
+            |slot, at, run| match targets.get_mut(slot) {
+                Some(target) => target.calibration.convert(run, &mut target.out[at]),
+                None => sieve.note(slot - bands.len(), at, run),
+            },
+        )?;
+        for (slot, target) in targets.into_iter().enumerate() {
+            sieve.hide(slot, target.out);
         }
         Ok(())
     }

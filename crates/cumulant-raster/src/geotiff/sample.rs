@@ -1,6 +1,8 @@
 //! The types of sample, and their conversion to `f64`.
 
-use super::band::Calibration;
+use std::ops::RangeInclusive;
+
+use super::calibration::Calibration;
 use super::directory::Directory;
 use super::tag;
 use crate::Error;
@@ -34,9 +36,6 @@ impl SampleType {
             [first, ref rest @ ..] if rest.iter().all(|&value| value == first) => Ok(first),
             _ => Err(refuse("bands of different types")),
         };
-        if directory.integer(tag::PHOTOMETRIC)? == Some(6) {
-            return Err(refuse("YCbCr colours"));
-        }
         if directory.integer(tag::FILL_ORDER)? == Some(2) {
             return Err(refuse("bytes with their bits reversed"));
         }
@@ -105,38 +104,62 @@ impl SampleType {
         )
     }
 
-    /// Fills `out` with the calibrated values of a run of little-endian samples.
-    pub(crate) fn convert(self, run: Run<'_>, band: &Calibration, out: &mut [f64]) {
+    /// The sample that GDAL makes of a number in its metadata; NaN if there is none.
+    pub(crate) fn cast(self, number: f64) -> f64 {
+        match self.integers() {
+            Some(all) if all.contains(&number) => number.trunc(),
+            Some(_) => f64::NAN,
+            None if self.word_bytes() < 8 => (number as f32).into(),
+            None => number,
+        }
+    }
+
+    /// The numbers that a sample, or each part of a complex one, can hold; `None` for floats.
+    pub(crate) fn integers(self) -> Option<RangeInclusive<f64>> {
+        let bits = self.bits() / if self.is_complex() { 2 } else { 1 };
+        let count = (1_u128 << bits) as f64;
         match self {
-            Self::U8 => run.real(band, out, u8::from_le_bytes),
-            Self::I8 => run.real(band, out, i8::from_le_bytes),
-            Self::U16 => run.real(band, out, u16::from_le_bytes),
-            Self::I16 => run.real(band, out, i16::from_le_bytes),
-            Self::U32 => run.real(band, out, u32::from_le_bytes),
-            Self::I32 => run.real(band, out, i32::from_le_bytes),
-            Self::U64 => run.real(band, out, |raw| u64::from_le_bytes(raw) as f64),
-            Self::I64 => run.real(band, out, |raw| i64::from_le_bytes(raw) as f64),
-            Self::Packed(bits) => run.packed(band, out, bits.into()),
-            Self::F16 => run.real(band, out, half_from_le_bytes),
-            Self::F32 => run.real(band, out, f32::from_le_bytes),
-            Self::F64 => run.real(band, out, f64::from_le_bytes),
-            Self::ComplexI16 => run.complex(band, out, i16::from_le_bytes),
-            Self::ComplexI32 => run.complex(band, out, i32::from_le_bytes),
-            Self::ComplexF32 => run.complex(band, out, f32::from_le_bytes),
-            Self::ComplexF64 => run.complex(band, out, f64::from_le_bytes),
+            _ if self.is_float() => None,
+            Self::U8 | Self::U16 | Self::U32 | Self::U64 | Self::Packed(_) => {
+                Some(0.0..=count - 1.0)
+            }
+            _ => Some(-count / 2.0..=count / 2.0 - 1.0),
         }
     }
 }
 
-/// Every `stride`-th sample of a row, from the sample `first` on.
+/// Every `stride`-th sample of a little-endian row, from the sample `first` on.
 #[derive(Clone, Copy)]
 pub(crate) struct Run<'a> {
+    pub sample: SampleType,
     pub row: &'a [u8],
     pub first: usize,
     pub stride: usize,
 }
 
 impl Run<'_> {
+    /// Fills `out` with the calibrated values.
+    pub(crate) fn convert(self, band: &Calibration, out: &mut [f64]) {
+        match self.sample {
+            SampleType::U8 => self.real(band, out, u8::from_le_bytes),
+            SampleType::I8 => self.real(band, out, i8::from_le_bytes),
+            SampleType::U16 => self.real(band, out, u16::from_le_bytes),
+            SampleType::I16 => self.real(band, out, i16::from_le_bytes),
+            SampleType::U32 => self.real(band, out, u32::from_le_bytes),
+            SampleType::I32 => self.real(band, out, i32::from_le_bytes),
+            SampleType::U64 => self.real(band, out, |raw| u64::from_le_bytes(raw) as f64),
+            SampleType::I64 => self.real(band, out, |raw| i64::from_le_bytes(raw) as f64),
+            SampleType::Packed(bits) => self.packed(band, out, bits.into()),
+            SampleType::F16 => self.real(band, out, half_from_le_bytes),
+            SampleType::F32 => self.real(band, out, f32::from_le_bytes),
+            SampleType::F64 => self.real(band, out, f64::from_le_bytes),
+            SampleType::ComplexI16 => self.complex(band, out, i16::from_le_bytes),
+            SampleType::ComplexI32 => self.complex(band, out, i32::from_le_bytes),
+            SampleType::ComplexF32 => self.complex(band, out, f32::from_le_bytes),
+            SampleType::ComplexF64 => self.complex(band, out, f64::from_le_bytes),
+        }
+    }
+
     fn real<const N: usize, T: Into<f64>>(
         self,
         band: &Calibration,

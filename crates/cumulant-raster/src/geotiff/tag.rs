@@ -19,6 +19,7 @@ pub(crate) const TILE_OFFSETS: u16 = 324;
 pub(crate) const TILE_BYTE_COUNTS: u16 = 325;
 pub(crate) const EXTRA_SAMPLES: u16 = 338;
 pub(crate) const SAMPLE_FORMAT: u16 = 339;
+pub(crate) const JPEG_TABLES: u16 = 347;
 pub(crate) const PIXEL_SCALE: u16 = 33550;
 pub(crate) const TIE_POINTS: u16 = 33922;
 pub(crate) const TRANSFORMATION: u16 = 34264;
@@ -27,7 +28,11 @@ pub(crate) const GEO_DOUBLES: u16 = 34736;
 pub(crate) const GEO_TEXT: u16 = 34737;
 pub(crate) const GDAL_METADATA: u16 = 42112;
 pub(crate) const GDAL_NODATA: u16 = 42113;
+pub(crate) const LERC_PARAMETERS: u16 = 50674;
 pub(crate) const RPC: u16 = 50844;
+
+/// The value of `PHOTOMETRIC` for a brightness and two differences of colour.
+pub(crate) const YCBCR: u64 = 6;
 
 /// The type of a tag's values.
 pub(crate) mod kind {

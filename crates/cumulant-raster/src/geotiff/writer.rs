@@ -16,7 +16,7 @@ use super::header::{self, Field, HEADER_BYTES};
 use super::layout::{check_size, overlap};
 use super::staged::StagedFile;
 use super::strip::{Deflater, PartialStrip};
-use super::{band, sidecar, tag};
+use super::{metadata, sidecar, tag};
 use crate::{Error, lock};
 
 /// The size that a strip has at most, unless one row is longer.
@@ -114,7 +114,7 @@ impl Writer {
             path: path.into(),
             grid: grid.clone(),
             bands,
-            metadata: band::describe(descriptions),
+            metadata: metadata::describe(descriptions),
             compression,
             strip_rows,
             output: Mutex::new(Output {
@@ -167,7 +167,8 @@ impl Writer {
 
     /// Completes the file and puts it at its path.
     ///
-    /// If that replaces an image, its `.aux.xml` and `.ovr` files go with it, as they do in GDAL.
+    /// If that replaces an image, its `.aux.xml`, `.ovr` and `.msk` files go with it, as they do in
+    /// GDAL. A coordinate system that GeoTIFF's keys cannot hold goes into a new `.aux.xml` file.
     ///
     /// # Errors
     ///
@@ -184,11 +185,18 @@ impl Writer {
         }
         let failed = |cause| Error::writing(&self.path, cause);
         self.write_directory().map_err(failed)?;
+        let auxiliary = self.grid.crs().unkeyed();
+        let auxiliary = auxiliary.map(|crs| sidecar::stage_crs(&self.path, crs));
+        let auxiliary = auxiliary.transpose().map_err(failed)?;
         let output = self.output.into_inner();
         let file = output.unwrap_or_else(PoisonError::into_inner).file;
         if file.commit().map_err(failed)? {
             sidecar::remove_stale(&self.path);
         }
+        auxiliary
+            .map(StagedFile::commit)
+            .transpose()
+            .map_err(failed)?;
         Ok(())
     }
 

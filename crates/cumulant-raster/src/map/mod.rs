@@ -139,7 +139,7 @@ impl Map {
     /// # Errors
     ///
     /// If the model, formula, window or outputs do not suit each other or the scene; if the
-    /// [response is mostly negative](Error::NegativeResponse); if an output
+    /// [response is largely negative](Error::NegativeResponse); if an output
     /// [is an input](Error::SameFile); or if a file cannot be read or written. No partial file is
     /// left, and one that was at `output` stays as it was.
     pub fn run(&self, scene: &mut Scene, output: impl AsRef<Path>) -> Result<MapReport, Error> {

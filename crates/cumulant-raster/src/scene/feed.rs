@@ -3,13 +3,15 @@
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard};
 
-use crate::geotiff::Reader;
-use crate::{Error, lock};
+use crate::geotiff::{Access, Grid, Reader};
+use crate::{Error, Region, lock};
 
 /// A file is opened once, so that its blocks are decoded once for all its bands.
 #[derive(Debug)]
 pub(crate) struct File {
     pub reader: Reader,
+    /// Its `[column, row]` at which the scene begins.
+    pub corner: [usize; 2],
     /// Which of its bands are read.
     pub indices: Vec<usize>,
     /// Where each of those is among the scene's, in rising order.
@@ -17,12 +19,32 @@ pub(crate) struct File {
 }
 
 impl File {
-    /// This file's share of the scene's planes.
-    pub(crate) fn own_planes<'a>(&self, planes: &'a mut [Vec<f64>]) -> Vec<&'a mut Vec<f64>> {
+    /// A region of the scene, in this file's rows and columns.
+    pub(crate) fn own_region(&self, region: &Region) -> Region {
+        let [column, row] = self.corner;
+        let shift = |range: Range<usize>, by| range.start + by..range.end + by;
+        Region::new(shift(region.rows(), row), shift(region.columns(), column))
+    }
+
+    /// Fills this file's share of the scene's planes with a region of the scene.
+    pub(crate) fn read(
+        &mut self,
+        region: &Region,
+        planes: &mut [Vec<f64>],
+        access: Access,
+    ) -> Result<(), Error> {
         let own = (0..)
             .zip(planes)
             .filter(|(place, _)| self.places.contains(place));
-        own.map(|(_, plane)| plane).collect()
+        let mut out: Vec<_> = own.map(|(_, plane)| plane).collect();
+        let region = self.own_region(region);
+        self.reader.read(
+            &region.rows(),
+            &region.columns(),
+            &self.indices,
+            &mut out,
+            access,
+        )
     }
 }
 
@@ -31,13 +53,15 @@ pub(crate) struct Feed<'a> {
     files: Vec<Mutex<&'a mut File>>,
     bands: usize,
     width: usize,
+    height: usize,
 }
 
 impl<'a> Feed<'a> {
-    pub(crate) fn new(files: &'a mut [File]) -> Self {
+    pub(crate) fn new(files: &'a mut [File], grid: &Grid) -> Self {
         Self {
             bands: files.iter().map(|file| file.places.len()).sum(),
-            width: files[0].reader.grid().width(),
+            width: grid.width(),
+            height: grid.height(),
             files: files.iter_mut().map(Mutex::new).collect(),
         }
     }
@@ -59,10 +83,17 @@ impl<'a> Feed<'a> {
         for plane in planes.iter_mut() {
             resize(plane, rows.len() * self.width);
         }
-        while let Some(mut guard) = held {
-            let file = &mut **guard;
-            let out = &mut file.own_planes(planes);
-            file.reader.read_rows(rows.clone(), &file.indices, out)?;
+        let region = Region::new(rows.clone(), 0..self.width);
+        while let Some(mut file) = held {
+            // Below the overlap, no later read would reach the checksums.
+            let stops_short = rows.end == self.height
+                && file.own_region(&region).rows().end < file.reader.grid().height();
+            let access = if stops_short {
+                Access::Verified
+            } else {
+                Access::Streaming
+            };
+            file.read(&region, planes, access)?;
             held = files.next().map(lock);
         }
         Ok(())

@@ -2,8 +2,11 @@
 
 mod band;
 mod feed;
+mod overlap;
 mod pixels;
 mod region;
+mod signs;
+mod symmetry;
 
 use std::path::Path;
 
@@ -13,9 +16,10 @@ use cumulant_data::{Formula, Table};
 pub use self::band::NamedBand;
 pub(crate) use self::feed::Feed;
 use self::feed::File;
-pub(crate) use self::pixels::{Preparation, Signs, share_gaps};
+pub(crate) use self::pixels::{Preparation, share_gaps};
 pub use self::region::Region;
-use crate::geotiff::{Grid, Reader};
+pub(crate) use self::signs::Signs;
+use crate::geotiff::{Access, Grid, Reader};
 use crate::looks::Sample;
 use crate::{Error, LooksCheck, Values};
 
@@ -24,8 +28,13 @@ const MAX_TABLE_VALUES: usize = 1 << 27;
 
 /// Named bands of one or more GeoTIFFs, all on one grid.
 ///
+/// Georeferenced files may cover different parts of that grid. The scene is then their overlap,
+/// and its rows and columns count from the overlap's corner; [`cropped`](Self::cropped) says so.
+///
 /// Bands are turned into amplitudes as their [`Values`] say. A pixel is missing where any band is
-/// nodata or not finite, or where the amplitude of a band in the formula's response is not positive.
+/// nodata, masked or not finite, or where the amplitude of a band in the formula's response is not
+/// positive. A band whose sign the response ignores may be negative, and in a response such as
+/// `sqrt(i^2 + q^2)` a pixel is missing only if both parts are zero.
 ///
 /// # Example
 ///
@@ -44,6 +53,7 @@ pub struct Scene {
     names: Vec<String>,
     values: Vec<Values>,
     files: Vec<File>,
+    grid: Grid,
 }
 
 impl Scene {
@@ -53,12 +63,13 @@ impl Scene {
     ///
     /// If there is no band or two share a name; if a file [cannot be opened](Reader::open) or
     /// [lacks the band](Error::BandOutOfRange); or if the files are on
-    /// [different grids](Error::GridMismatch).
+    /// [different grids](Error::GridMismatch) or do not overlap.
     pub fn open(bands: impl IntoIterator<Item = NamedBand>) -> Result<Self, Error> {
         let mut scene = Self {
             names: Vec::new(),
             values: Vec::new(),
             files: Vec::new(),
+            grid: Grid::new(0, 0),
         };
         for band in bands {
             scene.add(band)?;
@@ -66,12 +77,22 @@ impl Scene {
         if scene.files.is_empty() {
             return Err(Error::invalid_request("a scene needs at least one band"));
         }
+        scene.grid = overlap::crop(&mut scene.files)?;
         Ok(scene)
     }
 
     /// The size and place on the ground that all bands share.
     pub fn grid(&self) -> &Grid {
-        self.files[0].reader.grid()
+        &self.grid
+    }
+
+    /// Each file that reaches beyond the overlap, with the part of it that the scene uses.
+    pub fn cropped(&self) -> impl Iterator<Item = (&Path, Region)> {
+        let whole = Region::whole(&self.grid);
+        self.files.iter().filter_map(move |file| {
+            let used = file.own_region(&whole);
+            (used != Region::whole(file.reader.grid())).then(|| (file.reader.path(), used))
+        })
     }
 
     /// The bands' names, in the order they were given.
@@ -87,7 +108,7 @@ impl Scene {
     ///
     /// If the region is [outside the image](Error::RegionOutOfRange) or has more than 2²⁷ values;
     /// if the formula [names no band](Error::UnknownBand); if the response is
-    /// [mostly negative](Error::NegativeResponse) there; or if a file cannot be read.
+    /// [largely negative](Error::NegativeResponse) there; or if a file cannot be read.
     pub fn table(&mut self, formula: &Formula, region: &Region) -> Result<Table, Error> {
         let preparation = self.preparation(formula)?;
         let planes = self.read_region(&preparation, region)?;
@@ -132,7 +153,7 @@ impl Scene {
 
     /// Lends the files to several threads, which read down them in turn.
     pub(crate) fn feed(&mut self) -> Feed<'_> {
-        Feed::new(&mut self.files)
+        Feed::new(&mut self.files, &self.grid)
     }
 
     fn read_region(
@@ -141,7 +162,10 @@ impl Scene {
         region: &Region,
     ) -> Result<Vec<Vec<f64>>, Error> {
         let (rows, columns) = (region.rows(), region.columns());
-        self.files[0].reader.check_region(&rows, &columns)?;
+        let cropped = self.cropped().next().map(|(path, _)| path);
+        let path = cropped.unwrap_or(self.files[0].reader.path());
+        self.grid
+            .check_region(&rows, &columns, path, cropped.is_some())?;
         let (pixels, limit) = (
             rows.len().saturating_mul(columns.len()),
             MAX_TABLE_VALUES / self.names.len(),
@@ -154,9 +178,7 @@ impl Scene {
         )?;
         let mut planes: Vec<_> = self.names.iter().map(|_| vec![0.0; pixels]).collect();
         for file in &mut self.files {
-            let out = &mut file.own_planes(&mut planes);
-            file.reader
-                .read_region(rows.clone(), columns.clone(), &file.indices, out)?;
+            file.read(region, &mut planes, Access::Verified)?;
         }
         preparation.check_signs(&preparation.count_signs(&planes, 0..pixels), 0)?;
         preparation.convert(&mut planes);
@@ -177,12 +199,9 @@ impl Scene {
         let open = self.paths().position(|path| path == band.path);
         let at = open.unwrap_or(self.files.len());
         if open.is_none() {
-            let reader = Reader::open(&band.path)?;
-            if let Some(first) = self.files.first() {
-                first.reader.check_same_grid(&reader)?;
-            }
             self.files.push(File {
-                reader,
+                reader: Reader::open(&band.path)?,
+                corner: [0, 0],
                 indices: Vec::new(),
                 places: Vec::new(),
             });

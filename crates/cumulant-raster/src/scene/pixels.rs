@@ -1,9 +1,11 @@
 //! From what files hold to amplitudes, and which pixels are missing.
 
-use std::ops::{AddAssign, Range};
+use std::ops::Range;
 
 use cumulant_data::{Column, Formula, Table};
 
+use super::signs::Signs;
+use super::symmetry::Probe;
 use crate::{Error, Values};
 
 /// The rules that make a scene's bands ready for one formula.
@@ -11,20 +13,28 @@ use crate::{Error, Values};
 pub(crate) struct Preparation {
     bands: Vec<Role>,
     speckled_response: Option<usize>,
+    /// The bands that are the two parts of a complex sample, of which the response takes the modulus.
+    pairs: Vec<[usize; 2]>,
 }
 
 #[derive(Clone, Debug)]
 struct Role {
     name: String,
     values: Values,
-    is_response: bool,
+    rule: Rule,
 }
 
-/// How many of a band's stored values are below zero, and how many above.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Signs {
-    negative: u64,
-    positive: u64,
+/// Which finite values of a band can be used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Rule {
+    /// Those of a covariate, or of a raw band.
+    Any,
+    /// Those of an amplitude in the response.
+    Positive,
+    /// Those of a band whose sign the response ignores.
+    NotZero,
+    /// Those of one of a pair, which must not both be zero.
+    Paired,
 }
 
 impl Preparation {
@@ -36,7 +46,7 @@ impl Preparation {
         let role = |(name, &values): (&String, &Values)| Role {
             name: name.clone(),
             values,
-            is_response: false,
+            rule: Rule::Any,
         };
         let mut bands: Vec<_> = names.iter().zip(values).map(role).collect();
         let (mut speckled_response, responses) = (None, formula.response_variables());
@@ -49,9 +59,9 @@ impl Preparation {
             .trim_matches('`');
         for name in formula.variables().unwrap_or_else(|| responses.clone()) {
             match find_band(names, name)? {
-                Some(band) if responses.contains(&name) => {
-                    bands[band].is_response = true;
-                    if name == response && values[band] != Values::Raw {
+                Some(band) if responses.contains(&name) && values[band] != Values::Raw => {
+                    bands[band].rule = Rule::Positive;
+                    if name == response {
                         speckled_response = Some(band);
                     }
                 }
@@ -62,10 +72,44 @@ impl Preparation {
                 _ => {}
             }
         }
-        Ok(Self {
+        let mut preparation = Self {
             bands,
             speckled_response,
-        })
+            pairs: Vec::new(),
+        };
+        if speckled_response.is_none() {
+            preparation.admit_signed_bands(formula, names);
+        }
+        Ok(preparation)
+    }
+
+    /// Relaxes the rule for the bands of a computed response that need not be amplitudes.
+    fn admit_signed_bands(&mut self, formula: &Formula, names: &[String]) {
+        let Some(mut probe) = Probe::new(formula, names) else {
+            return;
+        };
+        let mut unpaired: Vec<usize> = Vec::new();
+        for band in 0..self.bands.len() {
+            let Role { rule, values, .. } = self.bands[band];
+            if (rule, values) != (Rule::Positive, Values::Amplitude) || !probe.ignores_sign(band) {
+                continue;
+            }
+            match unpaired
+                .iter()
+                .position(|&other| probe.ignores_phase([other, band]))
+            {
+                Some(at) => {
+                    let pair = [unpaired.remove(at), band];
+                    pair.iter()
+                        .for_each(|&band| self.bands[band].rule = Rule::Paired);
+                    self.pairs.push(pair);
+                }
+                None => {
+                    self.bands[band].rule = Rule::NotZero;
+                    unpaired.push(band);
+                }
+            }
+        }
     }
 
     /// The band of amplitudes that is the response as it stands, if one is.
@@ -73,26 +117,24 @@ impl Preparation {
         self.speckled_response
     }
 
-    /// The signs of some stored values of each band; none unless it is a response that cannot be
-    /// negative.
+    /// The signs of some stored values of each band; none unless they could show that it does not
+    /// hold what it was said to.
     pub(crate) fn count_signs(&self, planes: &[Vec<f64>], pixels: Range<usize>) -> Vec<Signs> {
-        let count = |(role, plane): (&Role, &Vec<f64>)| {
-            let mut signs = Signs::default();
-            if role.is_response && matches!(role.values, Values::Amplitude | Values::Intensity) {
-                for &value in &plane[pixels.clone()] {
-                    signs.negative += u64::from((value < 0.0) & (value > f64::NEG_INFINITY));
-                    signs.positive += u64::from(value > 0.0);
-                }
-            }
-            signs
+        let count = |(role, plane): (&Role, &Vec<f64>)| match (role.rule, role.values) {
+            (Rule::Any, _) | (_, Values::Decibels) => Signs::default(),
+            _ => Signs::count(&plane[pixels.clone()]),
         };
         self.bands.iter().zip(planes).map(count).collect()
     }
 
-    /// Refuses a response that would be mostly negative even if the `unseen` pixels were not.
+    /// Refuses a response that would be too negative even if the `unseen` pixels were positive.
     pub(crate) fn check_signs(&self, signs: &[Signs], unseen: u64) -> Result<(), Error> {
-        let mut bands = self.bands.iter().zip(signs);
-        match bands.find(|(_, signs)| signs.negative > signs.positive + unseen) {
+        let is_wrong = |(role, signs): &(&Role, &Signs)| match role.rule {
+            Rule::Any => false,
+            Rule::Positive => signs.rule_out_brightness(unseen),
+            Rule::NotZero | Rule::Paired => signs.rule_out_component(unseen),
+        };
+        match self.bands.iter().zip(signs).find(is_wrong) {
             None => Ok(()),
             Some((role, _)) => Err(Error::NegativeResponse {
                 band: role.name.clone(),
@@ -103,24 +145,29 @@ impl Preparation {
 
     /// Turns each band into amplitudes, and makes every value that cannot be used NaN.
     pub(crate) fn convert(&self, planes: &mut [Vec<f64>]) {
-        for (role, plane) in self.bands.iter().zip(planes) {
+        for (role, plane) in self.bands.iter().zip(&mut *planes) {
             role.values.to_amplitudes(plane);
-            let floor = match role.is_response && role.values != Values::Raw {
-                true => 0.0,
-                false => f64::NEG_INFINITY,
-            };
-            for value in plane {
-                let is_usable = (*value > floor) & (*value < f64::INFINITY);
-                *value = if is_usable { *value } else { f64::NAN };
+            match role.rule {
+                Rule::Any | Rule::Paired => keep(plane, |_| true),
+                Rule::Positive => keep(plane, |value| value > 0.0),
+                Rule::NotZero => keep(plane, |value| value != 0.0),
+            }
+        }
+        for &[first, second] in &self.pairs {
+            let (before, after) = planes.split_at_mut(second);
+            for (real, &imaginary) in before[first].iter_mut().zip(&after[0]) {
+                let is_zero = (*real == 0.0) & (imaginary == 0.0);
+                *real = if is_zero { f64::NAN } else { *real };
             }
         }
     }
 }
 
-impl AddAssign for Signs {
-    fn add_assign(&mut self, other: Self) {
-        self.negative += other.negative;
-        self.positive += other.positive;
+/// Makes NaN of all but the finite values that are `usable`.
+fn keep(values: &mut [f64], usable: impl Fn(f64) -> bool) {
+    for value in values {
+        let is_usable = usable(*value) & (value.abs() < f64::INFINITY);
+        *value = if is_usable { *value } else { f64::NAN };
     }
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::str::FromStr;
 
 use crate::Error;
+use crate::geotiff::Grid;
 
 /// A rectangle of pixels. It is parsed from `ROW,COLUMN,HEIGHT,WIDTH`, counted from 0.
 ///
@@ -23,6 +24,10 @@ impl Region {
     /// The pixels in these rows and columns.
     pub fn new(rows: Range<usize>, columns: Range<usize>) -> Self {
         Self { rows, columns }
+    }
+
+    pub(crate) fn whole(grid: &Grid) -> Self {
+        Self::new(0..grid.height(), 0..grid.width())
     }
 
     /// The rows, from the top.

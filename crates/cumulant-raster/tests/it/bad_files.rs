@@ -66,11 +66,34 @@ fn absurd_sizes_are_refused_on_opening() {
 }
 
 #[test]
+fn a_block_that_is_decoded_whole_has_a_limit() {
+    let error = refusal(LERC, &[(256, 50_000), (257, 50_000)]);
+    assert!(matches!(error, Error::AbsurdSize { .. }));
+    assert_mentions(&error, &["LERC", "limit"]);
+}
+
+#[test]
+fn a_block_of_another_size_than_the_header_says_is_damaged() {
+    let blob = lerc::encode_slice(2, 8, &[7_u16; 16], lerc::Precision::Lossless).unwrap();
+    let (_file, mut reader) = open_bytes(&tiff(&[blob], &[uint16_tags(4, 4, LERC)])).unwrap();
+    assert_mentions(
+        &read_band(&mut reader, 0).unwrap_err(),
+        &["damaged", "2 × 8"],
+    );
+}
+
+#[test]
 fn unsupported_kinds_come_with_a_way_out() {
-    let opening = |name| Reader::open(fixture(name)).unwrap_err();
     for (error, scheme) in [
-        (opening("metadata/jpeg.tif"), "JPEG"),
-        (opening("metadata/lerc.tif"), "LERC"),
+        (refusal(50001, &[]), "WebP"),
+        (
+            refusal(JPEG, &[(258, 12)]),
+            "JPEG compression of these 12-bit",
+        ),
+        (
+            refusal(LERC, &[(258, 64)]),
+            "LERC compression of these 64-bit",
+        ),
         (refusal(LZW, &[(317, 3)]), "predictor 3"),
     ] {
         assert!(matches!(error, Error::UnsupportedCompression { .. }));
@@ -91,11 +114,18 @@ fn unsupported_kinds_come_with_a_way_out() {
 #[test]
 fn a_short_block_or_a_wrong_checksum_is_an_error_every_time() {
     let short = [LZW, DEFLATE, ZSTD, PACKBITS].map(|codec| (codec, compress(codec, &[7; 30])));
-    // The second has padding between the pixels and the checksum.
-    let wrong_checksum = [32, 64].map(|length| {
-        let mut block = compress(DEFLATE, &vec![7; length]);
+    // The longer ones have padding between the pixels and the checksum.
+    let wrong_checksum = [
+        (DEFLATE, 32),
+        (DEFLATE, 64),
+        (ZSTD, 32),
+        (ZSTD, 64),
+        (ZSTD, 99),
+    ];
+    let wrong_checksum = wrong_checksum.map(|(codec, length)| {
+        let mut block = compress(codec, &vec![7; length]);
         *block.last_mut().unwrap() ^= 1;
-        (DEFLATE, block)
+        (codec, block)
     });
     for (codec, block) in short.into_iter().chain(wrong_checksum) {
         let mut tags = uint16_tags(4, 4, codec);
@@ -140,7 +170,7 @@ fn exercise(bytes: &[u8]) -> Result<(), Error> {
 fn no_mutation_causes_a_panic() {
     let mut rng = StdRng::seed_from_u64(3);
     let (mut read, mut refused) = (0, 0);
-    for path in ["layouts", "metadata", "places"]
+    for path in ["layouts", "metadata", "places", "readings", "systems"]
         .into_iter()
         .flat_map(fixtures_in)
     {

@@ -39,7 +39,9 @@ fn places_are_those_that_gdal_reports() {
 #[test]
 fn the_rpc_follows_its_two_error_terms() {
     let truth: Vec<f64> = (1..=90).map(f64::from).collect();
-    assert_eq!(place("rpc").grid().rpc().unwrap()[2..], truth);
+    for name in ["rpc", "rpc_aux", "rpc_rpb", "rpc_txt"] {
+        assert_eq!(place(name).grid().rpc().unwrap()[2..], truth, "{name}");
+    }
     assert_eq!(place("utm").grid().rpc(), None);
 }
 
@@ -69,6 +71,9 @@ fn one_grid_may_be_stored_in_several_ways() {
         ("utm", "utm_rounded"),
         ("utm", "utm_aux"),
         ("gcps", "gcps_aux"),
+        ("custom", "custom_aux"),
+        ("rpc", "rpc_aux"),
+        ("rpc", "rpc_rpb"),
         ("rotated_point", "rotated_point_aux"),
     ] {
         place(first).check_same_grid(&place(second)).unwrap();

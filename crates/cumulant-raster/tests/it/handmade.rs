@@ -9,8 +9,10 @@ use tempfile::NamedTempFile;
 
 pub const NONE: u32 = 1;
 pub const LZW: u32 = 5;
+pub const JPEG: u32 = 7;
 pub const DEFLATE: u32 = 8;
 pub const PACKBITS: u32 = 32773;
+pub const LERC: u32 = 34887;
 pub const ZSTD: u32 = 50000;
 
 /// Tags, each with values of the type LONG.

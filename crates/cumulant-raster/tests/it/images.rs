@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use cumulant::families::Rayleigh;
 use cumulant::links::Log;
 use cumulant::{Firth, Glm};
+use cumulant_data::{Column, Table};
 use cumulant_raster::geotiff::{Compression, Grid, Reader, Writer};
-use cumulant_raster::{Map, MapReport, NamedBand, Scene};
+use cumulant_raster::{Error, Map, MapReport, NamedBand, Scene};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
@@ -29,6 +30,17 @@ pub fn firth() -> Glm {
 
 pub fn map(model: Glm, formula: &str) -> Map {
     Map::new(model, formula.parse().unwrap())
+}
+
+pub fn table(scene: &mut Scene, formula: &str, region: &str) -> Result<Table, Error> {
+    scene.table(&formula.parse().unwrap(), &region.parse().unwrap())
+}
+
+pub fn numbers<'a>(table: &'a Table, name: &str) -> &'a [f64] {
+    match table.column(name).unwrap() {
+        Column::Numbers(numbers) => numbers,
+        other => panic!("{other:?}"),
+    }
 }
 
 /// A folder of images that are all `width` pixels wide.

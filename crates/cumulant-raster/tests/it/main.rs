@@ -1,4 +1,4 @@
-//! The crate's integration tests. `tests/fixtures/make.py` writes their images with GDAL.
+//! The crate's integration tests. The scripts in `tests/fixtures` write their images with GDAL.
 
 mod bad_files;
 mod grids;
@@ -6,11 +6,15 @@ mod handmade;
 mod images;
 mod looks;
 mod maps;
+mod overlaps;
 mod previews;
 mod reading;
+mod readings;
 mod scenes;
+mod signs;
 mod stopping;
 mod streaming;
 mod support;
+mod systems;
 mod values;
 mod writing;

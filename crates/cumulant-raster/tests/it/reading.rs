@@ -5,7 +5,7 @@ use cumulant_raster::geotiff::Reader;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-use crate::handmade::{NONE, open_bytes, tiff, uint16_tags};
+use crate::handmade::*;
 use crate::support::*;
 
 const NAN: f64 = f64::NAN;
@@ -87,7 +87,7 @@ fn nodata_is_found_before_the_scale_and_offset_of_each_band() {
 fn nodata_in_floats_and_complex_numbers() {
     for (name, truth) in [
         ("nodata_f32", [NAN, (-9999.8_f32).into(), NAN, 0.0]),
-        ("nodata_lowest", [NAN, NAN, (-3e38_f32).into(), 0.0]),
+        ("nodata_lowest", [NAN, NAN, -1e30, 0.0]),
         ("nodata_zero_complex", [NAN, 5.0, 5.0, 5.0]),
         ("nodata_complex", [NAN, NAN, 99.0, 0.0]),
     ] {
@@ -124,11 +124,24 @@ fn an_overview_and_a_mask_before_the_image_are_passed_over() {
 }
 
 #[test]
-fn a_plain_strip_needs_no_length_and_has_no_predictor() {
+fn a_plain_strip_has_no_predictor() {
     let mut tags = uint16_tags(2, 1, NONE);
-    tags.extend([(279, vec![0]), (317, vec![2])]);
+    tags.insert(317, vec![2]);
     let (_file, mut reader) = open_bytes(&tiff(&[vec![7, 0, 1, 1]], &[tags])).unwrap();
     assert_eq!(read_band(&mut reader, 0).unwrap(), [7.0, 257.0]);
+}
+
+#[test]
+fn a_lone_strip_needs_no_length() {
+    for codec in [NONE, LZW, DEFLATE, ZSTD, PACKBITS] {
+        for length in [vec![0], vec![]] {
+            let mut tags = uint16_tags(2, 1, codec);
+            tags.insert(279, length);
+            let block = compress(codec, &[7, 0, 1, 1]);
+            let (_file, mut reader) = open_bytes(&tiff(&[block], &[tags])).unwrap();
+            assert_eq!(read_band(&mut reader, 0).unwrap(), [7.0, 257.0]);
+        }
+    }
 }
 
 #[test]

@@ -1,21 +1,9 @@
 //! Named bands, and regions of them as tables.
 
-use cumulant_data::{Column, Table};
 use cumulant_raster::{Error, NamedBand, Region, Scene, Values};
 
-use crate::images::{Folder, assert_close};
+use crate::images::{Folder, assert_close, numbers, table};
 use crate::support::{assert_mentions, assert_same, expected, fixture, tabulate};
-
-fn table(scene: &mut Scene, formula: &str, region: &str) -> Result<Table, Error> {
-    scene.table(&formula.parse().unwrap(), &region.parse().unwrap())
-}
-
-fn numbers<'a>(table: &'a Table, name: &str) -> &'a [f64] {
-    match table.column(name).unwrap() {
-        Column::Numbers(numbers) => numbers,
-        other => panic!("{other:?}"),
-    }
-}
 
 #[test]
 fn each_name_gets_its_own_band_whatever_the_order_of_the_files() {

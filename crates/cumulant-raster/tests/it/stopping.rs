@@ -107,7 +107,7 @@ fn an_output_may_not_be_an_input_or_the_other_output() {
 }
 
 #[test]
-fn a_response_is_refused_only_if_most_of_the_whole_scene_is_negative() {
+fn a_negative_filling_is_refused_only_if_it_is_half_of_the_whole_scene() {
     let folder = Folder::new(10);
     for (negative_rows, is_refused) in [(0..45, false), (45..100, true), (0..100, true)] {
         let mut y = speckle(1000, 1, 1);
