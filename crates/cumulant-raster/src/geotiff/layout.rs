@@ -14,9 +14,9 @@ const MAX_WIDTH: u64 = 1_000_000;
 const MAX_PIXELS: u64 = 100_000_000_000;
 /// The most bytes in one decoded row, through all the blocks side by side.
 const MAX_ROW_BYTES: u64 = 1 << 26;
-/// The most bytes in a block that must be decoded in one go, and in a row of such blocks.
-const MAX_WHOLE_BYTES: u64 = 1 << 28;
-const MAX_WHOLE_ROW_BYTES: u64 = 1 << 30;
+/// The most bytes that the decoder of one block may hold, and those of a row of blocks together.
+const MAX_HELD_BYTES: u64 = 1 << 28;
+const MAX_HELD_ROW_BYTES: u64 = 1 << 31;
 
 /// Says how a size breaks the limits, which are the same for reading and writing.
 pub(crate) fn check_size(width: u64, height: u64, bands: u64) -> Result<(), String> {
@@ -138,7 +138,7 @@ impl Layout {
         };
         layout.supply_byte_counts(source);
         layout.check_blocks(source)?;
-        layout.check_whole_blocks(source)?;
+        layout.check_memory(source)?;
         Ok(layout)
     }
 
@@ -159,16 +159,15 @@ impl Layout {
         self.byte_counts = self.offsets.iter().map(length).collect();
     }
 
-    fn check_whole_blocks(&self, source: &Source) -> Result<(), Error> {
-        let (one, across) = (self.block_bytes(), self.across() as u64);
-        if self.codec.as_ref().is_none_or(Codec::streams)
-            || one <= MAX_WHOLE_BYTES && one * across <= MAX_WHOLE_ROW_BYTES
-        {
+    fn check_memory(&self, source: &Source) -> Result<(), Error> {
+        let held = |codec: &Codec| codec.held_bytes(self.block_bytes());
+        let (one, across) = (self.codec.as_ref().map_or(0, held), self.across() as u64);
+        if one <= MAX_HELD_BYTES && one * across <= MAX_HELD_ROW_BYTES {
             return Ok(());
         }
         Err(source.absurd(format!(
-            "{across} JPEG or LERC block(s) of {one} bytes side by side, and the limits are \
-             {MAX_WHOLE_BYTES} for one and {MAX_WHOLE_ROW_BYTES} together"
+            "{across} block(s) side by side that take {one} bytes each to decode, and the limits \
+             are {MAX_HELD_BYTES} for one and {MAX_HELD_ROW_BYTES} together"
         )))
     }
 

@@ -51,8 +51,8 @@ impl StagedFile {
         self.file.write_all(bytes)
     }
 
-    /// Puts the file at its target, and says whether that replaced another.
-    pub(crate) fn commit(self) -> io::Result<bool> {
+    /// Puts the file at its target.
+    pub(crate) fn commit(self) -> io::Result<()> {
         let name = match self.name {
             Some(name) => {
                 // Network file systems, which have no unnamed files, report a full disk only now.
@@ -64,9 +64,8 @@ impl StagedFile {
                 .into_temp_path(),
         };
         drop(self.file);
-        let replaces = self.target.exists();
         name.persist(&self.target)?;
-        Ok(replaces)
+        Ok(())
     }
 }
 
@@ -176,7 +175,7 @@ mod tests {
             staged.write_at(0, b"new")?;
             assert_eq!(folder.path().read_dir()?.count(), 2);
             if commit {
-                assert!(staged.commit()?);
+                staged.commit()?;
             } else {
                 drop(staged);
             }

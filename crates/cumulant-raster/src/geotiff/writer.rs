@@ -167,8 +167,8 @@ impl Writer {
 
     /// Completes the file and puts it at its path.
     ///
-    /// If that replaces an image, its `.aux.xml`, `.ovr` and `.msk` files go with it, as they do in
-    /// GDAL. A coordinate system that GeoTIFF's keys cannot hold goes into a new `.aux.xml` file.
+    /// The `.aux.xml`, `.ovr` and `.msk` files of an earlier image at that path are removed. A
+    /// coordinate system that GeoTIFF's keys cannot hold goes into a new `.aux.xml` file.
     ///
     /// # Errors
     ///
@@ -190,14 +190,9 @@ impl Writer {
         let auxiliary = auxiliary.transpose().map_err(failed)?;
         let output = self.output.into_inner();
         let file = output.unwrap_or_else(PoisonError::into_inner).file;
-        if file.commit().map_err(failed)? {
-            sidecar::remove_stale(&self.path);
-        }
-        auxiliary
-            .map(StagedFile::commit)
-            .transpose()
-            .map_err(failed)?;
-        Ok(())
+        file.commit().map_err(failed)?;
+        sidecar::remove_stale(&self.path);
+        auxiliary.map_or(Ok(()), StagedFile::commit).map_err(failed)
     }
 
     /// Checks the rows that `bands` holds, and marks them as taken.

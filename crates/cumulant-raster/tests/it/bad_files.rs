@@ -66,10 +66,16 @@ fn absurd_sizes_are_refused_on_opening() {
 }
 
 #[test]
-fn a_block_that_is_decoded_whole_has_a_limit() {
-    let error = refusal(LERC, &[(256, 50_000), (257, 50_000)]);
-    assert!(matches!(error, Error::AbsurdSize { .. }));
-    assert_mentions(&error, &["LERC", "limit"]);
+fn what_decoders_would_hold_has_a_limit() {
+    let mut tiles = uint16_tags(1 << 18, 1 << 13, ZSTD);
+    tiles.extend([322, 323].map(|tag| (tag, vec![1 << 13])));
+    for error in [
+        refusal(LERC, &[(256, 50_000), (257, 50_000)]),
+        open_bytes(&tiff(&vec![vec![0; 5000]; 32], &[tiles])).unwrap_err(),
+    ] {
+        assert!(matches!(error, Error::AbsurdSize { .. }));
+        assert_mentions(&error, &["to decode", "limits"]);
+    }
 }
 
 #[test]

@@ -27,8 +27,8 @@ use crate::Error;
 
 /// The compressed bytes held for each open block.
 const INPUT_BYTES: u64 = 1 << 15;
-/// Twice the dictionary of LZMA's highest preset. Only the part that a block fills is allocated.
-const LZMA_KIBIBYTES: u32 = 1 << 17;
+/// The most history that ZSTD or LZMA may keep, which their highest levels stay within.
+const HISTORY_BYTES: u32 = 1 << 27;
 /// How far past a block's size a stream is followed in search of its checksum.
 const SURPLUS_BYTES: u64 = 1 << 17;
 
@@ -96,6 +96,15 @@ impl Codec {
         !matches!(self, Self::Jpeg(_) | Self::Lerc(_))
     }
 
+    /// How much of a block its decoder may hold, beyond its small buffers.
+    pub(crate) fn held_bytes(&self, block_bytes: u64) -> u64 {
+        match self {
+            Self::Lzw | Self::Deflate | Self::PackBits => 0,
+            Self::Zstd | Self::Lzma => block_bytes.min(HISTORY_BYTES.into()),
+            Self::Jpeg(_) | Self::Lerc(_) => block_bytes,
+        }
+    }
+
     pub(crate) fn takes_predictor(&self) -> bool {
         matches!(self, Self::Lzw | Self::Deflate | Self::Zstd | Self::Lzma)
     }
@@ -114,7 +123,7 @@ impl Codec {
             Self::Lzw => Box::new(Lzw::new(input)),
             Self::Deflate => Box::new(ZlibDecoder::new(input)),
             Self::Zstd => Box::new(Zstd::new(input, layout.block_bytes() + SURPLUS_BYTES)?),
-            Self::Lzma => Box::new(XzReader::new_mem_limit(input, false, LZMA_KIBIBYTES)),
+            Self::Lzma => Box::new(XzReader::new_mem_limit(input, false, HISTORY_BYTES / 1024)),
             Self::PackBits => Box::new(PackBits::new(input)),
             Self::Jpeg(jpeg) => Box::new(Cursor::new(jpeg.decode(input, layout)?)),
             Self::Lerc(lerc) => Box::new(Cursor::new(lerc.decode(input, layout)?)),

@@ -4,13 +4,14 @@ use std::io::{self, Chain, Cursor, Read};
 
 use ruzstd::decoding::{FrameDecoder, StreamingDecoder};
 
+use super::HISTORY_BYTES;
+
 /// A frame begins with four bytes of magic, a byte of flags and, unless it is one segment, a byte
 /// that gives the size of its window.
 type Start = [u8; 6];
 const ONE_SEGMENT: u8 = 0x20;
 const SMALLEST_WINDOW_LOG: u32 = 10;
-/// That of the highest level of compression.
-const LARGEST_WINDOW_LOG: u32 = 27;
+const LARGEST_WINDOW_LOG: u32 = HISTORY_BYTES.ilog2();
 
 pub(super) struct Zstd<R: Read>(StreamingDecoder<Chain<Cursor<Start>, R>, FrameDecoder>);
 

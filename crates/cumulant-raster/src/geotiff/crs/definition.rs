@@ -65,13 +65,12 @@ impl Datum {
     }
 
     /// A datum with no name is any on its ellipsoid: GDAL moves no point between the two.
-    fn is_same(&self, other: &Self) -> bool {
-        let agrees = if self.names.is_empty() || other.names.is_empty() {
+    fn may_be(&self, other: &Self) -> bool {
+        if self.names.is_empty() || other.names.is_empty() {
             are_close(&self.shift, &other.shift)
         } else {
             self.names.iter().any(|name| other.names.contains(name))
-        };
-        agrees && are_close(&self.axes, &other.axes) && is_close(self.meridian, other.meridian)
+        }
     }
 }
 
@@ -121,9 +120,15 @@ impl Definition {
     }
 
     pub(super) fn is_same(&self, other: &Self) -> bool {
+        self.is_same_but_for_datum(other) && self.datum.may_be(&other.datum)
+    }
+
+    /// Whether both project one ellipsoid in one way.
+    pub(super) fn is_same_but_for_datum(&self, other: &Self) -> bool {
         let mut values = self.parameters.values().zip(other.parameters.values());
         self.method == other.method
-            && self.datum.is_same(&other.datum)
+            && are_close(&self.datum.axes, &other.datum.axes)
+            && is_close(self.datum.meridian, other.datum.meridian)
             && is_close(self.unit, other.unit)
             && self.parameters.keys().eq(other.parameters.keys())
             && values.all(|(&ours, &theirs)| is_close(ours, theirs))
@@ -154,7 +159,7 @@ impl Definition {
                 self.set("lat_1", parallel);
                 self.recast("stere");
             }
-            "stere" if parallel == origin => {
+            "stere" if parallel.zip(origin).is_some_and(|(a, b)| is_close(a, b)) => {
                 self.parameters.remove("lat_1");
             }
             "lcc" if self.get("lat_2").is_none() => {
@@ -194,7 +199,7 @@ impl Definition {
 }
 
 /// Equality to a few centimetres on the ground, which allows for the digits that texts leave out.
-fn is_close(a: f64, b: f64) -> bool {
+pub(super) fn is_close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-8 * a.abs().max(b.abs()).max(1.0) && (a - b).is_finite()
 }
 

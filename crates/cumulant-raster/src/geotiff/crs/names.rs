@@ -120,14 +120,19 @@ fn by_code(table: Table, code: u16) -> Option<&'static str> {
 /// A datum's name without what writers add to it, so that `D_WGS_1984` is `WGS 84`; or nothing if
 /// it only stands in for a name.
 pub(super) fn datum(name: &str) -> Option<String> {
-    const ADDITIONS: [&str; 4] = ["d", "gcs", "datum", "ensemble"];
+    const ADDITIONS: [&str; 5] = ["d", "gcs", "datum", "ensemble", "v1"];
+    const ABBREVIATIONS: [(&str, &str); 3] = [
+        ("worldgeodeticsystem", "wgs"),
+        ("northamerican", "nad"),
+        ("19", ""),
+    ];
     const STAND_INS: [&str; 4] = ["unknown", "unnamed", "notspecified", "userdefined"];
 
     let words = words(name).filter(|word| !ADDITIONS.contains(&word.as_str()));
-    let name = words
-        .collect::<String>()
-        .replace("worldgeodeticsystem", "wgs")
-        .replace("19", "");
+    let mut name: String = words.collect();
+    for (long, short) in ABBREVIATIONS {
+        name = name.replace(long, short);
+    }
     let stands_in = name.is_empty() || STAND_INS.iter().any(|word| name.starts_with(word));
     (!stands_in).then_some(name)
 }

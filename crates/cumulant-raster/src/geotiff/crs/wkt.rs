@@ -1,6 +1,6 @@
 //! Well-known text, in the dialects of GDAL and ESRI and in its second version.
 
-use super::definition::{Datum, Definition, GEOGRAPHIC};
+use super::definition::{Datum, Definition, GEOGRAPHIC, is_close};
 use super::{names, proj};
 
 /// No real system comes near either.
@@ -85,12 +85,12 @@ impl<'a> Node<'a> {
 
     /// The code that the text gives itself, unless it was since edited to mean something else.
     pub(super) fn epsg_code(&self) -> Option<u16> {
-        let mut authorities = self.all(&["AUTHORITY", "ID"]);
-        let authority = authorities.find(|node| node.name().eq_ignore_ascii_case("EPSG"))?;
-        let code = authority.values.get(1)?.parse().ok()?;
-        let both = || self.definition().zip(registered(code)?.definition());
-        both()
-            .is_none_or(|(ours, registry)| ours.is_same(&registry))
+        let code = self.stated_code()?;
+        // The registry renames datums from time to time.
+        let both = self
+            .definition()
+            .zip(registered(code).and_then(|root| root.definition()));
+        both.is_none_or(|(ours, registry)| ours.is_same_but_for_datum(&registry))
             .then_some(code)
     }
 
@@ -124,7 +124,7 @@ impl<'a> Node<'a> {
         if !translation.is_empty() {
             datum.shift = translation;
         }
-        let degrees = base.unit().map_or(1.0, f64::to_degrees);
+        let degrees = base.unit().map_or(1.0, to_degrees);
         if system.is_geographic() {
             Definition::new(datum, GEOGRAPHIC, system.orientation(), degrees)
         } else {
@@ -141,14 +141,24 @@ impl<'a> Node<'a> {
         let radius = ellipsoid.number(1)? * ellipsoid.unit().unwrap_or(1.0);
         let mut datum =
             Datum::on_ellipsoid(radius, ellipsoid.number(2)?).named(own.name(), self.name());
+        if !datum.names.is_empty() {
+            let codes = [own, self].into_iter().filter_map(Self::stated_code);
+            datum.names.extend(codes.map(|code| format!("EPSG:{code}")));
+        }
         if let Some(meridian) = self.child(&["PRIMEM", "PRIMEMERIDIAN"]) {
-            datum.meridian = meridian.number(1)? * meridian.unit().map_or(1.0, f64::to_degrees);
+            datum.meridian = meridian.number(1)? * meridian.unit().map_or(1.0, to_degrees);
         }
         if let Some(shift) = own.child(&["TOWGS84"]) {
             let numbers = (0..shift.values.len()).map(|index| shift.number(index));
             datum.set_shift(&numbers.collect::<Option<Vec<_>>>()?);
         }
         Some(datum)
+    }
+
+    fn stated_code(&self) -> Option<u16> {
+        let mut authorities = self.all(&["AUTHORITY", "ID"]);
+        let authority = authorities.find(|node| node.name().eq_ignore_ascii_case("EPSG"))?;
+        authority.values.get(1)?.parse().ok()
     }
 
     /// A parameter with no unit of its own is in the system's metres or its base's `degrees`.
@@ -160,7 +170,7 @@ impl<'a> Node<'a> {
         for parameter in conversion.all(&["PARAMETER"]) {
             let name = names::parameter(parameter.name());
             let unit = match parameter.unit() {
-                own if names::is_angle(&name) => own.map_or(degrees, f64::to_degrees),
+                own if names::is_angle(&name) => own.map_or(degrees, to_degrees),
                 own if names::is_length(&name) => own.unwrap_or(metres),
                 own => own.unwrap_or(1.0),
             };
@@ -210,4 +220,10 @@ impl<'a> Node<'a> {
     fn child(&self, keywords: &'static [&str]) -> Option<&Self> {
         self.all(keywords).next()
     }
+}
+
+/// The degrees in a unit of angle. Texts round the radians in a degree, which is undone.
+fn to_degrees(radians: f64) -> f64 {
+    let degrees = radians.to_degrees();
+    if is_close(degrees, 1.0) { 1.0 } else { degrees }
 }

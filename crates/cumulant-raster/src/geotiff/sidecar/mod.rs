@@ -90,8 +90,8 @@ pub(crate) fn stage_crs(image: &Path, crs: &str) -> io::Result<StagedFile> {
     Ok(file)
 }
 
-/// Removes the statistics, overviews and mask of an image that has been replaced, as GDAL does.
-/// Left there, they would be taken for the new image's.
+/// Removes the files that described an earlier image at this path. Left there, they would be taken
+/// for the new image's.
 pub(crate) fn remove_stale(image: &Path) {
     for suffix in [AUXILIARY, ".ovr", MASK] {
         for path in spellings(image, suffix) {
