@@ -23,9 +23,10 @@
 //!
 //! # Features
 //!
-//! All are on by default.
+//! All but `parquet` are on by default.
 //!
-//! - `read` reads delimited text, to which `gzip` and `excel` add their formats.
+//! - `read` reads delimited text, to which `gzip`, `excel` (xlsx, xls and ods) and `parquet` add
+//!   their formats.
 //! - `json` writes and reads a [`SavedModel`].
 //! - `threads` turns on that feature of [`cumulant`].
 

@@ -7,20 +7,21 @@ use cumulant_data::{Decimal, Delimiter, Encoding};
 use cumulant_raster::{NamedBand, Region, Values};
 
 /// The identifiers of [`TableArgs`], for the sources that have no use for them.
-pub const TABLE_OPTIONS: [&str; 6] = [
+pub const TABLE_OPTIONS: [&str; 7] = [
     "delimiter",
     "decimal",
     "encoding",
     "skip",
     "sheet",
     "text_columns",
+    "missing",
 ];
 
 /// A table or a region of an image, and the formula that reads it.
 #[derive(Debug, Args)]
 #[command(mut_arg("bands", |bands| bands.conflicts_with_all(TABLE_OPTIONS)))]
 pub struct SourceArgs {
-    /// A table: delimited text, gzipped or not, or xlsx; - for standard input
+    /// A table: delimited text, gzipped or not, or an xlsx, xls or ods workbook; - for standard input
     #[arg(required_unless_present = "bands", conflicts_with_all = ["bands", "values", "region"])]
     pub data: Option<PathBuf>,
 
@@ -78,6 +79,24 @@ pub struct TableArgs {
     /// Read these columns as categories, even if they look like numbers
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub text_columns: Vec<String>,
+
+    /// Read these numbers or words as missing, as in -999,99.9,M; a decimal mark here is a point
+    #[arg(
+        long,
+        value_name = "A,B",
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
+    #[arg(value_parser = missing_code)]
+    pub missing: Vec<String>,
+}
+
+/// A code may start with a minus sign, but the next option is no code.
+fn missing_code(text: &str) -> Result<String, &'static str> {
+    match text.strip_prefix("--") {
+        Some(name) if name.starts_with(char::is_alphabetic) => Err("give the codes, as in -999,M"),
+        _ => Ok(text.to_owned()),
+    }
 }
 
 #[derive(Debug, Args)]

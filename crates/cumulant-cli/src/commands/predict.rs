@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use crate::args::{TableArgs, probability, repeated};
 use crate::failure::{Failure, Result, refuse_if};
-use crate::input::{Origin, read_table};
+use crate::input::{Origin, Purpose, read_table};
 use crate::output::text::{counted, exact, paragraph, percent};
 use crate::output::{Console, Report, Table, Warning};
 
@@ -67,13 +67,7 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
     let model = console
         .reading(|_| load(&args.model).map_err(|failure| failure.about(args.model.display())))?;
     let table = console.reading(|console| {
-        read_table(
-            &args.data,
-            &args.table,
-            Some(&model.variables()),
-            &model.text_variables(),
-            console,
-        )
+        read_table(&args.data, &args.table, Purpose::Predict(&model), console)
     })?;
     let origin = Origin::of_path(&args.data);
     let rows = model

@@ -6,7 +6,7 @@ use cumulant::{Fit, Glm};
 use cumulant_data::{Column, Design, DesignBuilder, Formula, Table};
 use cumulant_raster::Region;
 
-use super::{Origin, looks_warning, open_scene, read_table};
+use super::{Origin, Purpose, looks_warning, open_scene, read_table};
 use crate::args::{RowArgs, SourceArgs, TableArgs};
 use crate::failure::{Failure, Result};
 use crate::output::{self, Console};
@@ -41,8 +41,7 @@ impl Dataset {
                 read_table(
                     path,
                     &source.table,
-                    builder.variables().as_deref(),
-                    &[],
+                    Purpose::Fit(builder.variables().as_deref()),
                     console,
                 )?,
                 Origin::of_path(path),
@@ -73,8 +72,7 @@ impl Dataset {
         let mut table = read_table(
             path,
             args,
-            builder(&formula, rows)?.variables().as_deref(),
-            &[],
+            Purpose::Fit(builder(&formula, rows)?.variables().as_deref()),
             console,
         )?;
         if !formula.has_response() {

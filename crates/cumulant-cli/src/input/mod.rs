@@ -8,4 +8,4 @@ mod table;
 pub use dataset::Dataset;
 pub use image::{looks_warning, open_scene};
 pub use origin::Origin;
-pub use table::read_table;
+pub use table::{Purpose, read_table};

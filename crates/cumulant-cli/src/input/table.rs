@@ -3,26 +3,40 @@
 use std::io;
 use std::path::Path;
 
-use cumulant_data::{ReadError, ReadOptions, Table};
+use cumulant_data::{ReadError, ReadOptions, SavedModel, Table};
 
 use super::Origin;
 use crate::args::TableArgs;
 use crate::failure::{Failure, Result};
 use crate::output::{Console, Warning};
 
-/// Reads the `wanted` columns, or all if there is no list, and the `labels` as text.
+/// What a table is read for.
+#[derive(Clone, Copy, Debug)]
+pub enum Purpose<'a> {
+    /// A fit to these columns, or to all if there is no list.
+    Fit(Option<&'a [&'a str]>),
+    /// One prediction for each row, even an empty one.
+    Predict(&'a SavedModel),
+}
+
 pub fn read_table(
     path: &Path,
     args: &TableArgs,
-    wanted: Option<&[&str]>,
-    labels: &[&str],
+    purpose: Purpose<'_>,
     console: &mut Console,
 ) -> Result<Table> {
-    let text_columns = args.text_columns.iter().map(String::as_str);
-    let mut options = ReadOptions::new().text_columns(text_columns.chain(labels.iter().copied()));
-    if let Some(names) = wanted {
-        options = options.columns(names);
+    let mut options = ReadOptions::new().missing(&args.missing);
+    let mut labels = Vec::new();
+    match purpose {
+        Purpose::Fit(None) => {}
+        Purpose::Fit(Some(names)) => options = options.columns(names),
+        Purpose::Predict(model) => {
+            options = options.columns(model.variables()).keep_empty_rows(true);
+            labels = model.text_variables();
+        }
     }
+    let text_columns = args.text_columns.iter().map(String::as_str);
+    options = options.text_columns(text_columns.chain(labels.iter().copied()));
     if let Some(delimiter) = args.delimiter {
         options = options.delimiter(delimiter);
     }
@@ -55,7 +69,14 @@ pub fn read_table(
         table.column(column).map_err(fault)?;
     }
     for warning in table.warnings() {
-        console.warn(Warning::new(warning.code(), format!("{name}: {warning}")));
+        // Whether `null` is a level was settled by the fit.
+        let is_settled = warning.code() == "missing_code"
+            && warning
+                .column()
+                .is_some_and(|column| labels.contains(&column));
+        if !is_settled {
+            console.warn(Warning::new(warning.code(), format!("{name}: {warning}")));
+        }
     }
     Ok(table)
 }

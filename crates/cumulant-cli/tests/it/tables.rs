@@ -1,6 +1,6 @@
 //! The table options reach the reader.
 
-use crate::support::{Folder, assert_close};
+use crate::support::{Folder, assert_close, each};
 
 const MEAN: &str = "--formula y~1 --family gaussian";
 
@@ -57,4 +57,40 @@ fn numbers_can_be_read_as_categories() {
     let folder = Folder::with_data("y,g\n1,01\n2,01\n5,1\n6,1\n");
     let fit = folder.json("fit data.csv --formula y~g --family gaussian --text-columns g");
     assert_close(&fit["coefficients"][1]["estimate"], 4.0);
+}
+
+#[test]
+fn a_code_gets_a_warning_until_it_is_declared() {
+    let folder = Folder::with_data("y,x\n1,1\n-999,2\n5,3\n9999,4\n");
+    let fit = folder.json(&format!("fit data.csv {MEAN}"));
+    assert_eq!(each(&fit["warnings"], "code"), ["missing_code"]);
+    let fit = folder.json(&format!("fit data.csv {MEAN} --missing -999,9999"));
+    assert_close(&fit["coefficients"][0]["estimate"], 3.0);
+    assert_eq!(each(&fit["warnings"], "code"), ["rows_dropped"]);
+    let forgotten = format!("fit data.csv {MEAN} --missing --drop-invalid");
+    folder.fails(&forgotten, 2, &["--missing"]);
+}
+
+#[test]
+fn an_empty_row_keeps_its_place_among_predictions() {
+    let folder = Folder::with_data("y,x\n1,0\n3,0\n5,1\n7,1\n");
+    folder.json("fit data.csv --formula y~x --family gaussian --save model.json");
+    folder.write("new.csv", "id,x\na,0\n,\nc,1\n");
+    let predicted = folder.json("predict model.json new.csv");
+    assert_eq!(each(&predicted["rows"], "line"), [2, 3, 4]);
+    assert!(predicted["rows"][1]["mean"].is_null());
+    assert_close(&predicted["rows"][2]["mean"], 6.0);
+    assert_eq!(each(&predicted["warnings"], "code"), ["rows_empty"]);
+}
+
+#[test]
+fn null_means_in_a_prediction_what_it_meant_in_the_fit() {
+    let folder = Folder::with_data("y,g\n9,null\n1,a\n3,a\n5,b\n7,b\n");
+    let fit = "fit data.csv --formula y~g --family gaussian --save";
+    folder.json(&format!("{fit} gap.json"));
+    assert!(folder.json("predict gap.json data.csv")["rows"][0]["mean"].is_null());
+    folder.json(&format!("{fit} level.json --text-columns g"));
+    let predicted = folder.json("predict level.json data.csv");
+    assert_close(&predicted["rows"][0]["mean"], 9.0);
+    assert!(each(&predicted["warnings"], "code").is_empty());
 }

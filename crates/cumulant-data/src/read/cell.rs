@@ -1,35 +1,64 @@
 //! What the text of one cell means.
 
 use super::Decimal;
+use crate::table::AMBIGUOUS_GAPS;
 
-/// Spellings of a missing value in any column.
-pub(super) fn is_missing(cell: &str) -> bool {
+/// Spellings of a missing value that can mean nothing else, even in a column declared as text.
+pub(super) fn is_never_a_level(cell: &str) -> bool {
     matches!(
         cell,
-        "" | "NA"
-            | "N/A"
-            | "n/a"
-            | "#N/A"
-            | "#NA"
-            | "<NA>"
-            | "NaN"
-            | "nan"
-            | "NULL"
-            | "null"
-            | "\\N"
-            | "."
-            | "?"
+        "" | "NA" | "N/A" | "n/a" | "#N/A" | "#NA" | "<NA>" | "NaN" | "\\N"
     )
+}
+
+/// Spellings of a missing value in any column that is not declared as text.
+pub(super) fn is_missing(cell: &str) -> bool {
+    is_never_a_level(cell) || AMBIGUOUS_GAPS.contains(&cell)
 }
 
 /// Spellings of a missing value among numbers, some of which could be a category elsewhere.
 pub(super) fn is_missing_number(cell: &str) -> bool {
     const SPELLINGS: &[&str] = &[
-        "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "(null)", "missing", "-", "--", "---",
-        "–", "—", "..", "...", "#null!", "#nv", "#n/d", "#n/b", "k.a.",
+        "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "(null)", "missing", "#null!", "#nv",
+        "#n/d", "#n/b", "k.a.", "[x]", "[z]", "[c]", "[u]", "(x)",
     ];
+    let is_run = |sign: char| cell.chars().all(|c| c == sign);
+    // Eurostat gives the reason in a letter or two, as in `: c`.
+    let is_flagged_colon = cell.strip_prefix(':').is_some_and(|flags| {
+        flags.len() <= 4 && flags.bytes().all(|b| b == b' ' || b.is_ascii_lowercase())
+    });
     // `none` is more likely a dose than a gap, but `None` is Python's.
-    is_missing(cell) || cell == "None" || SPELLINGS.iter().any(|s| s.eq_ignore_ascii_case(cell))
+    is_missing(cell)
+        || cell == "None"
+        || is_flagged_colon
+        || ['-', '–', '—', '.', '…', '*', '/'].into_iter().any(is_run)
+        || SPELLINGS.iter().any(|s| s.eq_ignore_ascii_case(cell))
+}
+
+/// Whether a cell is what a spreadsheet shows for a formula that failed, such as `#DIV/0!`.
+pub(super) fn is_error(cell: &str) -> bool {
+    match cell.strip_prefix('#') {
+        Some(name) => {
+            let is_shouted = name.ends_with(['!', '?']) && !name.contains(char::is_lowercase);
+            is_shouted || name == "GETTING_DATA" || is_missing_number(cell)
+        }
+        None => cell
+            .strip_prefix("Err:")
+            .is_some_and(|code| code.parse::<u16>().is_ok()),
+    }
+}
+
+/// Text that reads back as the same number, with a decimal point.
+pub(super) fn spelled(number: f64) -> String {
+    match number == 0.0 || (1e-5..1e15).contains(&number.abs()) {
+        true => number.to_string(),
+        false => format!("{number:e}"),
+    }
+}
+
+/// A stored number as a level: to the 15 digits that a spreadsheet shows, and saves in a CSV file.
+pub(super) fn level(number: f64) -> String {
+    spelled(format!("{number:.14e}").parse().unwrap_or(number))
 }
 
 pub(super) fn logical(cell: &str) -> Option<bool> {
@@ -52,6 +81,12 @@ pub(super) enum Number {
 }
 
 impl Number {
+    /// With an ambiguous mark taken for a decimal one.
+    pub(super) fn value(self) -> f64 {
+        let (Self::Unmarked(value) | Self::Decided(_, value) | Self::Ambiguous(_, value)) = self;
+        value
+    }
+
     pub(super) fn parse(cell: &str) -> Option<Self> {
         let point = number(cell, Decimal::Point);
         let Some(mark) = cell.bytes().find(|byte| matches!(byte, b'.' | b',')) else {
@@ -171,11 +206,60 @@ pub(super) fn is_unit(cell: &str) -> bool {
     is_bracketed || is_symbolic || UNITS.iter().any(|unit| unit.eq_ignore_ascii_case(cell))
 }
 
+/// Whether a cell has a word in it, unlike a number, a date or a code such as `B2`.
+pub(super) fn is_prose(cell: &str) -> bool {
+    let mut runs = cell.split(|c: char| !c.is_alphabetic());
+    runs.any(|run| run.chars().nth(1).is_some()) && !is_missing_number(cell)
+}
+
+/// Whether a cell starts as the notes below a table do, with `Source:` or `©`.
+#[inline]
+pub(super) fn starts_note(cell: &str) -> bool {
+    const KEYS: &[&str] = &[
+        "bron",
+        "fonte",
+        "footnotes",
+        "fuente",
+        "note",
+        "notes",
+        "quelle",
+        "source",
+        "sources",
+        "stand",
+    ];
+    if cell.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
+        return false;
+    }
+    let colon = cell.bytes().take(12).position(|byte| byte == b':');
+    let is_key = |end: usize| {
+        KEYS.iter()
+            .any(|key| key.eq_ignore_ascii_case(cell[..end].trim_end()))
+    };
+    cell.starts_with('©') || colon.is_some_and(is_key)
+}
+
+/// Whether a cell starts with a footnote's mark, as in `1) provisional` and `* estimate`.
+pub(super) fn is_marked_note(cell: &str) -> bool {
+    let is_mark = |mark: &str| mark.len() <= 4 && mark.ends_with([')', ']', '*']);
+    cell.split_once(' ')
+        .is_some_and(|(mark, text)| is_mark(mark) && is_prose(text))
+}
+
+/// Whether a cell alone on its line says that the table is over, in a word or with a rule.
+pub(super) fn ends_table(cell: &str) -> bool {
+    let is_rule = cell.len() >= 3 && !cell.contains(char::is_alphanumeric);
+    is_rule
+        || ["end", "eof"]
+            .iter()
+            .any(|word| word.eq_ignore_ascii_case(cell))
+}
+
 /// Whether a row has nothing in it, or only a rule drawn across the table.
 pub(super) fn is_blank_row(mut cells: impl Iterator<Item = impl AsRef<str>>) -> bool {
     cells.all(|cell| {
         let cell = cell.as_ref();
-        let draws = |byte: u8| matches!(byte, b'-' | b'=' | b'+' | b':' | b'|' | b' ');
-        cell.is_empty() || (cell.len() >= 3 && cell.bytes().all(draws) && cell.contains(['-', '=']))
+        let draws = |byte: u8| matches!(byte, b'-' | b'=' | b'_' | b'+' | b':' | b'|' | b' ');
+        cell.is_empty()
+            || (cell.len() >= 3 && cell.bytes().all(draws) && cell.contains(['-', '=', '_']))
     })
 }

@@ -1,17 +1,15 @@
 //! Building the table's columns from rows of cells.
 
-use foldhash::HashMap;
-use unicode_normalization::{UnicodeNormalization, is_nfc};
-
-use super::cell;
+use super::cell::{self, Number};
 use super::decode::looks_misdecoded;
-use super::numbers::{Convention, NumbersBuilder, Witness};
+use super::layout::Layout;
+use super::levels::Levels;
+use super::missing::Declared;
+use super::numbers::{NumbersBuilder, Witness};
 use super::split::Record;
-use super::{ReadOptions, short, text};
+use super::{ReadOptions, Request, text, totals};
 use crate::shown::Shown;
-use crate::table::{
-    Column, Content, Factor, FactorBuilder, Lines, Table, TableError, TableWarning, WarningKind,
-};
+use crate::table::{Column, Content, Lines, Table, TableError, TableWarning, WarningKind};
 
 /// A word after this many numbers is a fault, whatever follows, so their text need not be kept.
 const DECISIVE_NUMBERS: usize = 500;
@@ -33,35 +31,49 @@ enum Builder {
 
 impl Builder {
     #[inline(always)]
-    fn push(&mut self, cell: &str) {
+    fn push(&mut self, cell: &str, missing: &Declared) {
         match self {
             Self::Numbers(numbers) => {
-                if !numbers.push(cell) {
+                if !numbers.push(cell, missing) {
                     let (row, cell) = (numbers.len(), cell.to_owned());
                     *self = Self::Stray(Witness { row, cell });
                 }
             }
             Self::Words(factor) | Self::Factor(factor) => factor.push(cell),
-            Self::Undecided {
-                numbers,
-                cells,
-                count,
-            } => {
-                if !numbers.push(cell) {
-                    let mut factor = Levels::default();
-                    for cell in cells.split_terminator('\n').chain([cell]) {
-                        factor.push(cell);
-                    }
-                    *self = Self::Words(factor);
-                    return;
-                }
-                cells.extend([cell, "\n"]);
-                *count += usize::from(!cell::is_missing_number(cell));
-                if *count == DECISIVE_NUMBERS {
-                    *self = Self::Numbers(std::mem::take(numbers));
-                }
+            Self::Undecided { numbers, cells, .. } => match numbers.push(cell, missing) {
+                true => self.remember(cell),
+                false => *self = Self::Words(cells.split_terminator('\n').chain([cell]).collect()),
+            },
+            Self::Stray(_) => {}
+        }
+    }
+
+    /// Adds a number that a sheet stores, which no decimal mark can change.
+    fn push_stored(&mut self, value: f64) {
+        match self {
+            Self::Numbers(numbers) => numbers.push_value(value),
+            Self::Words(factor) | Self::Factor(factor) => factor.push(&cell::level(value)),
+            Self::Undecided { numbers, .. } => {
+                numbers.push_value(value);
+                self.remember(&cell::level(value));
             }
             Self::Stray(_) => {}
+        }
+    }
+
+    /// Keeps the text of an undecided column's last value.
+    fn remember(&mut self, cell: &str) {
+        if let Self::Undecided {
+            numbers,
+            cells,
+            count,
+        } = self
+        {
+            cells.extend([cell, "\n"]);
+            *count += usize::from(numbers.values().last().is_some_and(|last| !last.is_nan()));
+            if *count == DECISIVE_NUMBERS {
+                *self = Self::Numbers(std::mem::take(numbers));
+            }
         }
     }
 
@@ -69,53 +81,35 @@ impl Builder {
         self,
         name: &str,
         lines: &Lines,
-        convention: Convention,
+        layout: &Layout,
         warnings: &mut Vec<TableWarning>,
     ) -> Result<Column, TableError> {
+        let missing = &layout.missing;
         match self {
+            Self::Undecided {
+                cells, count: 0, ..
+            } if text::are_ratings(cells.lines()) => {
+                let levels: Levels = cells.lines().collect();
+                Ok(Column::Factor(
+                    levels.finish(missing).without(cell::is_missing),
+                ))
+            }
             Self::Undecided { numbers, .. } | Self::Numbers(numbers) => numbers
-                .finish(name, lines, convention, warnings)
+                .finish(name, lines, layout, warnings)
                 .map(Column::Numbers),
-            Self::Words(factor) => text::classify(factor.finish(), name, lines, warnings),
-            Self::Factor(factor) => Ok(Column::Factor(factor.finish())),
+            Self::Words(levels) => text::classify(levels.finish(missing), name, lines, warnings),
+            Self::Factor(levels) => Ok(Column::Factor(text::declared(
+                levels.finish(missing),
+                name,
+                lines,
+                warnings,
+            ))),
             Self::Stray(witness) => Err(TableError::NotANumber {
                 column: name.to_owned(),
                 line: witness.line(lines),
                 cell: witness.cell,
             }),
         }
-    }
-}
-
-#[derive(Default)]
-struct Levels {
-    factor: FactorBuilder,
-    /// The codes of short cells, packed into a word with their length to spare comparing strings.
-    short: HashMap<u64, Option<u32>>,
-}
-
-impl Levels {
-    #[inline]
-    fn push(&mut self, cell: &str) {
-        let pack = || short::word(cell.as_bytes()) | (cell.len() as u64) << 56;
-        let key = (1..8).contains(&cell.len()).then(pack);
-        if let Some(&code) = key.and_then(|key| self.short.get(&key)) {
-            return self.factor.codes.push(code);
-        }
-        if cell::is_missing(cell) {
-            self.factor.push(None);
-        } else if cell.is_ascii() || is_nfc(cell) {
-            self.factor.push(Some(cell));
-        } else {
-            // macOS may save `é` as two characters, which must be the same level as the one.
-            self.factor.push(Some(&cell.nfc().collect::<String>()));
-        }
-        self.short
-            .extend(key.zip(self.factor.codes.last().copied()));
-    }
-
-    fn finish(self) -> Factor {
-        self.factor.finish()
     }
 }
 
@@ -128,16 +122,17 @@ struct Wanted {
     builder: Builder,
 }
 
-pub(super) struct TableBuilder {
+pub(super) struct TableBuilder<'a> {
+    layout: &'a Layout,
     table: Table,
     wanted: Vec<Wanted>,
     /// The cells with no name above them, if a caller who wants every column would miss them.
     unnamed: Vec<usize>,
 }
 
-impl TableBuilder {
-    /// `header` has a name, or an empty string, for each cell of a record.
-    pub(super) fn new(header: &[String], options: &ReadOptions) -> Self {
+impl<'a> TableBuilder<'a> {
+    pub(super) fn new(layout: &'a Layout, options: &ReadOptions) -> Self {
+        let header = &layout.names;
         let (named, mut unnamed): (Vec<_>, Vec<_>) =
             (0..header.len()).partition(|&cell| !header[cell].is_empty());
         // An unnamed first column holds row names.
@@ -148,42 +143,44 @@ impl TableBuilder {
             ..Table::default()
         };
 
-        let mut is_text = vec![false; named.len()];
-        let mut is_wanted = vec![options.columns.is_none(); named.len()];
-        let find = |name: &String| table.position(name).ok();
-        for position in options.expected_names().filter_map(find) {
-            is_wanted[position] = true;
-        }
-        for position in options.text_columns.iter().filter_map(find) {
-            is_text[position] = true;
-        }
-        let builder = |position: usize| match is_text[position] {
-            true => Builder::Factor(Levels::default()),
-            false => Builder::Undecided {
+        let requests = options.requests(&table);
+        let builder = |position: usize| match requests[position] {
+            Request::Unread => None,
+            Request::Text => Some(Builder::Factor(Levels::default())),
+            Request::AsFound => Some(Builder::Undecided {
                 numbers: NumbersBuilder::new(options.decimal),
                 cells: String::new(),
                 count: 0,
-            },
+            }),
         };
         let wanted = (0..named.len())
-            .filter(|&position| is_wanted[position])
-            .map(|position| Wanted {
-                cell: named[position],
-                position,
-                builder: builder(position),
+            .filter_map(|position| {
+                Some(Wanted {
+                    cell: named[position],
+                    position,
+                    builder: builder(position)?,
+                })
             })
             .collect();
         Self {
+            layout,
             table,
             wanted,
             unnamed,
         }
     }
 
-    /// Adds a record that has a cell for every name.
+    /// Adds a record that has a cell for every column that is read.
     pub(super) fn push(&mut self, record: &Record, text: &str, line: u64) {
-        for wanted in &mut self.wanted {
-            wanted.builder.push(&record.cell(text, wanted.cell));
+        let missing = &self.layout.missing;
+        if self.layout.convention.is_sheet {
+            self.push_from_sheet(record, text);
+        } else {
+            for wanted in &mut self.wanted {
+                wanted
+                    .builder
+                    .push(&record.cell(text, wanted.cell), missing);
+            }
         }
         let mut unnamed = self.unnamed.iter().take_while(|&&cell| cell < record.len());
         if let Some(cell) = unnamed.find(|&&cell| !record.cell(text, cell).is_empty()) {
@@ -196,24 +193,66 @@ impl TableBuilder {
                 .push(TableWarning::for_file(WarningKind::UnnamedColumn, message));
             self.unnamed.clear();
         }
+        self.end_row(line);
+    }
+
+    fn push_from_sheet(&mut self, record: &Record, text: &str) {
+        for wanted in &mut self.wanted {
+            let cell = record.cell(text, wanted.cell);
+            let may_be_stored = !record.is_quoted(wanted.cell) && cell.contains('.');
+            match may_be_stored
+                .then(|| fast_float2::parse(&*cell).ok())
+                .flatten()
+            {
+                Some(value) => wanted.builder.push_stored(value),
+                None => wanted.builder.push(&cell, &self.layout.missing),
+            }
+        }
+    }
+
+    /// Adds a row in which every value is missing.
+    pub(super) fn push_empty(&mut self, line: u64) {
+        for wanted in &mut self.wanted {
+            wanted.builder.push("", &self.layout.missing);
+        }
+        self.end_row(line);
+    }
+
+    fn end_row(&mut self, line: u64) {
         self.table.lines.push(self.table.rows, line);
         self.table.rows += 1;
+    }
+
+    /// Whether a record holds the sum so far of some column that is read.
+    pub(super) fn is_summed_by(&self, record: &Record, text: &str) -> bool {
+        self.wanted.iter().any(|wanted| {
+            let (Builder::Undecided { numbers, .. } | Builder::Numbers(numbers)) = &wanted.builder
+            else {
+                return false;
+            };
+            let parts = numbers.values().iter().copied();
+            let total = Number::parse(&record.cell(text, wanted.cell));
+            total.is_some_and(|total| totals::is_sum(total.value(), parts, 2))
+        })
     }
 
     pub(super) fn rows(&self) -> usize {
         self.table.rows
     }
 
-    pub(super) fn finish(self, convention: Convention, guessed_encoding: bool) -> Table {
+    pub(super) fn finish(self, guessed_encoding: bool) -> Table {
         let Self {
-            mut table, wanted, ..
+            layout,
+            mut table,
+            wanted,
+            ..
         } = self;
         for Wanted {
             position, builder, ..
         } in wanted
         {
             let (name, warnings) = (&table.names[position], &mut table.warnings);
-            let column = builder.finish(name, &table.lines, convention, warnings);
+            let column = builder.finish(name, &table.lines, layout, warnings);
             let mut levels: &[String] = &[];
             if let Ok(Column::Factor(factor)) = &column {
                 levels = factor.levels();

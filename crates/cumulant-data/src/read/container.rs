@@ -1,26 +1,26 @@
-//! Telling text from gzip, workbooks and everything else, by the first bytes.
+//! Telling text from gzip, workbooks, Parquet and everything else, by the first bytes.
 
 use std::io::{self, Read};
 
-use super::{ReadError, ReadOptions, rows};
+use super::rows::{self, Source};
+use super::{ReadError, ReadOptions};
 use crate::table::Table;
 
 const GZIP: &[u8] = b"\x1f\x8b";
-const ZIP: &[u8] = b"PK\x03\x04";
+/// With the first byte of a page or of the index, since a name in a header may start with `PAR1`.
+const PARQUET: &[u8] = b"PAR1\x15";
+pub(super) const ZIP: &[u8] = b"PK\x03\x04";
+/// The container of xls workbooks, and of any Office document that has a password.
+const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 /// Formats that people mistake for a table, or that hold one which cannot be read here.
 const REFUSED: &[(&[u8], &str)] = &[
-    (
-        b"\xd0\xcf\x11\xe0",
-        "an old (xls) or password-protected Office document",
-    ),
     (b"\xff\xfe\0\0", "UTF-32 text"),
     (b"\0\0\xfe\xff", "UTF-32 text"),
     (b"%PDF-", "a PDF document"),
     (b"\x89PNG", "a binary PNG image"),
     (b"II*\0", "a binary TIFF image"),
     (b"MM\0*", "a binary TIFF image"),
-    (b"PAR1\x15", "binary Parquet data"),
     (b"SQLite format", "a binary SQLite database"),
     (b"RDX3\n", "binary R data"),
     (b"X\n\0\0\0", "binary R data"),
@@ -42,6 +42,28 @@ pub(super) fn read(source: &mut dyn Read, options: &ReadOptions) -> Result<Table
     }
 }
 
+/// Reads a format whose index is at the file's end, so that the whole file must be held.
+#[cfg(any(feature = "excel", feature = "parquet"))]
+fn read_whole(
+    source: &mut dyn Read,
+    format: &'static str,
+    read: impl FnOnce(Vec<u8>) -> Result<Table, ReadError> + std::panic::UnwindSafe,
+) -> Result<Table, ReadError> {
+    const MAX_BYTES: usize = 512 << 20;
+    let mut bytes = Vec::new();
+    if source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_BYTES {
+        return Err(ReadError::too_many_bytes(
+            &format!("the {format}"),
+            MAX_BYTES,
+        ));
+    }
+    // The crates that decode these formats assert some of what they expect of a file.
+    std::panic::catch_unwind(|| read(bytes)).unwrap_or_else(|_| {
+        let reason = "its parts contradict each other".to_owned();
+        Err(ReadError::Damaged { format, reason })
+    })
+}
+
 /// A source whose first bytes can be looked at before they are read.
 type Peeked<'a> = io::Chain<io::Cursor<Vec<u8>>, &'a mut dyn Read>;
 
@@ -57,9 +79,11 @@ fn start<'a>(source: &'a Peeked) -> &'a [u8] {
 
 fn read_unpacked(mut source: Peeked, options: &ReadOptions) -> Result<Table, ReadError> {
     let start = start(&source);
-    if start.starts_with(ZIP) {
+    if start.starts_with(ZIP) || start.starts_with(COMPOUND_FILE) {
         #[cfg(feature = "excel")]
-        return super::workbook::read(&mut source, options);
+        return read_whole(&mut source, "workbook", |bytes| {
+            super::workbook::read(bytes, options)
+        });
         #[cfg(not(feature = "excel"))]
         return Err(ReadError::Unsupported {
             format: "a workbook or zip archive, which needs the `excel` feature",
@@ -72,14 +96,24 @@ fn read_unpacked(mut source: Peeked, options: &ReadOptions) -> Result<Table, Rea
         let sheets = Vec::new();
         return Err(ReadError::UnknownSheet { name, sheets });
     }
-    rows::read(&mut source, options)
+    if start.starts_with(PARQUET) {
+        #[cfg(feature = "parquet")]
+        return read_whole(&mut source, "Parquet file", |bytes| {
+            super::parquet::read(bytes, options)
+        });
+        #[cfg(not(feature = "parquet"))]
+        return Err(ReadError::Unsupported {
+            format: "binary Parquet data, which needs the `parquet` feature",
+        });
+    }
+    rows::read(&mut source, Source::File, options).map(|(table, _)| table)
 }
 
 #[cfg(feature = "gzip")]
 fn read_gzip(source: &mut dyn Read, options: &ReadOptions) -> Result<Table, ReadError> {
     use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
 
-    let mut unpacked = flate2::read::MultiGzDecoder::new(source);
+    let mut unpacked = super::gzip::Members::new(source);
     let table = peek(&mut unpacked)
         .map_err(ReadError::from)
         .and_then(|source| read_unpacked(source, options));

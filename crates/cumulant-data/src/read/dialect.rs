@@ -58,13 +58,6 @@ impl Decimal {
             Self::Comma => "comma",
         }
     }
-
-    pub(super) fn other(self) -> Self {
-        match self {
-            Self::Point => Self::Comma,
-            Self::Comma => Self::Point,
-        }
-    }
 }
 
 impl FromStr for Decimal {

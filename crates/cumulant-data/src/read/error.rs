@@ -72,25 +72,25 @@ pub enum ReadError {
         /// The encoding's name.
         encoding: &'static str,
     },
-    /// The source is not text, gzip or an xlsx workbook.
+    /// The source is not in a format that is read.
     #[error("the file is {format}, not a table that can be read; save the table as CSV in UTF-8")]
     #[non_exhaustive]
     Unsupported {
         /// What it seems to be, in words.
         format: &'static str,
     },
-    /// A gzip file or a workbook is cut short or corrupt.
+    /// A gzip file, a workbook or a Parquet file is cut short or corrupt.
     #[error("the {format} is damaged or incomplete: {reason}")]
     #[non_exhaustive]
     Damaged {
-        /// Which of the two it is.
+        /// Which of them it is.
         format: &'static str,
         /// What its reader found.
         reason: String,
     },
     /// The sheet that was asked for is not there.
     #[error("there is no sheet {} (--sheet); {}", Shown(name), match sheets.len() {
-        0 => "the file is text, not a workbook".to_owned(),
+        0 => "the file is not a workbook".to_owned(),
         _ => format!("the sheets are {}", listed(sheets)),
     })]
     #[non_exhaustive]
@@ -111,4 +111,14 @@ pub enum ReadError {
         /// What the limit counts.
         unit: &'static str,
     },
+}
+
+impl ReadError {
+    pub(super) fn too_many_bytes(subject: &str, limit: usize) -> Self {
+        Self::TooLarge {
+            subject: subject.to_owned(),
+            limit: limit >> 20,
+            unit: "MiB",
+        }
+    }
 }

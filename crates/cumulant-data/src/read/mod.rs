@@ -1,18 +1,31 @@
 //! Reading a [`Table`] from a file as people save it.
 //!
 //! Bytes go one way: `container` unpacks them, `decode` makes them UTF-8, `split` cuts them into
-//! records, `rows` picks the data rows, and `columns` gives the cells their types. First `sniff`
-//! splits a `sample` with each delimiter, finds its `header`, and keeps the best `score`.
+//! records, `rows` picks the data rows by what each `line` looks like, and `columns` gives the cells
+//! their types. First `sniff` splits a `sample` with each delimiter, finds its `header`, and keeps
+//! the `layout` with the best `score`.
 
 mod cell;
+#[cfg(any(feature = "excel", feature = "parquet"))]
+mod clock;
 mod columns;
 mod container;
 mod decode;
 mod dialect;
 mod error;
+#[cfg(feature = "gzip")]
+mod gzip;
 mod header;
+mod label;
+mod layout;
+mod levels;
+mod line;
+mod mark;
+mod missing;
 mod note;
 mod numbers;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod rows;
 mod sample;
 mod score;
@@ -20,6 +33,7 @@ mod short;
 mod sniff;
 mod split;
 mod text;
+mod totals;
 #[cfg(feature = "excel")]
 mod workbook;
 
@@ -53,6 +67,8 @@ use crate::table::Table;
 pub struct ReadOptions {
     columns: Option<Vec<String>>,
     text_columns: Vec<String>,
+    missing: Vec<String>,
+    keep_empty_rows: bool,
     delimiter: Option<Delimiter>,
     decimal: Option<Decimal>,
     encoding: Option<Encoding>,
@@ -68,16 +84,42 @@ impl ReadOptions {
 
     /// Reads only these columns, which saves time and memory and helps to find the header.
     ///
-    /// A name that the file lacks is no error until [`Table::column`] is asked for it.
+    /// A name that the file lacks is no error until [`Table::column`] is asked for it, and a row
+    /// may stop after the last of these columns.
     pub fn columns(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         self.columns = Some(owned(names));
         self
     }
 
-    /// Reads these columns as factors whatever they hold, so that `01` stays apart from `1`. They
-    /// are read even if [`columns`](Self::columns) leaves them out.
+    /// Reads these columns as factors whatever they hold, so that `01` stays apart from `1` and
+    /// `null` is a level. They are read even if [`columns`](Self::columns) leaves them out.
     pub fn text_columns(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         self.text_columns = owned(names);
+        self
+    }
+
+    /// Reads these cells as missing in every column. A number matches by its value, so `-999` also
+    /// means `-999.0`, and anything else by its exact spelling.
+    ///
+    /// ```
+    /// use cumulant_data::{Column, ReadOptions};
+    ///
+    /// let file = "day,rain\n1,-999.0\n2,M\n3,0.4\n";
+    /// let table = ReadOptions::new().missing(["-999", "M"]).read(file.as_bytes())?;
+    ///
+    /// let Column::Numbers(rain) = table.column("rain")? else { unreachable!() };
+    /// assert!(rain[0].is_nan() && rain[1].is_nan() && rain[2] == 0.4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn missing(mut self, codes: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        self.missing = owned(codes);
+        self
+    }
+
+    /// Keeps a row of empty cells as a row of missing values, so that results for the rows below
+    /// it stay in place. An empty line is such a row only between the rows of a single column.
+    pub fn keep_empty_rows(mut self, keep: bool) -> Self {
+        self.keep_empty_rows = keep;
         self
     }
 
@@ -105,13 +147,14 @@ impl ReadOptions {
         self
     }
 
-    /// Picks a workbook's sheet by its name or, failing that, by its number from 1.
+    /// Picks a workbook's sheet by its name or, failing that, by its number from 1. Hidden sheets
+    /// count, but only a name picks one: for a number, the next visible sheet takes its place.
     pub fn sheet(mut self, sheet: impl Into<String>) -> Self {
         self.sheet = Some(sheet.into());
         self
     }
 
-    /// Reads a file. Its contents, not its name, tell whether it is text, gzip or a workbook.
+    /// Reads a file. Its contents, not its name, tell its format.
     ///
     /// # Errors
     ///
@@ -134,6 +177,30 @@ impl ReadOptions {
     fn expected_names(&self) -> impl Iterator<Item = &String> {
         self.columns.iter().flatten().chain(&self.text_columns)
     }
+
+    /// What is asked of each of a table's columns.
+    fn requests(&self, table: &Table) -> Vec<Request> {
+        let unnamed = self
+            .columns
+            .as_ref()
+            .map_or(Request::AsFound, |_| Request::Unread);
+        let mut requests = vec![unnamed; table.names().len()];
+        let find = |name: &String| table.position(name).ok();
+        for position in self.columns.iter().flatten().filter_map(find) {
+            requests[position] = Request::AsFound;
+        }
+        for position in self.text_columns.iter().filter_map(find) {
+            requests[position] = Request::Text;
+        }
+        requests
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Request {
+    Unread,
+    AsFound,
+    Text,
 }
 
 fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {

@@ -13,6 +13,8 @@ pub(super) enum Note {
     Footnote,
     HashRow,
     Subtotal,
+    Sums,
+    ShortRow,
     StrayQuote,
     JoinedRows,
 }
@@ -35,6 +37,11 @@ impl Note {
             ),
             Self::HashRow => (Kept, "starts with `#` but looks like data, and was kept"),
             Self::Subtotal => (Kept, "may be a summary of other rows, but was kept"),
+            Self::Sums => (Kept, "holds the sum of all other rows, but was kept"),
+            Self::ShortRow => (
+                Kept,
+                "has too few cells, and was taken to lack its last ones, which are not used",
+            ),
             Self::StrayQuote => (
                 Kept,
                 "opens a quotation mark that nothing closes, which was kept as text",

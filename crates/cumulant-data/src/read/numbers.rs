@@ -2,23 +2,15 @@
 
 use super::Decimal;
 use super::cell::{self, Number};
+use super::layout::Layout;
+use super::mark::Reading;
+use super::missing::{Declared, is_code};
 use super::short;
-use super::split::Separator;
 use crate::shown::Shown;
 use crate::table::{Lines, TableError, TableWarning, WarningKind};
 
 /// This many cells settle a column's decimal mark, and the rest take the fast path.
 const DECISIVE_CELLS: u32 = 3;
-
-/// What the rest of the file says about a decimal mark that a column leaves open.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Convention {
-    pub(super) separator: Separator,
-    /// Whether some column near the top plainly has decimal points.
-    pub(super) has_points: bool,
-    /// Likewise for commas.
-    pub(super) has_commas: bool,
-}
 
 /// A cell worth naming in a message.
 #[derive(Debug, Clone)]
@@ -79,15 +71,25 @@ impl NumbersBuilder {
         self.values.len()
     }
 
+    /// With cells such as `1,234` read as decimals, for the time being.
+    pub(super) fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Adds a value that needs no decimal mark.
+    pub(super) fn push_value(&mut self, value: f64) {
+        self.values.push(value);
+    }
+
     /// Adds a number or a missing value. Returns `false`, and adds nothing, for anything else.
     #[inline(always)]
-    pub(super) fn push(&mut self, cell: &str) -> bool {
+    pub(super) fn push(&mut self, cell: &str, missing: &Declared) -> bool {
         match short::number(cell, self.settled()) {
             Some(value) => {
                 self.values.push(value);
                 true
             }
-            None => self.push_any(cell),
+            None => self.push_any(cell, missing),
         }
     }
 
@@ -95,11 +97,11 @@ impl NumbersBuilder {
         self.decimal.filter(|_| self.votes == DECISIVE_CELLS)
     }
 
-    fn push_any(&mut self, cell: &str) -> bool {
+    fn push_any(&mut self, cell: &str, missing: &Declared) -> bool {
         let known = self
             .settled()
             .and_then(|decimal| cell::number(cell, decimal));
-        let Some(value) = known.or_else(|| self.work_out(cell)) else {
+        let Some(value) = known.or_else(|| self.work_out(cell, missing)) else {
             return false;
         };
         if value.abs() >= 2f64.powi(53) {
@@ -123,7 +125,10 @@ impl NumbersBuilder {
     }
 
     /// The value of a cell that is no number with the column's mark, or comes before that is known.
-    fn work_out(&mut self, cell: &str) -> Option<f64> {
+    fn work_out(&mut self, cell: &str, missing: &Declared) -> Option<f64> {
+        if missing.has_spelling(cell) {
+            return Some(f64::NAN);
+        }
         match Number::parse(cell) {
             None => cell::is_missing_number(cell).then_some(f64::NAN),
             Some(Number::Unmarked(value)) => Some(value),
@@ -151,7 +156,7 @@ impl NumbersBuilder {
         mut self,
         name: &str,
         lines: &Lines,
-        convention: Convention,
+        layout: &Layout,
         warnings: &mut Vec<TableWarning>,
     ) -> Result<Vec<f64>, TableError> {
         if let (Some(witness), Some(decimal)) = (&self.wrong_mark, self.decimal) {
@@ -166,7 +171,11 @@ impl NumbersBuilder {
 
         if let Some(cells) = self.provisional.first() {
             let (line, cell) = (cells.first.line(lines), cells.first.cell.clone());
-            let Some((decimal, is_certain)) = self.settle(cells, convention) else {
+            let Some(Reading {
+                decimal,
+                is_certain,
+            }) = self.settle(cells, layout)
+            else {
                 let column = name.to_owned();
                 return Err(TableError::AmbiguousNumber { column, line, cell });
             };
@@ -198,69 +207,30 @@ impl NumbersBuilder {
             );
             warn(WarningKind::DigitsLost, message);
         }
-        if let Some(row) = missing_code(&self.values) {
-            let (value, line) = (self.values[row], lines.get(row).unwrap_or_default());
-            let message = format!(
-                "{value} on line {line} was read as a number, but may stand for a missing value; \
-                 if so, write NA instead"
-            );
-            warn(WarningKind::MissingCode, message);
-        }
+        warnings.extend(layout.missing.apply(&mut self.values, name, lines));
         self.values.shrink_to_fit();
         Ok(self.values)
     }
 
-    /// The decimal mark of a column with cells like `1,234`, and whether it is beyond doubt.
-    fn settle(&self, cells: &Provisional, file: Convention) -> Option<(Decimal, bool)> {
-        use Decimal::{Comma, Point};
-
+    /// The decimal mark of a column with cells like `1,234`.
+    fn settle(&self, cells: &Provisional, layout: &Layout) -> Option<Reading> {
         if let Some(decimal) = self.decimal {
             // One slip such as `3,1` must not quietly multiply a column of `1.234` by a thousand.
             let count: u32 = cells.rows.iter().map(|word| word.count_ones()).sum();
-            return Some((decimal, decimal == cells.mark || count <= 3 * self.votes));
+            let is_certain = decimal == cells.mark || count <= 3 * self.votes;
+            return Some(Reading {
+                decimal,
+                is_certain,
+            });
         }
         if self.provisional.len() > 1 {
             return None;
         }
-        let by_commas = file.separator == Separator::Byte(b',');
-        let by_semicolons = file.separator == Separator::Byte(b';');
-        // `987` beside `1.234` suggests thousands: a fixed format would have written `987.000`.
-        let has_integers = || {
-            let mut values = self.values.iter().enumerate();
-            values.any(|(row, value)| value.abs() >= 10.0 && !cells.contains(row))
-        };
-        match (cells.mark, file.has_points, file.has_commas) {
-            (Point, true, false) => Some((Point, true)),
-            (Point, _, _) if by_commas => Some((Point, !file.has_commas)),
-            (Comma, false, true) => Some((Comma, true)),
-            (_, true, true) => None,
-            (mark, true, false) | (mark, false, true) => Some((mark.other(), by_commas)),
-            (Comma, false, false) if by_commas => Some((Point, false)),
-            (Comma, false, false) if by_semicolons && !has_integers() => Some((Comma, false)),
-            (Point, false, false) if !by_semicolons && !has_integers() => Some((Point, true)),
-            (_, false, false) => None,
-        }
+        let has_whole_numbers = self.values.iter().enumerate().any(|(row, &value)| {
+            // A code for a gap is often written without the column's decimals.
+            let is_gap = || layout.missing.has_number(value) || (value < 0.0 && is_code(value));
+            value.abs() >= 10.0 && value.fract() == 0.0 && !cells.contains(row) && !is_gap()
+        });
+        layout.convention.settle(cells.mark, has_whole_numbers)
     }
-}
-
-/// The first row with a run of nines, such as -999, that lies far outside all other values.
-fn missing_code(values: &[f64]) -> Option<usize> {
-    const CODES: [f64; 9] = [
-        99., 99.9, 99.99, 999., 999.9, 9900., 9999., 99999., 999_999.,
-    ];
-    let code = values.iter().fold(0.0, |most, value| {
-        if value.abs() > most {
-            value.abs()
-        } else {
-            most
-        }
-    });
-    if !CODES.contains(&code) {
-        return None;
-    }
-    let row = values.iter().position(|value| value.abs() == code)?;
-    let others = || values.iter().filter(|value| value.abs() < code);
-    let is_only_negative = values[row] < 0.0 && others().all(|&value| value >= 0.0);
-    let is_far = others().all(|value| value.abs() < code / 5.0) && others().next().is_some();
-    (is_only_negative || is_far).then_some(row)
 }

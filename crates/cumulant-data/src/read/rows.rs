@@ -1,84 +1,94 @@
 //! Picking the rows of data from the records below the header.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::io::Read;
 
-use super::cell::{self, Number};
+use super::cell;
 use super::columns::TableBuilder;
 use super::decode::Text;
 use super::header::RowNames;
+use super::label::Label;
+use super::layout::Layout;
+use super::line::{Above, Line};
 use super::note::Note;
-use super::sample::{is_spreadsheet_error, starts_plain_comment};
-use super::sniff::{self, Layout};
+use super::sample::starts_plain_comment;
+use super::sniff;
 use super::split::{Record, Separator};
+use super::totals;
 use super::{ReadError, ReadOptions};
 use crate::table::Table;
 
 /// More lines than this that look like a footer are taken for part of the table.
-const MAX_FOOTER_LINES: usize = 50;
+const MAX_FOOTER_LINES: usize = 200;
 
-/// Labels that spreadsheets put on a row that sums up the rows above.
-const SUMMARY_LABELS: &[&str] = &[
-    "average",
-    "gesamt",
-    "grand total",
-    "mean",
-    "mittelwert",
-    "subtotal",
-    "sum",
-    "summe",
-    "total",
-    "totale",
-    "totals",
-];
+/// Where delimited text comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(feature = "excel"), expect(dead_code))]
+pub(super) enum Source {
+    File,
+    /// A sheet written out as CSV, in which a number with a point is quoted if it was text.
+    Sheet,
+}
 
-/// Reads delimited text.
-pub(super) fn read(source: &mut dyn Read, options: &ReadOptions) -> Result<Table, ReadError> {
-    let mut text = Text::new(source, options.encoding)?;
-    let layout = sniff::layout(&mut text, options)?;
+/// Reads delimited text. The layout tells which cell of a row went into which column.
+pub(super) fn read(
+    bytes: &mut dyn Read,
+    source: Source,
+    options: &ReadOptions,
+) -> Result<(Table, Layout), ReadError> {
+    let mut text = Text::new(bytes, options.encoding)?;
+    let layout = sniff::layout(&mut text, source, options)?;
     let mut rows = Rows {
-        table: TableBuilder::new(&layout.names, options),
+        table: TableBuilder::new(&layout, options),
         layout: &layout,
+        above: Above::Row,
         held: Vec::new(),
-        has_summary_levels: false,
+        gaps: options.keep_empty_rows.then(VecDeque::new),
+        kept_labels: HashSet::new(),
         notes: BTreeMap::new(),
     };
     let mut record = Record::default();
     while record.read(&mut text, layout.convention.separator)? {
-        let (record, line) = (&record, text.line);
-        rows.take(Line {
-            record,
-            text: text.pending(),
-            line,
-        })?;
+        rows.take(&Line::new(&layout, &record, text.pending(), text.line))?;
         text.consume(record.length, record.lines);
     }
-    rows.finish(text.guessed)
-}
-
-/// A record, the text that starts with it, and its line number.
-#[derive(Clone, Copy)]
-struct Line<'a> {
-    record: &'a Record,
-    text: &'a str,
-    line: u64,
+    Ok((rows.finish(text.guessed)?, layout))
 }
 
 /// A record that is a footer if no ordinary row follows it.
 struct Held {
     record: Record,
     text: String,
+    number: u64,
+    /// `None` for a note.
+    summary: Option<Summary>,
+}
+
+/// What marks a row as a summary, and the cell that does so, in lower case.
+type Summary = (Label, String);
+
+impl Held {
+    fn line<'a>(&'a self, layout: &'a Layout) -> Line<'a> {
+        Line::new(layout, &self.record, &self.text, self.number)
+    }
+}
+
+/// An empty row, which waits to see whether the table goes on.
+struct Gap {
     line: u64,
-    /// Its label, if it looks like a row of totals rather than a note.
-    summary: Option<&'static str>,
+    /// Whether it has its delimiters, and so is more than a line end too many.
+    is_explicit: bool,
 }
 
 struct Rows<'a> {
     layout: &'a Layout,
-    table: TableBuilder,
+    table: TableBuilder<'a>,
+    above: Above,
     held: Vec<Held>,
-    /// Whether a label such as `mean` has turned out to be a value of its column.
-    has_summary_levels: bool,
+    /// `None` if empty rows are left out.
+    gaps: Option<VecDeque<Gap>>,
+    /// The labels such as `mean` that have turned out to be values of their column.
+    kept_labels: HashSet<String>,
     /// The first line and the number of lines, for each note.
     notes: BTreeMap<Note, (u64, usize)>,
 }
@@ -88,213 +98,190 @@ impl Rows<'_> {
         self.notes.entry(note).or_insert((line, 0)).1 += 1;
     }
 
-    fn take(&mut self, row: Line) -> Result<(), ReadError> {
-        let Line { record, text, line } = row;
-        // In a table of one column, `""` is how a missing value is told from an empty line.
-        let is_lone_gap = self.layout.names.len() == 1 && record.is_quoted(0);
-        if cell::is_blank_row(record.cells(text)) && !is_lone_gap {
+    fn take(&mut self, line: &Line) -> Result<(), ReadError> {
+        if self.is_blank(line) || self.is_left_out(line) {
             return Ok(());
         }
-        if self.layout.units_line == Some(line) {
-            self.note(Note::Units, line);
-            return Ok(());
-        }
-        if self.is_comment(row) {
-            return Ok(());
-        }
-        if self.repeats_header(row) {
-            self.note(Note::RepeatedHeader, line);
-            return Ok(());
-        }
-
-        let summary = self.summary_label(row);
-        if summary.is_some() && self.held.iter().any(|held| held.summary == summary) {
-            self.has_summary_levels = true;
-        } else if (summary.is_some() || self.is_footnote(row))
-            && self.table.rows() > 0
-            && self.held.len() < MAX_FOOTER_LINES
-        {
-            let (record, text) = (record.clone(), text[..record.length].to_owned());
+        let summary = self.summary(line);
+        let may_be_footer = match &summary {
+            Some((_, name)) => {
+                let mut held = self.held.iter().filter_map(|held| held.summary.as_ref());
+                !self.kept_labels.contains(name) && held.all(|(_, other)| other != name)
+            }
+            None => line.is_footnote(self.above),
+        };
+        if may_be_footer && self.table.rows() > 0 && self.held.len() < MAX_FOOTER_LINES {
+            self.above = summary.as_ref().map_or(Above::Footnote, |_| Above::Break);
             self.held.push(Held {
-                record,
-                text,
-                line,
+                record: line.record.clone(),
+                text: line.text[..line.record.length].to_owned(),
+                number: line.number,
                 summary,
             });
             return Ok(());
-        } else if summary.is_some() {
-            self.has_summary_levels = true;
         }
+        self.above = Above::Row;
         if !self.held.is_empty() {
-            self.release()?;
-        }
-        self.push(row)
-    }
-
-    /// Adds the rows that were held back, now that they are known to be no footer.
-    fn release(&mut self) -> Result<(), ReadError> {
-        for Held {
-            record,
-            text,
-            line,
-            summary,
-        } in std::mem::take(&mut self.held)
-        {
-            if summary.is_some() {
-                self.has_summary_levels = true;
-                self.note(Note::Subtotal, line);
+            for held in std::mem::take(&mut self.held) {
+                self.push(&held.line(self.layout), held.summary.as_ref())?;
             }
-            self.push(Line {
-                record: &record,
-                text: &text,
-                line,
-            })?;
         }
-        Ok(())
+        self.push(line, summary.as_ref())
     }
 
-    fn push(&mut self, row: Line) -> Result<(), ReadError> {
-        let Line { record, text, line } = row;
+    /// Whether a line is empty or a rule, which is then dealt with.
+    fn is_blank(&mut self, line: &Line) -> bool {
+        let is_narrow = self.layout.names.len() == 1;
+        // In a table of one column, `""` is how a missing value is told from an empty line.
+        let has_value = line
+            .first
+            .as_bytes()
+            .last()
+            .is_some_and(u8::is_ascii_alphanumeric);
+        if has_value || !cell::is_blank_row(line.cells()) || (is_narrow && line.record.is_quoted(0))
+        {
+            return false;
+        }
+        if self.above == Above::Row {
+            self.above = Above::Break;
+        }
+        if let Some(gaps) = &mut self.gaps {
+            let is_explicit = line.record.len() > 1;
+            let has_place =
+                line.fits || (is_explicit && line.is_short()) || self.layout.convention.is_sheet;
+            // Among the rows, `---` is a missing value; under the header it is a rule.
+            let is_rule = !line.cells().all(|cell| cell.is_empty())
+                && (self.table.rows() == 0 || !line.cells().all(|c| cell::is_missing_number(&c)));
+            let is_extra_line_end =
+                self.layout.has_doubled_line_ends && line.text.starts_with("\r\n");
+            if has_place && !is_rule && !is_extra_line_end {
+                let line = line.number;
+                gaps.push_back(Gap { line, is_explicit });
+            }
+        }
+        true
+    }
+
+    /// Whether a line is no row wherever it stands. If it might be taken for one, that is noted.
+    fn is_left_out(&mut self, line: &Line) -> bool {
+        if self.layout.units_line == Some(line.number) {
+            self.note(Note::Units, line.number);
+            return true;
+        }
+        let first = &*line.first;
+        if first.starts_with('#') && !line.record.is_quoted(0) && !cell::is_error(first) {
+            if !line.looks_like_data() {
+                return true;
+            }
+            if starts_plain_comment(first) || self.layout.starts_with_numbers() {
+                self.note(Note::CommentedRow, line.number);
+                return true;
+            }
+            self.note(Note::HashRow, line.number);
+        }
+        let repeats_header = line.repeats_header();
+        if repeats_header {
+            self.note(Note::RepeatedHeader, line.number);
+        }
+        repeats_header
+    }
+
+    fn summary(&self, line: &Line) -> Option<Summary> {
+        let (label, name) = line.summary(self.table.rows() < totals::MAX_ROWS)?;
+        let follows_summary = || self.held.iter().any(|held| held.summary.is_some());
+        (label != Label::Statistic || follows_summary()).then(|| (label, name.to_lowercase()))
+    }
+
+    fn push(&mut self, line: &Line, summary: Option<&Summary>) -> Result<(), ReadError> {
+        let Line { record, number, .. } = *line;
         let separator = self.layout.convention.separator;
-        if !self.fits(row) {
-            return Err(match record.has_stray_quote {
-                true => ReadError::UnclosedQuote { line },
-                false => ReadError::Ragged {
-                    line,
-                    found: record.len(),
-                    expected: *self.layout.shape.cells.start(),
-                    header_line: self.layout.header_line,
-                    delimiter: separator.name(),
-                },
-            });
+        if !line.fits {
+            self.admit_short(line)?;
+        }
+        if let Some((_, name)) = summary {
+            self.kept_labels.insert(name.clone());
+            self.note(Note::Subtotal, number);
         }
         if record.has_stray_quote {
-            self.note(Note::StrayQuote, line);
+            self.note(Note::StrayQuote, number);
         }
         // Two ditto marks, one above the other, make one valid cell of everything between them.
         if let Separator::Byte(byte) = separator
             && record.lines > 1
-            && record.cells(text).any(|cell| {
+            && line.cells().any(|cell| {
                 let delimiters = cell.matches(char::from(byte)).count();
                 delimiters + 1 >= record.len().max(2) && !cell.contains(". ")
             })
         {
-            self.note(Note::JoinedRows, line);
+            self.note(Note::JoinedRows, number);
         }
-        self.table.push(record, text, line);
+        self.push_gaps_above(number);
+        self.table.push(record, line.text, number);
         Ok(())
     }
 
-    fn fits(&self, Line { record, text, .. }: Line) -> bool {
-        let shape = &self.layout.shape;
-        let ends_in_comment = || {
-            let end = *shape.cells.end();
-            record.len() > end && starts_plain_comment(&record.cell(text, end))
-        };
-        let is_empty_from = |end| record.cells(text).skip(end).all(|cell| cell.is_empty());
-        shape.fits(record.len(), is_empty_from) || ends_in_comment()
+    /// Lets in a row that lacks only cells which are not read, and refuses any other misfit.
+    #[cold]
+    fn admit_short(&mut self, line: &Line) -> Result<(), ReadError> {
+        let Line { record, number, .. } = *line;
+        let Layout { shape, .. } = self.layout;
+        if record.has_stray_quote {
+            return Err(ReadError::UnclosedQuote { line: number });
+        }
+        if !line.is_short() {
+            return Err(ReadError::Ragged {
+                line: number,
+                found: record.len(),
+                expected: *shape.cells.start(),
+                header_line: self.layout.header_line,
+                delimiter: self.layout.convention.separator.name(),
+            });
+        }
+        // A lost cell would shift those after it, and a file may be cut off in a number.
+        let has_line_end = line.text[..record.length].ends_with(['\n', '\r']);
+        if record.len() < shape.remarks_from || !has_line_end {
+            self.note(Note::ShortRow, number);
+        }
+        Ok(())
     }
 
-    fn starts_with_numbers(&self) -> bool {
-        self.layout.is_numeric.first() == Some(&true)
+    fn push_gaps_above(&mut self, line: u64) {
+        let Some(gaps) = &mut self.gaps else { return };
+        while let Some(gap) = gaps.pop_front_if(|gap| gap.line < line) {
+            self.table.push_empty(gap.line);
+        }
     }
 
-    fn is_comment(&mut self, row: Line) -> bool {
-        let Line { record, text, line } = row;
-        let first = record.cell(text, 0);
-        if !first.starts_with('#') || record.is_quoted(0) || is_spreadsheet_error(&first) {
-            return false;
+    /// Leaves out what was held back, but for rows with no more against them than an odd name.
+    fn end_footer(&mut self) -> Result<(), ReadError> {
+        if self.held.is_empty() {
+            let mut gaps = self.gaps.iter().flatten();
+            let last = gaps.rfind(|gap| gap.is_explicit);
+            self.push_gaps_above(last.map_or(0, |gap| gap.line + 1));
         }
-        let mut others = record.cells(text).skip(1);
-        let looks_like_data = self.fits(row)
-            && match self
-                .layout
-                .is_numeric
-                .iter()
-                .skip(1)
-                .any(|&is_numeric| is_numeric)
-            {
-                true => others.any(|cell| Number::parse(&cell).is_some() || cell == "NA"),
-                false => others.any(|cell| !cell.is_empty()),
-            };
-        let is_comment =
-            !looks_like_data || starts_plain_comment(&first) || self.starts_with_numbers();
-        if looks_like_data {
-            self.note(
-                if is_comment {
-                    Note::CommentedRow
-                } else {
-                    Note::HashRow
-                },
-                line,
-            );
+        let mut is_in_footer = false;
+        for held in std::mem::take(&mut self.held) {
+            let line = &held.line(self.layout);
+            is_in_footer = is_in_footer
+                || !matches!(held.summary, Some((Label::Possible | Label::Statistic, _)))
+                || !(line.fits || line.is_short())
+                || (self.layout.starts_with_numbers() && Label::of(&line.first).is_some())
+                || self.table.is_summed_by(line.record, line.text);
+            match &held.summary {
+                summary if !is_in_footer => self.push(line, summary.as_ref())?,
+                Some(_) => self.note(Note::Summary, held.number),
+                None => self.note(Note::Footnote, held.number),
+            }
         }
-        is_comment
-    }
-
-    /// Files pasted together have a header each.
-    fn repeats_header(&self, Line { record, text, .. }: Line) -> bool {
-        let offset = usize::from(self.layout.row_names != RowNames::Absent);
-        let names = &self.layout.names[offset..];
-        // A name that is a number, or that stands alone, could as well be a value.
-        let is_telling = || {
-            names
-                .iter()
-                .any(|name| Number::parse(name).is_none() && !name.is_empty())
-                && (names.len() > 1 || self.starts_with_numbers())
-        };
-        record.len() == names.len()
-            && record
-                .cells(text)
-                .zip(names)
-                .all(|(cell, name)| cell == *name)
-            && is_telling()
-    }
-
-    fn summary_label(&self, Line { record, text, .. }: Line) -> Option<&'static str> {
-        if self.has_summary_levels {
-            return None;
-        }
-        let label = record.cells(text).find(|cell| !cell.is_empty())?;
-        let label = label.trim_end_matches(':');
-        let label = SUMMARY_LABELS
-            .iter()
-            .find(|known| known.eq_ignore_ascii_case(label))?;
-        let has_numbers = record
-            .cells(text)
-            .any(|cell| Number::parse(&cell).is_some());
-        has_numbers.then_some(label)
-    }
-
-    /// Whether a row is words alone, and cannot be a row of the table.
-    fn is_footnote(&self, row: Line) -> bool {
-        let Line { record, text, .. } = row;
-        let first = record.cell(text, 0);
-        let is_prose = |cell: &str| Number::parse(cell).is_none() && !cell::is_missing_number(cell);
-        if self.layout.names.len() < 2 || first.starts_with(|c: char| c.is_ascii_digit()) {
-            return false;
-        }
-        let mut others = record.cells(text).skip(1);
-        if self.fits(row) {
-            return self.starts_with_numbers() && is_prose(&first) && others.all(|c| c.is_empty());
-        }
-        // One word where a level should be is a row cut short.
-        let is_sentence = (self.starts_with_numbers() || first.contains(' '))
-            && others.all(|cell| cell.is_empty() || is_prose(&cell));
-        is_prose(&first) && (is_sentence || first.contains(':'))
+        Ok(())
     }
 
     fn finish(mut self, guessed_encoding: bool) -> Result<Table, ReadError> {
+        self.end_footer()?;
         let layout = self.layout;
         let line = layout.header_line;
         if self.table.rows() == 0 {
             return Err(ReadError::NoRows { line });
-        }
-        for held in std::mem::take(&mut self.held) {
-            self.note(
-                held.summary.map_or(Note::Footnote, |_| Note::Summary),
-                held.line,
-            );
         }
         if let Some(line) = layout.data_above {
             self.note(Note::AboveHeader, line);
@@ -302,11 +289,17 @@ impl Rows<'_> {
         if layout.row_names == RowNames::Likely {
             self.note(Note::RowNames, line);
         }
-        let mut table = self.table.finish(layout.convention, guessed_encoding);
-        let notes = self
-            .notes
-            .into_iter()
-            .map(|(note, (line, count))| note.warning(line, count));
+        let mut table = self.table.finish(guessed_encoding);
+        if let Some(line) = totals::summing_row(&table).and_then(|row| table.line(row))
+            && self
+                .notes
+                .get(&Note::Subtotal)
+                .is_none_or(|&(first, _)| first != line)
+        {
+            self.notes.insert(Note::Sums, (line, 1));
+        }
+        let notes = self.notes.into_iter();
+        let notes = notes.map(|(note, (line, count))| note.warning(line, count));
         table.warnings.splice(0..0, notes);
 
         let is_foreign = guessed_encoding && table.names.iter().any(|name| !name.is_ascii());

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::Decimal;
 use super::cell::{self, Number};
+use super::missing::Declared;
 use super::split::{Record, Separator};
 
 /// A sample ends at this many rows or cells.
@@ -15,24 +15,22 @@ const MAX_CELLS: usize = 400_000;
 pub(super) enum Kind {
     Empty,
     Missing,
-    /// With the decimal mark, if the number shows it.
-    Number(Option<Decimal>),
+    Number,
     Word,
 }
 
 impl Kind {
-    pub(super) fn of(cell: &str) -> Self {
+    pub(super) fn of(cell: &str, missing: &Declared) -> Self {
         match Number::parse(cell) {
-            Some(Number::Decided(decimal, _)) => Self::Number(Some(decimal)),
-            Some(_) => Self::Number(None),
+            Some(_) => Self::Number,
             None if cell.is_empty() => Self::Empty,
-            None if cell::is_missing_number(cell) => Self::Missing,
+            None if cell::is_missing_number(cell) || missing.has_spelling(cell) => Self::Missing,
             None => Self::Word,
         }
     }
 
     pub(super) fn is_number(self) -> bool {
-        matches!(self, Self::Number(_))
+        self == Self::Number
     }
 }
 
@@ -71,7 +69,7 @@ impl Row<'_> {
     fn is_comment(&self) -> bool {
         let first = &self.cells[0];
         let is_data =
-            || !starts_plain_comment(first) && (self.has_numbers() || is_spreadsheet_error(first));
+            || !starts_plain_comment(first) && (self.has_numbers() || cell::is_error(first));
         !self.quoted[0] && first.starts_with('#') && !is_data()
     }
 }
@@ -81,16 +79,10 @@ pub(super) fn starts_plain_comment(cell: &str) -> bool {
     cell == "#" || cell.starts_with("# ") || cell.starts_with("##")
 }
 
-/// Like `#N/A` and `#DIV/0!`.
-pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
-    let is_shouted = cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase);
-    cell.starts_with('#') && (is_shouted || cell::is_missing_number(cell))
-}
-
 #[derive(Debug)]
 pub(super) struct Sample<'t> {
     pub(super) separator: Separator,
-    /// Without blank rows and comments.
+    /// Without blank rows, comments and notes at the end.
     pub(super) rows: Vec<Row<'t>>,
     /// The last comments above each of the first rows, in order.
     pub(super) comments: Vec<Row<'t>>,
@@ -106,7 +98,7 @@ pub(super) struct Sample<'t> {
 
 impl<'t> Sample<'t> {
     /// `None` if a row has too many cells.
-    pub(super) fn new(text: &'t str, separator: Separator) -> Option<Self> {
+    pub(super) fn new(text: &'t str, separator: Separator, missing: &Declared) -> Option<Self> {
         let (mut rows, mut comments) = (Vec::new(), Vec::new());
         let (mut record, mut at, mut lines, mut cells) = (Record::default(), 0, 0, 0);
         let mut follows_comment = false;
@@ -120,7 +112,10 @@ impl<'t> Sample<'t> {
             }
             let row = Row {
                 cells: record.cells(rest).collect(),
-                kinds: record.cells(rest).map(|cell| Kind::of(&cell)).collect(),
+                kinds: record
+                    .cells(rest)
+                    .map(|cell| Kind::of(&cell, missing))
+                    .collect(),
                 quoted: (0..record.len()).map(|i| record.is_quoted(i)).collect(),
                 lines_above,
             };
@@ -140,6 +135,7 @@ impl<'t> Sample<'t> {
             }
         }
 
+        rows.truncate(rows_above_footer(&rows));
         let len = typical_len(&rows[rows.len().min(2) / 2..]);
         // The earlier rows may be titles, notes and the header.
         let typical: Vec<&Row> = rows.iter().filter(|row| row.len() == len).collect();
@@ -182,6 +178,21 @@ impl<'t> Sample<'t> {
             .filter(|&(_, kind)| kind == Kind::Word);
         let (units, others): (Vec<_>, Vec<_>) = words.partition(|(word, _)| cell::is_unit(word));
         !row.has_numbers() && !units.is_empty() && units.len() >= others.len()
+    }
+}
+
+/// Words alone that follow several rows with numbers are notes, and may outnumber a short table.
+fn rows_above_footer(rows: &[Row]) -> usize {
+    let is_note = |row: &Row| row.width() == 1 && row.kinds[0] == Kind::Word;
+    let end = rows.iter().rposition(|row| !is_note(row));
+    let table = &rows[..end.map_or(0, |last| last + 1)];
+    let data = table
+        .iter()
+        .filter(|row| row.width() > 1 && row.has_numbers());
+    let count = data.count();
+    match count >= 3 && 2 * count > table.len() {
+        true => table.len(),
+        false => rows.len(),
     }
 }
 

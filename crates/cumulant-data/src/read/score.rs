@@ -2,8 +2,8 @@
 
 use super::cell::{self, Number};
 use super::header::{Header, RowNames};
+use super::layout::Layout;
 use super::sample::{Kind, Row, Sample};
-use super::sniff::Layout;
 use super::split::Separator;
 
 /// The delimiters that are guessed, from the least likely to stand inside a name to the most.
@@ -12,7 +12,10 @@ pub(super) const DELIMITERS: [u8; 4] = *b"\t;,|";
 /// The share of rows that fit the header, and up to twice that as more of their cells are numbers.
 pub(super) fn with_header(sample: &Sample, header: &Header, layout: &Layout) -> f64 {
     let body = sample.below(header.row);
-    let fits = |row: &&Row| layout.shape.fits(row.len(), |end| row.width() <= end);
+    let fits = |row: &&Row| {
+        let is_short = layout.shape.allows_short(row.len()) && row.has_numbers();
+        is_short || layout.shape.fits(row.len(), |end| row.width() <= end)
+    };
     let fitting: Vec<&Row> = body.iter().filter(fits).collect();
     // A title counts against a reading, but less than a row that does not fit.
     let above = sample.rows.len().saturating_sub(body.len() + 1);

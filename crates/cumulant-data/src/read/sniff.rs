@@ -1,53 +1,22 @@
 //! Working out a file's layout from its start, by trying each delimiter and scoring the result.
 
-use std::ops::RangeInclusive;
-
 use super::decode::Text;
-use super::header::{self, Expected, Header, RowNames};
-use super::numbers::Convention;
-use super::sample::{Kind, MAX_ROWS, Sample};
+use super::header::{self, Expected};
+use super::layout::{File, Layout};
+use super::missing::Declared;
+use super::rows::Source;
+use super::sample::{MAX_ROWS, Sample};
 use super::score::{self, DELIMITERS};
 use super::split::{MAX_RECORD_BYTES, Record, Separator};
-use super::{Decimal, ReadError, ReadOptions};
+use super::{ReadError, ReadOptions};
 use crate::table::folded;
 
-/// How the rows below the header are to be read.
-#[derive(Debug)]
-pub(super) struct Layout {
-    pub(super) convention: Convention,
-    /// A name, or an empty string, for each cell of a row.
-    pub(super) names: Vec<String>,
-    pub(super) header_line: u64,
-    /// The first line above the header that would pass for a row of the table.
-    pub(super) data_above: Option<u64>,
-    pub(super) row_names: RowNames,
-    pub(super) units_line: Option<u64>,
-    pub(super) shape: Shape,
-    /// Whether each cell of a row is usually a number.
-    pub(super) is_numeric: Vec<bool>,
-}
-
-/// How many cells a row may have.
-#[derive(Debug)]
-pub(super) struct Shape {
-    /// From the header's last name to its last cell.
-    pub(super) cells: RangeInclusive<usize>,
-    /// The length of rows that end in delimiters which the header lacks.
-    padded: usize,
-}
-
-impl Shape {
-    /// Whether a row of `len` cells fits, given whether it is empty beyond the header's end.
-    ///
-    /// One row with an extra empty cell does not: a stray delimiter may have shifted its values.
-    pub(super) fn fits(&self, len: usize, is_empty_from: impl FnOnce(usize) -> bool) -> bool {
-        let end = *self.cells.end();
-        self.cells.contains(&len) || (len > end && len == self.padded && is_empty_from(end))
-    }
-}
-
 /// Finds the layout, and consumes the text up to the end of the header.
-pub(super) fn layout(text: &mut Text, options: &ReadOptions) -> Result<Layout, ReadError> {
+pub(super) fn layout(
+    text: &mut Text,
+    source: Source,
+    options: &ReadOptions,
+) -> Result<Layout, ReadError> {
     let declared = declared_delimiter(text.pending());
     let skipped = options.skip.unwrap_or(0);
     skip_lines(text, skipped.max(usize::from(declared.is_some())))?;
@@ -72,9 +41,16 @@ pub(super) fn layout(text: &mut Text, options: &ReadOptions) -> Result<Layout, R
         }
     };
     let expected: Expected = options.expected_names().map(|name| folded(name)).collect();
+    let file = File {
+        source,
+        first_line: text.line,
+        read: options.columns.is_some().then_some(&expected),
+        missing: &Declared::new(&options.missing),
+        has_doubled_line_ends: start.contains("\r\r\n"),
+    };
     let mut best: Option<(f64, Result<Layout, ReadError>)> = None;
     for &separator in &separators {
-        let Some(sample) = Sample::new(start, separator) else {
+        let Some(sample) = Sample::new(start, separator, file.missing) else {
             if best.is_some() {
                 continue;
             }
@@ -92,7 +68,7 @@ pub(super) fn layout(text: &mut Text, options: &ReadOptions) -> Result<Layout, R
         let header = header::find(&sample, &expected, options.skip.is_some());
         let (score, outcome) = match &header {
             Some(header) => {
-                let layout = Layout::new(&sample, header, text.line);
+                let layout = Layout::new(&sample, header, file);
                 (score::with_header(&sample, header, &layout), Ok(layout))
             }
             None => {
@@ -116,12 +92,10 @@ pub(super) fn layout(text: &mut Text, options: &ReadOptions) -> Result<Layout, R
         if text.ended {
             return Err(ReadError::Empty { skipped });
         }
-        let subject = "the text above the header".to_owned();
-        return Err(ReadError::TooLarge {
-            subject,
-            limit: MAX_RECORD_BYTES >> 20,
-            unit: "MiB",
-        });
+        return Err(ReadError::too_many_bytes(
+            "the text above the header",
+            MAX_RECORD_BYTES,
+        ));
     };
     let layout = outcome?;
     // The header is split again, because the sample may have ended inside it.
@@ -179,45 +153,4 @@ fn is_enough(text: &str) -> bool {
         .filter(is_row)
         .nth(wanted)
         .is_some()
-}
-
-impl Layout {
-    fn new(sample: &Sample, header: &Header, first_line: u64) -> Self {
-        let mut body = sample.below(header.row);
-        let units = body.first().filter(|row| sample.is_units(row));
-        body = &body[usize::from(units.is_some())..];
-        let row_names = header::row_names(sample, header, body);
-        let offset = usize::from(row_names != RowNames::Absent);
-        let mut names = vec![String::new(); offset];
-        names.extend_from_slice(&header.names);
-
-        let above = sample
-            .rows
-            .iter()
-            .take_while(|row| row.lines_above < header.row.lines_above);
-        let data_above = above
-            .filter(|row| row.len() == sample.len && row.filled() >= sample.filled)
-            .find(|row| header::is_data(sample, row));
-        let has_mark = |decimal: Decimal| {
-            let mut cells = body.iter().flat_map(|row| sample.numeric_cells(row));
-            cells.any(|(_, kind)| kind == Kind::Number(Some(decimal)))
-        };
-        Self {
-            convention: Convention {
-                separator: sample.separator,
-                has_points: has_mark(Decimal::Point),
-                has_commas: has_mark(Decimal::Comma),
-            },
-            header_line: first_line + header.row.lines_above,
-            data_above: data_above.map(|row| first_line + row.lines_above),
-            row_names,
-            units_line: units.map(|row| first_line + row.lines_above),
-            shape: Shape {
-                cells: offset + header.width()..=names.len(),
-                padded: sample.len,
-            },
-            is_numeric: sample.is_numeric.clone(),
-            names,
-        }
-    }
 }

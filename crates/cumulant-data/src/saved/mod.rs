@@ -117,6 +117,23 @@ impl SavedModel {
     /// If a column is absent or has another type than at the fit, a row has a level that the fit did
     /// not have, or a value is not finite.
     pub fn new_rows(&self, table: &Table) -> Result<NewRows, Error> {
+        let mut table = std::borrow::Cow::Borrowed(table);
+        loop {
+            let rows = self.rows_as_they_are(&table);
+            // A level such as `null` that the fit did not have was a missing value there.
+            match &rows {
+                Err(Error::UnseenLevel { place, level, .. }) => {
+                    match table.with_gap(place.row, level) {
+                        Some(blanked) => table = std::borrow::Cow::Owned(blanked),
+                        None => return rows,
+                    }
+                }
+                _ => return rows,
+            }
+        }
+    }
+
+    fn rows_as_they_are(&self, table: &Table) -> Result<NewRows, Error> {
         let columns = self.recipe.columns.iter().map(|(name, kind)| match kind {
             Some(kind) => input(table, name, *kind),
             None => Ok(Inputs::UNUSED),

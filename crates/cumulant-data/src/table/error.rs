@@ -63,8 +63,8 @@ pub enum TableError {
     },
     /// A column of numbers has a cell that is not one.
     #[error(
-        "line {line}: {} in column {} is not a number; correct the cell or leave it empty or, if \
-         the column holds categories, read it as text (--text-columns)",
+        "line {line}: {} in column {} is not a number; correct the cell, declare it as missing \
+         (--missing) or, if the column holds categories, read it as text (--text-columns)",
         Shown(cell),
         Shown(column)
     )]
@@ -110,6 +110,31 @@ pub enum TableError {
         line: u64,
         /// Its text.
         cell: String,
+    },
+    /// A workbook's column holds formulas with a zero in place of every result, as a program
+    /// leaves them for a spreadsheet to calculate.
+    #[error(
+        "line {line}: the formulas in column {} were never calculated; open the workbook in a \
+         spreadsheet, recalculate it and save it",
+        Shown(column)
+    )]
+    #[non_exhaustive]
+    NotCalculated {
+        /// The column's name.
+        column: String,
+        /// The line of the first formula.
+        line: u64,
+    },
+    /// A Parquet file's column has a type with no place in a table, such as a list.
+    #[error(
+        "column {} holds lists, structures or another type that cannot be read; save it as \
+         numbers or text",
+        Shown(column)
+    )]
+    #[non_exhaustive]
+    UnsupportedType {
+        /// The column's name.
+        column: String,
     },
 }
 

@@ -33,6 +33,23 @@ impl Factor {
         let code = (*self.codes.get(row)?)?;
         Some(&self.levels[code as usize])
     }
+
+    /// The factor with the rows of some levels missing, and those levels gone.
+    pub(crate) fn without(mut self, is_gap: impl Fn(&str) -> bool) -> Self {
+        let mut new_codes = Vec::with_capacity(self.levels.len());
+        let mut next = 0..;
+        self.levels.retain(|level| {
+            let is_kept = !is_gap(level);
+            new_codes.push(is_kept.then(|| next.next()).flatten());
+            is_kept
+        });
+        if self.levels.len() < new_codes.len() {
+            for code in &mut self.codes {
+                *code = code.and_then(|code| new_codes[code as usize]);
+            }
+        }
+        self
+    }
 }
 
 impl<S: AsRef<str>> FromIterator<Option<S>> for Factor {

@@ -16,6 +16,9 @@ pub use warning::TableWarning;
 pub(crate) use self::{factor::FactorBuilder, names::folded, warning::WarningKind};
 pub(crate) use lines::Lines;
 
+/// Spellings of a missing value that are levels in a column declared as text.
+pub(crate) const AMBIGUOUS_GAPS: [&str; 5] = ["null", "NULL", "nan", ".", "?"];
+
 /// Named columns of equal length, read from a file or built in memory.
 ///
 /// ```
@@ -116,8 +119,8 @@ impl Table {
         }
     }
 
-    /// The line of the file, or the row of the sheet, on which a row starts. Rows count from 0 and
-    /// lines from 1. `None` for a table built in memory, and past the last row.
+    /// The line on which a row starts, or its number in a sheet or a Parquet file. Rows count from 0
+    /// and lines from 1. `None` for a table built in memory, and past the last row.
     pub fn line(&self, row: usize) -> Option<u64> {
         self.lines.get(row).filter(|_| row < self.rows)
     }
@@ -125,6 +128,22 @@ impl Table {
     /// What was guessed or looks wrong, in the file as a whole and in the columns that were read.
     pub fn warnings(&self) -> &[TableWarning] {
         &self.warnings
+    }
+
+    /// The table with a row's level taken for a gap in that row's columns, if it is one such as
+    /// `null`, which was only kept because its column was declared as text.
+    pub(crate) fn with_gap(&self, row: usize, level: &str) -> Option<Self> {
+        let mut table = AMBIGUOUS_GAPS.contains(&level).then(|| self.clone())?;
+        let mut has_changed = false;
+        for content in &mut table.contents {
+            if let Content::Ready(Column::Factor(factor)) = content
+                && factor.level(row) == Some(level)
+            {
+                *factor = factor.clone().without(|other| other == level);
+                has_changed = true;
+            }
+        }
+        has_changed.then_some(table)
     }
 
     /// The index in [`names`](Self::names) of the column that `name` means.

@@ -25,6 +25,7 @@ pub(crate) enum WarningKind {
     LineSkipped,
     DoubtfulRow,
     UnnamedColumn,
+    FormulaFailed,
 }
 
 impl TableWarning {
@@ -38,10 +39,11 @@ impl TableWarning {
     /// | `digits_lost` | an integer is too long for a 64-bit float |
     /// | `decimal_guessed` | the column alone does not tell what `1,234` means |
     /// | `encoding_guessed` | text read as Windows-1252 does not look Western European |
-    /// | `sheet_guessed` | the workbook has other sheets with data |
+    /// | `sheet_guessed` | the workbook has other sheets with data, or hidden ones that change the count |
     /// | `line_skipped` | units, a repeated header, totals or a footnote were left out |
-    /// | `doubtful_row` | a row that may be a comment, a subtotal or several rows was kept |
+    /// | `doubtful_row` | a row that may be a comment, a total, cut short or several rows was kept |
     /// | `unnamed_column` | values with no name above them were left out |
+    /// | `formula_failed` | a spreadsheet's formulas gave errors or have no value, and were read as missing |
     pub fn code(&self) -> &'static str {
         match self.kind {
             WarningKind::SimilarLevels => "similar_levels",
@@ -54,6 +56,7 @@ impl TableWarning {
             WarningKind::LineSkipped => "line_skipped",
             WarningKind::DoubtfulRow => "doubtful_row",
             WarningKind::UnnamedColumn => "unnamed_column",
+            WarningKind::FormulaFailed => "formula_failed",
         }
     }
 

@@ -51,9 +51,9 @@ fn a_mark_before_three_digits_is_settled_by_the_file_or_refused() {
         ("1", ',', "1.234", Some(1.234), false),
         ("1", '\t', "1.234", Some(1.234), false),
         ("1", ';', "1.234", None, false),
-        ("1.5", ';', "1.234", Some(1.234), false),
-        ("1,5", ';', "1.234", Some(1234.0), true),
-        ("1,5", ';', "1,234", Some(1.234), false),
+        ("1.5", ';', "1.234", Some(1.234), true),
+        ("5,1", ';', "1.234", Some(1234.0), true),
+        ("5,1", ';', "1,234", Some(1.234), false),
         ("1", ';', "1,234", Some(1.234), true),
         ("1.5", ',', "1,234", Some(1234.0), false),
         ("1", ',', "1,234", Some(1234.0), true),
@@ -74,6 +74,35 @@ fn a_mark_before_three_digits_is_settled_by_the_file_or_refused() {
         );
     }
     assert!(column(&["987", "1.234"]).column("x").is_err());
+}
+
+#[test]
+fn codes_in_other_columns_are_no_evidence_of_a_decimal_mark() {
+    let file = |delimiter: char, others: [&str; 3], cells: [&str; 3]| {
+        let rows = others.iter().zip(cells);
+        let rows = rows.map(|(other, cell)| format!("\"{other}\"{delimiter}\"{cell}\"\n"));
+        read(format!("other{delimiter}x\n{}", rows.collect::<String>()))
+    };
+    for others in [
+        ["1", "2", "3"],
+        ["1", "4,2", "3"],
+        ["1,2", "2,4", "1,3"],
+        ["3,1", "4,2", "1,2,4"],
+        ["01.2021", "02.2021", "03.2021"],
+        ["2021.10", "2021.11", "2021.12"],
+    ] {
+        let table = file(',', others, ["12,000", "7,500", "31,250"]);
+        assert_eq!(numbers(&table, "x"), [12e3, 7.5e3, 31.25e3], "{others:?}");
+        let table = file(';', others, ["1.500", "640", "2.310"]);
+        assert_mentions(table.column("x").unwrap_err(), &["`x`", "--decimal"]);
+    }
+    // Even measurements do not outweigh the whole numbers in the column itself.
+    for table in [
+        file(',', ["3,1", "5,0", "7,2"], ["1,500", "640", "2,310"]),
+        file('\t', ["3.1", "5.0", "7.2"], ["1.500", "640", "2.310"]),
+    ] {
+        assert_mentions(table.column("x").unwrap_err(), &["`x`", "--decimal"]);
+    }
 }
 
 #[test]

@@ -95,7 +95,7 @@ fn other_kinds_of_file_are_named() {
     assert_mentions(refusal((0..=255).collect::<Vec<u8>>()), &["binary"]);
     assert_mentions(refusal([0; 100]), &["binary"]);
     assert_mentions(refusal("%PDF-1.7\n"), &["PDF"]);
-    assert_mentions(refusal(b"\xd0\xcf\x11\xe0\xa1\xb1"), &["xls"]);
+    assert_mentions(refusal(b"\xd0\xcf\x11\xe0\xa1\xb1"), &["workbook"]);
     assert!(matches!(
         Table::read(fixture("absent.csv")),
         Err(ReadError::Io(_))

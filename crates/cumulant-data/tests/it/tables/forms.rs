@@ -136,6 +136,25 @@ fn files_from_r_and_pandas_give_the_clean_table() {
     assert_eq!(words(&escapes, "note"), ["a \"b\" c", "say \"hi\""]);
 }
 
+#[cfg(feature = "gzip")]
+#[test]
+fn zeros_may_follow_each_member_of_a_gzip_file() {
+    let member = std::fs::read(fixture("pandas_gzip.csv.gz")).unwrap();
+    for zeros in [1, 512, 100_000] {
+        let padded = [member.clone(), vec![0; zeros]].concat();
+        assert_is_wind(&read(&padded), "padded");
+        assert_eq!(
+            read(padded.repeat(2)).rows(),
+            2 * (WIND.lines().count() - 1)
+        );
+        let spoilt = [&padded[..], b"something else"].concat();
+        assert_mentions(
+            ReadOptions::new().read(&spoilt[..]).unwrap_err(),
+            &["damaged"],
+        );
+    }
+}
+
 #[test]
 fn utf16_is_read_with_or_without_its_mark() {
     for text in [WIND.to_owned(), format!("\u{feff}{WIND}")] {

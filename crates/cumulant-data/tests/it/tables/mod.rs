@@ -4,6 +4,10 @@ mod forms;
 mod fuzz;
 mod layout;
 mod memory;
+mod missing;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod rows;
 #[cfg(feature = "excel")]
 mod workbooks;
 
@@ -20,6 +24,12 @@ fn fixture(name: &str) -> PathBuf {
 #[track_caller]
 fn read(file: impl AsRef<[u8]>) -> Table {
     ReadOptions::new().read(file.as_ref()).unwrap()
+}
+
+#[track_caller]
+fn read_with(options: ReadOptions, file: &str) -> Table {
+    let table = options.read(file.as_bytes());
+    table.unwrap_or_else(|error| panic!("{file:?}: {error}"))
 }
 
 /// A column of numbers, with `None` for NaN so that missing values compare equal.
