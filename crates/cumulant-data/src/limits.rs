@@ -10,5 +10,9 @@ pub(crate) const MAX_EXPANSION_STEPS: usize = 20_000_000;
 /// Rows times columns: 8 GiB.
 pub(crate) const MAX_ENTRIES: usize = 1 << 30;
 pub(crate) const MAX_DEGREE: usize = 100;
+/// Numbers in all the lists of a formula, such as `1:9` or a spline's knots.
+pub(crate) const MAX_LISTED: usize = 1_000_000;
+/// The levels of a factor with polynomial contrasts, as in R.
+pub(crate) const MAX_ORDERED_LEVELS: usize = 95;
 /// Of all coefficients' names together.
 pub(crate) const MAX_NAME_BYTES: usize = 50_000_000;

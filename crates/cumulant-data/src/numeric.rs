@@ -7,7 +7,7 @@ use crate::design::recipe::Blocks;
 use crate::design::response::Response;
 use crate::variable::input::{Input, Inputs, Kind};
 use crate::variable::rows::Rows;
-use crate::variable::{Compiler, Variable};
+use crate::variable::{Budget, Compiler, Variable};
 use crate::{Error, Formula, Table};
 
 /// A formula over numeric columns in which each row stands alone, so that data too large for a
@@ -50,16 +50,17 @@ impl NumericFormula {
     /// # Errors
     ///
     /// If a name is repeated, and as [`Design::new`](crate::Design::new) for faults in the formula.
-    /// Also if it has `cbind`, or needs all rows at once, as `factor`, `poly` and `scale` do.
-    /// `poly(x, 2, raw = TRUE)` and `scale(x, 10, 2)` do not.
+    /// Also if it has `cbind`, or needs all rows at once, as `factor`, `mean`, `poly`, `scale`,
+    /// `cut` and the splines do. `poly(x, 2, raw = TRUE)` does not, nor do the last three when
+    /// their constants, breaks or knots are all given as numbers.
     pub fn new(formula: &Formula, names: &[impl AsRef<str>]) -> Result<Self, Error> {
         let mut table = Table::new();
         for name in names {
             table = table.with_column(name.as_ref(), Kind::Numbers.empty_column())?;
         }
         let table = &table;
-        let mut response = Response::new(Compiler { formula, table })?;
-        if response.has_trials() {
+        let mut response = Response::new(&Compiler::new(formula, table))?;
+        if response.has_trials() || response.variables[0].is_factor() {
             return Err(formula.error(response.fault("the response here must be one number")));
         }
         let mut response = response.variables.swap_remove(0);
@@ -68,11 +69,8 @@ impl NumericFormula {
         // What is left to learn does not depend on the rows, so none are needed.
         let columns = vec![Inputs::UNUSED; names.len()];
         let nothing = Inputs { columns, rows: 0 };
-        let mut prepare = |variable: &mut Variable| {
-            variable.check_rowwise()?;
-            variable.learn_scalings(&nothing);
-            variable.learn(&nothing, &Rows::all(0))
-        };
+        let budget = Budget::default();
+        let mut prepare = |variable: &mut Variable| variable.learn_without_rows(&nothing, &budget);
         prepare(&mut response).map_err(|fault| formula.error(fault))?;
         layout.each_variable(&mut prepare)?;
         layout.arrange()?;

@@ -8,8 +8,8 @@ use super::recipe::Recipe;
 use super::response::Response;
 use super::{Design, DesignWarning};
 use crate::variable::Compiler;
+use crate::variable::categories::distinct;
 use crate::variable::input::{Input, Inputs, Kind};
-use crate::variable::levels::distinct;
 use crate::variable::rows::Rows;
 use crate::{Error, Formula, Place, Table};
 
@@ -114,7 +114,7 @@ impl DesignBuilder {
     /// As [`Design::new`], and if a weight is negative or a frequency is not a count.
     pub fn build(&self, table: &Table) -> Result<Design, Error> {
         let formula = &self.formula;
-        let mut response = Response::new(Compiler { formula, table })?;
+        let mut response = Response::new(&Compiler::new(formula, table))?;
         let mut recipe = Recipe::new(formula, self.dispersion.as_ref(), table)?;
         let position = |name: Option<&str>| name.map(|name| table.position(name)).transpose();
         let [weights, frequencies, clusters] = self.extras().map(position);
@@ -129,17 +129,19 @@ impl DesignBuilder {
             .flat_map(|variable| &variable.columns)
             .chain(&extras);
         let (inputs, used) = gather(table, used)?;
-        let terms = recipe
-            .layouts_mut()
-            .flat_map(|layout| &mut layout.variables);
+        response.learn_constants(formula, &inputs)?;
+        recipe.learn_constants(&inputs)?;
         let mut is_dropped: Vec<_> = (0..inputs.rows)
             .map(|row| inputs.is_missing(&extras, row))
             .collect();
-        for variable in terms.chain(&mut response.variables) {
-            variable.learn_scalings(&inputs);
-            variable.mark_missing(&inputs, &mut is_dropped);
+        let mut with_gaps = Vec::new();
+        for variable in response.variables.iter().chain(recipe.variables()) {
+            if variable.mark_missing(&inputs, &mut is_dropped) {
+                with_gaps.push(variable.label.clone());
+            }
         }
-        let mut warnings = Vec::from_iter(missing_values(table, &inputs, &used, &is_dropped));
+        let missing = missing_values(table, &inputs, &used, with_gaps, &is_dropped);
+        let mut warnings = Vec::from_iter(missing);
         if let Some(support) = self.support {
             let is_invalid = response.invalid_rows(&inputs, support);
             warnings.extend(drop_invalid(table, support, &is_invalid, &mut is_dropped));
@@ -211,10 +213,12 @@ fn gather<'a, 'p>(
     Ok((Inputs { columns, rows }, positions))
 }
 
+/// `with_gaps` are the variables that made values missing themselves.
 fn missing_values(
     table: &Table,
     inputs: &Inputs<'_>,
     used: &[usize],
+    with_gaps: Vec<String>,
     is_dropped: &[bool],
 ) -> Option<DesignWarning> {
     let dropped: Vec<_> = (0..inputs.rows).filter(|&row| is_dropped[row]).collect();
@@ -230,6 +234,7 @@ fn missing_values(
             .iter()
             .filter(is_cause)
             .map(|&column| table.names()[column].clone())
+            .chain(with_gaps)
             .collect(),
     })
 }

@@ -67,7 +67,7 @@ pub(crate) struct Layout {
 impl Layout {
     /// Compiles the terms of `formula`. Its dot leaves out the response of `main`.
     pub(crate) fn new(formula: &Formula, main: &Formula, table: &Table) -> Result<Self, Error> {
-        let compiler = Compiler { formula, table };
+        let compiler = Compiler::new(formula, table);
         let response = main.response_variables().into_iter();
         let response = response.filter(|name| !compiler.is_pi(name));
         let mut mentioned: Vec<_> = response
@@ -135,8 +135,7 @@ impl Layout {
                 .parts
                 .iter()
                 .map(|part| (&self.variables[part.variable], part));
-            let widths =
-                parts.map(|(variable, part)| (variable.suffixes(part.is_full).len(), variable));
+            let widths = parts.map(|(variable, part)| (variable.width(part.is_full), variable));
             let width = widths.clone().fold(1, |product: usize, (width, _)| {
                 product.saturating_mul(width)
             });
@@ -241,7 +240,7 @@ impl Layout {
         let mut filled = rows.len();
         for (index, part) in term.parts.iter().enumerate() {
             let variable = &self.variables[part.variable];
-            let width = variable.suffixes(part.is_full).len();
+            let width = variable.width(part.is_full);
             if index > 0 {
                 (1..width).for_each(|copy| values.copy_within(..filled, copy * filled));
             }

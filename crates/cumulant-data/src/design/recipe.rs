@@ -4,9 +4,9 @@ use cumulant::Data;
 
 use super::layout::{Block, Layout};
 use crate::table::Lines;
-use crate::variable::Variable;
 use crate::variable::input::{Input, Inputs, Kind};
 use crate::variable::rows::Rows;
+use crate::variable::{Budget, Variable};
 use crate::{Error, Formula, Table};
 
 /// The location's terms and the dispersion's, compiled against one table.
@@ -68,6 +68,14 @@ impl Recipe {
 
     pub(crate) fn variables(&self) -> impl Iterator<Item = &Variable> {
         self.layouts().flat_map(|layout| &layout.variables)
+    }
+
+    /// Learns what the variables take from all rows, before any is dropped.
+    pub(crate) fn learn_constants(&mut self, inputs: &Inputs<'_>) -> Result<(), Error> {
+        self.layouts_mut().try_for_each(|layout| {
+            let budget = Budget::default();
+            layout.each_variable(|variable| variable.learn_constants(inputs, &budget))
+        })
     }
 
     /// Learns the bases and levels, and so the columns.

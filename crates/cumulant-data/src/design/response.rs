@@ -7,7 +7,7 @@ use crate::shown::listed;
 use crate::table::Lines;
 use crate::variable::input::Inputs;
 use crate::variable::rows::Rows;
-use crate::variable::{Compiler, Variable};
+use crate::variable::{Budget, Compiler, Variable};
 use crate::{Error, Formula, Place};
 
 /// A response, compiled against a table.
@@ -20,7 +20,7 @@ pub(crate) struct Response {
 }
 
 impl Response {
-    pub(crate) fn new(compiler: Compiler<'_>) -> Result<Self, Error> {
+    pub(crate) fn new(compiler: &Compiler<'_>) -> Result<Self, Error> {
         let formula = compiler.formula;
         let Some(expression) = formula.response().map(Expression::ungrouped) else {
             let reason = "the formula has no response; name one before the ~";
@@ -83,6 +83,18 @@ impl Response {
                 .map(|&y| !(y.is_finite() && support.contains(y)))
                 .collect(),
         }
+    }
+
+    /// Learns what the response takes from all rows, before any is dropped.
+    pub(super) fn learn_constants(
+        &mut self,
+        formula: &Formula,
+        inputs: &Inputs<'_>,
+    ) -> Result<(), Error> {
+        let (mut variables, budget) = (self.variables.iter_mut(), Budget::default());
+        variables
+            .try_for_each(|variable| variable.learn_constants(inputs, &budget))
+            .map_err(|fault| formula.error(fault))
     }
 
     /// Checks the kept rows, and learns a factor's levels.

@@ -18,7 +18,7 @@ pub enum DesignWarning {
         rows: usize,
         /// The first of them.
         first: Place,
-        /// The columns that miss values in them.
+        /// The columns that miss values in them, and any variables, such as a `cut`, that give none.
         columns: Vec<String>,
     },
     /// Rows were dropped by [`drop_invalid`](crate::DesignBuilder::drop_invalid).

@@ -28,10 +28,13 @@ use crate::Error;
 /// | `0 + a`, `a - 1` | no intercept |
 /// | `.` | every column that is not in the response |
 /// | `` `a b` `` | a column with any name |
-/// | `I(…)` | arithmetic, comparisons and logic, with `pi` |
-/// | `log`, `log10`, `log2`, `log1p`, `exp`, `sqrt`, `abs`, `sin`, `cos` | functions of each row |
+/// | `I(…)`, `(x > 5)` | arithmetic, with `pi`; a condition |
+/// | `log`, `exp`, `sqrt`, `round`, `pmin`, `pmax`, `ifelse`, `as.numeric`, … | functions of each row |
+/// | `mean`, `median`, `sd`, `min`, `max`, `quantile`, … | summaries of the fitted table |
 /// | `scale(x)`, `poly(x, 2)` | standardised; orthogonal polynomials |
-/// | `factor(x)`, `relevel(f, "b")` | numbers as levels; another reference level |
+/// | `ns(x, df = 3)`, `bs(x, df = 5)` | natural splines; B-splines |
+/// | `factor(x, levels = 3:1)`, `cut(x, c(0, 5, Inf))` | values as levels; intervals as levels |
+/// | `relevel(f, "b")`, `ordered(f)`, `C(f, sum)` | another reference level; other contrasts |
 /// | `offset(x)` | a term whose coefficient is one |
 /// | `cbind(successes, failures) ~` | a binomial response |
 ///

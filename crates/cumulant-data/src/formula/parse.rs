@@ -3,7 +3,7 @@
 use super::syntax::{
     Argument, Expression, Fault, Form, Operator, Precedence, Prefix, Span, Spelling,
 };
-use super::token::{Token, tokenize};
+use super::token::{Token, tokenize, unqualified};
 use crate::limits::{MAX_DEPTH, MAX_FORMULA_BYTES};
 
 /// The response, if there is one, and the right-hand side.
@@ -131,7 +131,7 @@ impl Parser {
             Token::Text(text) => Form::Text(text),
             Token::Word(name) | Token::Quoted(name) if *self.peek() == Token::Open => {
                 let open = self.advance().1;
-                let arguments = self.arguments()?;
+                let arguments = self.arguments(unqualified(&name))?;
                 span = span.to(self.close(open)?);
                 Form::Call(name, arguments)
             }
@@ -154,7 +154,7 @@ impl Parser {
         Ok(Expression { form, span })
     }
 
-    fn arguments(&mut self) -> Result<Vec<Argument>, Fault> {
+    fn arguments(&mut self, function: &str) -> Result<Vec<Argument>, Fault> {
         let mut arguments = Vec::new();
         if *self.peek() == Token::Close {
             return Ok(arguments);
@@ -170,13 +170,7 @@ impl Parser {
             };
             self.position += if name.is_some() { 2 } else { 0 };
             let mut value = self.expression(Precedence::Any)?;
-            // T and F are common names of columns, so they are logical only where nothing else fits.
-            if let (Some("raw" | "center" | "scale"), Form::Name(word)) =
-                (name.as_deref(), &value.form)
-                && matches!(word.as_str(), "T" | "F")
-            {
-                value.form = Form::Logical(word == "T", Spelling::Initial);
-            }
+            read_keywords(function, arguments.len(), name.as_deref(), &mut value);
             arguments.push(Argument { name, value });
             if *self.peek() != Token::Comma {
                 return Ok(arguments);
@@ -184,4 +178,31 @@ impl Parser {
             self.advance();
         }
     }
+}
+
+/// Gives R's meaning to a word that is a whole argument. `T`, `F`, `Inf` and `NA` are also common
+/// names of columns, so they keep that meaning in a function's first argument and in backticks.
+fn read_keywords(function: &str, index: usize, name: Option<&str>, value: &mut Expression) {
+    let is_subject = name.map_or(index == 0, |name| matches!(name, "x" | "object" | "test"));
+    if matches!(function, "log" | "cbind") || (is_subject && function != "c") {
+        return;
+    }
+    let takes_columns = matches!(
+        function,
+        "ifelse" | "pmin" | "pmax" | "min" | "max" | "range" | "sum" | "weighted.mean"
+    ) && name != Some("na.rm");
+    let value = match &mut value.form {
+        Form::Prefixed(Prefix::Minus | Prefix::Plus, inner) => inner,
+        _ => value,
+    };
+    let Form::Name(word) = &value.form else {
+        return;
+    };
+    let is_quoted = value.span.end - value.span.start > word.len();
+    value.form = match word.as_str() {
+        "T" | "F" if !takes_columns => Form::Logical(word == "T", Spelling::Initial),
+        "Inf" | "NA" | "NULL" if !is_quoted => Form::Symbol(word.clone()),
+        _ if function == "C" && !is_quoted => Form::Symbol(word.clone()),
+        _ => return,
+    };
 }

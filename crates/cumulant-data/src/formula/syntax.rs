@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::token::{is_name_part, starts_number};
+use super::token::{is_name_part, starts_number, unqualified};
 use crate::number::label;
 
 /// A range of bytes in a formula's text.
@@ -52,6 +52,7 @@ pub(crate) enum Operator {
     Divide,
     In,
     Modulo,
+    Quotient,
     Colon,
     Power,
 }
@@ -74,7 +75,7 @@ pub(crate) enum Precedence {
 
 impl Operator {
     /// An operator comes before any that is a prefix of it.
-    const SPELLINGS: [(&str, Self); 17] = [
+    const SPELLINGS: [(&str, Self); 18] = [
         ("|", Self::Or),
         ("&", Self::And),
         ("==", Self::Equal),
@@ -91,6 +92,7 @@ impl Operator {
         ("/", Self::Divide),
         ("%in%", Self::In),
         ("%%", Self::Modulo),
+        ("%/%", Self::Quotient),
         (":", Self::Colon),
     ];
 
@@ -112,7 +114,7 @@ impl Operator {
             | Self::GreaterOrEqual => Precedence::Comparison,
             Self::Plus | Self::Minus => Precedence::Sum,
             Self::Times | Self::Divide => Precedence::Product,
-            Self::In | Self::Modulo => Precedence::Special,
+            Self::In | Self::Modulo | Self::Quotient => Precedence::Special,
             Self::Colon => Precedence::Colon,
             Self::Power => Precedence::Power,
         }
@@ -124,7 +126,9 @@ impl fmt::Display for Operator {
         let found = Self::SPELLINGS.iter().find(|(_, other)| other == self);
         let spelling = found.map_or("", |(spelling, _)| spelling);
         match self {
-            Self::Divide | Self::Power | Self::Colon | Self::Modulo => f.write_str(spelling),
+            Self::Divide | Self::Power | Self::Colon | Self::Modulo | Self::Quotient => {
+                f.write_str(spelling)
+            }
             _ => write!(f, " {spelling} "),
         }
     }
@@ -158,6 +162,8 @@ pub(crate) enum Form {
     Logical(bool, Spelling),
     Text(String),
     Name(String),
+    /// A word of R's own where no column can be meant: `Inf`, `NA`, `NULL` or a contrast's name.
+    Symbol(String),
     Dot,
     Group(Box<Expression>),
     Prefixed(Prefix, Box<Expression>),
@@ -202,12 +208,22 @@ impl Expression {
         }
     }
 
-    /// The arguments, if this is a call of `function`.
-    pub(crate) fn call_of(&self, function: &str) -> Option<&[Argument]> {
+    pub(crate) fn is_symbol(&self, word: &str) -> bool {
+        matches!(&self.form, Form::Symbol(symbol) if symbol == word)
+    }
+
+    /// The function without its package, and the arguments, if this is a call.
+    pub(crate) fn call(&self) -> Option<(&str, &[Argument])> {
         match &self.form {
-            Form::Call(name, arguments) if name == function => Some(arguments),
+            Form::Call(function, arguments) => Some((unqualified(function), arguments)),
             _ => None,
         }
+    }
+
+    /// The arguments, if this is a call of `function`.
+    pub(crate) fn call_of(&self, function: &str) -> Option<&[Argument]> {
+        let (name, arguments) = self.call()?;
+        (name == function).then_some(arguments)
     }
 }
 
@@ -221,6 +237,7 @@ impl fmt::Display for Expression {
             Form::Logical(value, Spelling::Initial) => f.write_char(if *value { 'T' } else { 'F' }),
             Form::Text(text) => write_quoted(f, text, '"'),
             Form::Name(name) => Name(name).fmt(f),
+            Form::Symbol(word) => f.write_str(word),
             Form::Dot => f.write_char('.'),
             Form::Group(inner) => write!(f, "({inner})"),
             Form::Prefixed(Prefix::Plus, inner) => write!(f, "+{inner}"),
@@ -232,7 +249,9 @@ impl fmt::Display for Expression {
                     .try_for_each(|(operator, next)| write!(f, "{operator}{next}"))
             }
             Form::Call(function, arguments) => {
-                write!(f, "{}(", Name(function))?;
+                let bare = unqualified(function);
+                let package = &function[..function.len() - bare.len()];
+                write!(f, "{package}{}(", Name(bare))?;
                 for (index, argument) in arguments.iter().enumerate() {
                     f.write_str(if index == 0 { "" } else { ", " })?;
                     if let Some(name) = &argument.name {

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::syntax::{Expression, Fault, Form, Operator, Prefix, Span};
+use super::syntax::{Expression, Fault, Form, Operator, Precedence, Prefix, Span};
 use crate::limits::{MAX_COLUMNS, MAX_EXPANSION_STEPS};
 
 /// A product of variables, as their positions in ascending order.
@@ -100,7 +100,7 @@ impl Expander<'_> {
                 self.has_intercept = (*value == 1.0) != self.is_removing;
                 Ok(Vec::new())
             }
-            Form::Number(_) | Form::Logical(..) => Err(expression
+            Form::Number(_) | Form::Logical(..) | Form::Symbol(_) => Err(expression
                 .fault("only 0 and 1 stand alone in a formula; arithmetic goes inside I()")),
             Form::Text(_) => Err(expression.fault("a column's name goes in backticks, not quotes")),
             Form::Dot => {
@@ -112,15 +112,21 @@ impl Expander<'_> {
                 }
                 Ok(sum.products)
             }
-            Form::Call(name, _) if name == "offset" && self.is_removing => {
+            Form::Call(..) if self.is_removing && expression.call_of("offset").is_some() => {
                 Err(expression
                     .fault("an offset cannot be removed; to subtract it, write + offset(-x)"))
             }
-            Form::Name(_) | Form::Call(..) => Ok(vec![self.variable(expression)]),
+            Form::Name(_) | Form::Call(..) | Form::Prefixed(Prefix::Not, _) => {
+                Ok(vec![self.variable(expression)])
+            }
             Form::Group(inner) | Form::Prefixed(Prefix::Plus, inner) => self.expand(inner),
             Form::Prefixed(Prefix::Minus, inner) => self.removed(inner).map(|_| Vec::new()),
-            Form::Prefixed(Prefix::Not, _) => {
-                Err(expression.fault("logic goes inside I(), as in I(!x)"))
+            // R would take `(1 | g)` for logic, in silence.
+            Form::Chain(first, rest) if rest[0].0 == Operator::Or && !is_condition(first) => {
+                Err(expression.fault("random effects are not supported, and logic goes inside I()"))
+            }
+            Form::Chain(_, rest) if rest.iter().all(|(operator, _)| calculates(*operator)) => {
+                Ok(vec![self.variable(expression)])
             }
             Form::Chain(first, rest) => {
                 let products = self.expand(first)?;
@@ -167,14 +173,7 @@ impl Expander<'_> {
                 let right = self.expand(right)?;
                 self.multiply(left, operator, &right, span)
             }
-            Operator::Or => Err(Fault::new(
-                span,
-                "random effects are not supported, and logic goes inside I()",
-            )),
-            _ => Err(Fault::new(
-                span,
-                "comparisons and arithmetic go inside I(), as in I(x > 0)",
-            )),
+            _ => Err(Fault::new(span, "this calculation goes inside I()")),
         }
     }
 
@@ -270,6 +269,24 @@ impl Expander<'_> {
             return Err(Fault::new(span, reason));
         }
         Ok(())
+    }
+}
+
+/// Whether an operator has no meaning among terms, and so calculates even outside `I()`.
+fn calculates(operator: Operator) -> bool {
+    operator.precedence() <= Precedence::Comparison
+        || matches!(operator, Operator::Modulo | Operator::Quotient)
+}
+
+/// Whether an expression is true or false whatever its columns hold.
+fn is_condition(expression: &Expression) -> bool {
+    let expression = expression.ungrouped();
+    match &expression.form {
+        Form::Prefixed(Prefix::Not, _) => true,
+        Form::Chain(_, rest) => {
+            rest[0].0.precedence() <= Precedence::Comparison || rest[0].0 == Operator::In
+        }
+        _ => expression.call_of("is.na").is_some(),
     }
 }
 

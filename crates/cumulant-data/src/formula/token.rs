@@ -46,6 +46,13 @@ pub(super) fn starts_number(text: &str) -> bool {
     digits.starts_with(|character: char| character.is_ascii_digit())
 }
 
+/// What follows the name of one of R's own packages, as in `splines::ns`.
+pub(super) fn unqualified(text: &str) -> &str {
+    let packages = ["base::", "stats::", "splines::"].into_iter();
+    let mut stripped = packages.filter_map(|package| text.strip_prefix(package));
+    stripped.next().unwrap_or(text)
+}
+
 /// A token or a complaint, and the bytes that it covers.
 type Scanned = Result<(Token, usize), (String, usize)>;
 
@@ -66,7 +73,8 @@ fn next(rest: &str) -> Scanned {
         '=' => Token::Equals,
         '!' => Token::Not,
         _ if is_name_part(first) => {
-            let length = word_length(rest);
+            let bare = unqualified(rest);
+            let length = rest.len() - bare.len() + word_length(bare);
             return Ok((Token::Word(rest[..length].to_owned()), length));
         }
         _ => return Err((stray(first), first.len_utf8())),

@@ -13,8 +13,8 @@ use crate::{Design, Error, Formula, Table};
 
 /// A fitted formula without its data, to apply to new tables or to keep in a file.
 ///
-/// The levels of factors and the constants of `poly` and `scale` are the fit's. A new table needs
-/// only the columns of the terms and offsets.
+/// Levels, breaks, knots, summaries such as `mean(x)` and the constants of `poly` and `scale` are
+/// the fit's. A new table needs only the columns of the terms and offsets.
 ///
 /// # Example
 ///

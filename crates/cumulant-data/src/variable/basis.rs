@@ -1,11 +1,6 @@
 //! The constants that `scale` and `poly` take from the data.
 
-/// An argument of `scale`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Setting {
-    FromData,
-    Given(f64),
-}
+use super::summary::{mean, norm};
 
 /// (x − center) / scale.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,45 +15,21 @@ pub(crate) struct Scaling {
 }
 
 impl Scaling {
-    /// As in R, the scale is the root mean square about the centre, whatever that is.
-    pub(super) fn new(values: &[f64], [center, scale]: [Setting; 2]) -> Self {
+    /// Works out what is not given. As in R, the scale is the root mean square about the centre,
+    /// whatever that is.
+    pub(super) fn new(values: &[f64], center: Option<f64>, scale: Option<f64>) -> Self {
         let values = values.iter().copied().filter(|value| value.is_finite());
-        let center = match center {
-            Setting::Given(center) => center,
-            Setting::FromData => mean(values.clone()),
-        };
-        let scale = match scale {
-            Setting::Given(scale) => scale,
-            Setting::FromData => {
-                let degrees = values.clone().count().saturating_sub(1).max(1);
-                norm(values.map(|value| value - center)) / (degrees as f64).sqrt()
-            }
-        };
+        let center = center.unwrap_or_else(|| mean(values.clone()));
+        let scale = scale.unwrap_or_else(|| {
+            let degrees = values.clone().count().saturating_sub(1).max(1);
+            norm(values.map(|value| value - center)) / (degrees as f64).sqrt()
+        });
         Self { center, scale }
     }
 
     pub(crate) fn is_usable(&self) -> bool {
         self.center.is_finite() && self.scale.is_finite() && self.scale != 0.0
     }
-}
-
-/// The second pass takes out the rounding of the first, so a constant's mean is that constant.
-fn mean(values: impl Iterator<Item = f64> + Clone) -> f64 {
-    let count = values.clone().count() as f64;
-    let rough: f64 = values.clone().map(|value| value / count).sum();
-    rough + values.map(|value| value - rough).sum::<f64>() / count
-}
-
-/// The Euclidean norm, without overflow or underflow of the squares.
-fn norm(values: impl Iterator<Item = f64> + Clone) -> f64 {
-    let largest = values
-        .clone()
-        .fold(f64::MIN_POSITIVE, |a, b| a.max(b.abs()));
-    largest
-        * values
-            .map(|value| (value / largest).powi(2))
-            .sum::<f64>()
-            .sqrt()
 }
 
 /// Polynomials that are orthonormal over the training rows, as their three-term recurrence.

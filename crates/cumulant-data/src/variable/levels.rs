@@ -1,213 +1,209 @@
-//! Factors: their levels, and each row's.
+//! Factors: where their labels come from, and the order of their levels.
 
-use std::borrow::Cow;
-use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::basis::Scaling;
-use super::input::{Input, Inputs};
-use super::node::Node;
-use crate::formula::syntax::LOGICAL_LEVELS;
+use super::categories::Categories;
+use super::contrasts::Contrasts;
+use super::input::Inputs;
+use super::intervals::Labels;
+use super::learned::Learned;
+use super::node::{Node, choose};
+use super::rows::Rows;
+use crate::Factor;
 use crate::number::label;
 use crate::shown::{Shown, listed};
 
-/// A variable that has levels.
+/// A value that has levels.
 #[derive(Clone, Debug)]
-pub(crate) struct Categorical {
+pub(super) struct Categorical {
     pub(super) origin: Origin,
-    /// From `factor(x, levels = …)`.
-    pub(super) order: Option<Vec<String>>,
-    /// From each `relevel`, innermost first.
-    pub(super) references: Vec<Reference>,
-    /// A logical term has both levels whatever the data. A factor has those that occur.
-    pub(super) is_logical: bool,
+    pub(super) class: Class,
+    /// What becomes of the origin's order of levels, innermost first. New rows do not need them,
+    /// since they are matched by label.
+    pub(super) steps: Vec<Step>,
+    pub(super) contrasts: Contrasts,
+}
+
+/// What R would hold the value as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    /// It has both levels whatever the data.
+    Logical,
+    Text,
+    Factor,
+    Ordered,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Origin {
-    Text(usize),
+    Column(usize),
+    /// Text in quotes, or `NA`.
+    Constant(Option<String>),
     Numbers(Node),
     Logical(Node),
+    /// From `cut`: each row's interval among the breaks in `slot`, from 1.
+    Intervals {
+        positions: Node,
+        slot: usize,
+        labels: Labels,
+    },
+    /// From `labels =`, which go with the inner levels in `slot`.
+    Relabelled {
+        factor: Arc<Categorical>,
+        slot: usize,
+        labels: Arc<[String]>,
+    },
+    /// From `ifelse`.
+    Choice {
+        test: Node,
+        branches: Arc<[Categorical; 2]>,
+    },
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Reference {
-    Level(String),
-    /// From 1.
-    Position(usize),
-}
-
-/// Sorted levels, and each row's position among them.
-pub(crate) struct Categories<'a> {
-    pub(crate) labels: Cow<'a, [String]>,
-    pub(crate) codes: Cow<'a, [Option<u32>]>,
-    is_text: bool,
+pub(super) enum Step {
+    /// From `levels =`.
+    Listed(Arc<[String]>),
+    /// Drops the levels that no row has.
+    Used,
+    /// Sorts the levels as text.
+    Sorted,
+    /// Puts a level first.
+    First(String),
+    /// Puts the level at a position first, counting from 1.
+    FirstAt(usize),
+    /// Refuses a factor without this level.
+    Having(String),
 }
 
 impl Categorical {
-    pub(super) fn new(origin: Origin) -> Self {
+    pub(super) fn new(origin: Origin, class: Class) -> Self {
         Self {
-            is_logical: matches!(origin, Origin::Logical(_)),
             origin,
-            order: None,
-            references: Vec::new(),
+            class,
+            steps: Vec::new(),
+            contrasts: Contrasts::of(class),
         }
     }
 
-    pub(super) fn node(&self) -> Option<&Node> {
-        match &self.origin {
-            Origin::Text(_) => None,
-            Origin::Numbers(node) | Origin::Logical(node) => Some(node),
-        }
-    }
-
-    pub(super) fn categories<'a>(
-        &self,
-        inputs: &Inputs<'a>,
-        scalings: &[Scaling],
-    ) -> Categories<'a> {
-        match &self.origin {
-            Origin::Text(column) => Categories::of_input(inputs.columns[*column]),
-            Origin::Numbers(Node::Column(column)) => Categories::of_input(inputs.columns[*column]),
-            Origin::Numbers(node) => {
-                Categories::of_numbers(&node.evaluate(inputs, scalings), label)
-            }
-            Origin::Logical(node) => Categories::of_truths(&node.evaluate(inputs, scalings)),
-        }
-    }
-
-    /// The levels in their final order, or why there is no such reference level. Those in none of
-    /// the `rows` are dropped last, as in R.
-    pub(super) fn levels(
-        &self,
-        categories: &Categories<'_>,
-        rows: impl Iterator<Item = usize>,
-    ) -> Result<Vec<String>, String> {
-        let mut levels = self.order.as_deref().unwrap_or(&categories.labels).to_vec();
-        if self.is_logical {
-            return Ok(levels);
-        }
-        for reference in &self.references {
-            let position = reference.position(&levels)?;
-            levels[..=position].rotate_right(1);
-        }
-        let (positions, mut is_used) =
-            (categories.positions_in(&levels), vec![false; levels.len()]);
-        for code in rows.filter_map(|row| categories.codes[row]) {
-            if let Some(position) = positions[code as usize] {
-                is_used[position] = true;
-            }
-        }
-        let used = levels
-            .into_iter()
-            .zip(is_used)
-            .filter(|(_, is_used)| *is_used);
-        Ok(used.map(|(level, _)| level).collect())
-    }
-}
-
-impl Reference {
-    fn position(&self, levels: &[String]) -> Result<usize, String> {
-        match self {
-            Self::Level(wanted) => {
-                levels
-                    .iter()
-                    .position(|level| level == wanted)
-                    .ok_or_else(|| {
-                        format!(
-                            "there is no level {} among {}",
-                            Shown(wanted),
-                            listed(levels)
-                        )
-                    })
-            }
-            Self::Position(position) if *position <= levels.len() => Ok(position - 1),
-            Self::Position(position) => Err(format!(
-                "a number is a position among the {} levels; to name a level, write \"{position}\"",
-                levels.len()
-            )),
-        }
-    }
-}
-
-impl<'a> Categories<'a> {
-    pub(super) fn of_input(input: Input<'a>) -> Self {
-        match input {
-            // R reads such a column as integers, which it never spells as 1e+05.
-            Input::Numbers(values)
-                if values
-                    .iter()
-                    .all(|&v| v.is_nan() || v == f64::from(v as i32)) =>
-            {
-                Self::of_numbers(values, |value| (value as i32).to_string())
-            }
-            Input::Numbers(values) => Self::of_numbers(values, label),
-            Input::Logical(_) => Self::of_truths(&input.numbers()),
-            Input::Text(factor) => Self {
-                labels: factor.levels().into(),
-                codes: factor.codes().into(),
-                is_text: true,
-            },
-        }
-    }
-
-    fn of_truths(values: &[f64]) -> Self {
-        let code = |value: &f64| (!value.is_nan()).then_some(u32::from(*value != 0.0));
+    /// The same labels in another class, whose usual contrasts it takes.
+    pub(super) fn into_class(self, class: Class) -> Self {
+        let contrasts = Contrasts::of(class);
         Self {
-            labels: LOGICAL_LEVELS.map(str::to_owned).to_vec().into(),
-            codes: values.iter().map(code).collect(),
-            is_text: false,
+            class,
+            contrasts,
+            ..self
         }
     }
 
-    /// Numbers that print alike are one level, as in R.
-    fn of_numbers(values: &[f64], spell: fn(f64) -> String) -> Self {
-        let distinct = distinct(values);
-        let mut labels = Vec::new();
-        let mut code_of = |&value: &f64| {
-            let label = spell(value);
-            if labels.last() != Some(&label) {
-                labels.push(label);
+    /// R's `as.character`.
+    pub(super) fn into_text(mut self) -> Self {
+        self.steps = vec![Step::Used, Step::Sorted];
+        self.into_class(Class::Text)
+    }
+
+    pub(super) fn categories<'a>(&self, inputs: &Inputs<'a>, learned: &Learned) -> Categories<'a> {
+        match &self.origin {
+            Origin::Column(column) | Origin::Numbers(Node::Column(column)) => {
+                Categories::of_input(inputs.columns[*column])
             }
-            labels.len() as u32 - 1
-        };
-        let codes: Vec<u32> = distinct.iter().map(&mut code_of).collect();
-        let code = |&value: &f64| {
-            let position = distinct.partition_point(|&other| other < value);
-            (!value.is_nan()).then(|| codes[position])
-        };
-        Self {
-            labels: labels.into(),
-            codes: values.iter().map(code).collect(),
-            is_text: false,
+            Origin::Constant(text) => {
+                let rows = std::iter::repeat_n(text.as_ref().map(|_| 0), inputs.rows);
+                Categories::of_labels(text.as_slice(), rows)
+            }
+            Origin::Numbers(node) => Categories::of_numbers(&node.evaluate(inputs, learned), label),
+            Origin::Logical(node) => Categories::of_truths(&node.evaluate(inputs, learned)),
+            Origin::Intervals {
+                positions,
+                slot,
+                labels,
+            } => {
+                let positions = positions.evaluate(inputs, learned);
+                let index = |&position: &f64| (!position.is_nan()).then(|| position as usize - 1);
+                Categories::of_labels(
+                    &labels.of(&learned.breaks[*slot]),
+                    positions.iter().map(index),
+                )
+            }
+            Origin::Relabelled {
+                factor,
+                slot,
+                labels,
+            } => {
+                let (inner, levels) = (
+                    factor.categories(inputs, learned),
+                    &learned.inner_levels[*slot],
+                );
+                let numbered: Vec<_>;
+                let labels = match &labels[..] {
+                    [stem] if levels.len() != 1 => {
+                        numbered = (1..=levels.len()).map(|k| format!("{stem}{k}")).collect();
+                        &numbered
+                    }
+                    labels => labels,
+                };
+                Categories::of_labels(labels, inner.rows_in(levels))
+            }
+            Origin::Choice { test, branches } => {
+                let test = test.evaluate(inputs, learned);
+                let [yes, no] = branches
+                    .each_ref()
+                    .map(|branch| branch.categories(inputs, learned));
+                let chosen = |row: usize| {
+                    let first = yes.codes[row].map(|code| code as usize);
+                    let second = no.codes[row].map(|code| yes.labels.len() + code as usize);
+                    choose(test[row], first, second)?
+                };
+                Categories::of_labels(
+                    &[&*yes.labels, &*no.labels].concat(),
+                    (0..inputs.rows).map(chosen),
+                )
+            }
         }
     }
 
-    /// Where each label is among `levels`.
-    ///
-    /// A column that was text when fitted is read as numbers if the new rows happen to hold only
-    /// levels such as `007`. A number therefore also finds the one level that has its value.
-    pub(crate) fn positions_in(&self, levels: &[String]) -> Vec<Option<usize>> {
-        let key = |level: &String| match level.parse() {
-            _ if self.is_text => level.clone(),
-            Ok(value) => label(value),
-            Err(_) => level.to_uppercase(),
-        };
-        let mut positions = HashMap::new();
-        for (position, level) in levels.iter().enumerate() {
-            let entry = positions.entry(key(level));
-            entry
-                .and_modify(|found| *found = None)
-                .or_insert(Some(position));
+    /// The levels in order, as R has them before it drops any row, or why a step cannot be taken.
+    pub(super) fn levels(&self, categories: &Categories<'_>) -> Result<Vec<String>, String> {
+        let mut levels = categories.labels.to_vec();
+        for step in &self.steps {
+            match step {
+                Step::Listed(listed) => levels = listed.to_vec(),
+                Step::Used => categories.keep_used(&mut levels, &Rows::all(categories.codes.len())),
+                Step::Sorted => {
+                    levels = Factor::from_iter(levels.iter().map(Some)).levels().to_vec()
+                }
+                Step::First(level) => {
+                    let position = position(level, &levels)?;
+                    levels[..=position].rotate_right(1);
+                }
+                Step::FirstAt(position) if *position <= levels.len() => {
+                    levels[..*position].rotate_right(1);
+                }
+                Step::FirstAt(position) => {
+                    return Err(format!(
+                        "a number is a position among the {} levels; to name a level, write \"{position}\"",
+                        levels.len()
+                    ));
+                }
+                Step::Having(level) => drop(position(level, &levels)?),
+            }
         }
-        let labels = self.labels.iter();
-        labels.map(|label| *positions.get(&key(label))?).collect()
+        Ok(levels)
     }
 }
 
-/// The values that are not NaN, once each and in ascending order.
-pub(crate) fn distinct(values: &[f64]) -> Vec<f64> {
-    let mut distinct: Vec<f64> = values.iter().copied().filter(|v| !v.is_nan()).collect();
-    distinct.sort_unstable_by(f64::total_cmp);
-    distinct.dedup();
-    distinct
+fn position(wanted: &str, levels: &[String]) -> Result<usize, String> {
+    let found = levels.iter().position(|level| level == wanted);
+    found.ok_or_else(|| {
+        format!(
+            "there is no level {} among {}",
+            Shown(wanted),
+            listed(levels)
+        )
+    })
+}
+
+pub(super) fn are_distinct(levels: &[String]) -> bool {
+    let mut seen = std::collections::HashSet::new();
+    levels.iter().all(|level| seen.insert(level))
 }

@@ -1,21 +1,36 @@
 //! The variables of a formula: a column, or a transform of some.
+//!
+//! `compile` turns an expression into a `node` (a number for each row), `levels` (a label for each
+//! row) or a `list` (numbers for all rows alike). Whatever those need from the training data is a
+//! lesson, whose outcome is kept in `learned`. That is all that a saved model holds of them.
 
-mod arguments;
-pub(crate) mod basis;
+mod arithmetic;
+mod basis;
+pub(crate) mod categories;
 mod compile;
+mod contrasts;
 pub(crate) mod input;
-pub(crate) mod levels;
+mod intervals;
+mod learned;
+mod levels;
+mod list;
 mod node;
 pub(crate) mod rows;
+mod spline;
+mod summary;
 
 use std::borrow::Cow;
 
 use self::basis::{Polynomials, Scaling};
 pub(crate) use self::compile::Compiler;
 use self::input::Inputs;
-use self::levels::{Categorical, Categories};
+pub(crate) use self::learned::Learned;
+use self::learned::Lesson;
+use self::levels::{Categorical, Class, Origin};
+pub(crate) use self::list::Budget;
 use self::node::Node;
 use self::rows::Rows;
+use self::spline::Spline;
 use crate::formula::syntax::{Fault, Span};
 use crate::shown::Shown;
 use crate::table::Lines;
@@ -31,38 +46,27 @@ pub(crate) struct Variable {
     pub(crate) columns: Vec<usize>,
     pub(crate) learned: Learned,
     value: Value,
+    /// Innermost first.
+    lessons: Vec<(Lesson, Span)>,
+    /// Each is true where the formula itself makes a value missing, as `cut` does past its breaks.
+    gaps: Vec<Node>,
     /// What makes a row's value depend on the other rows, and what to write instead.
     depends_on_all: Option<[&'static str; 2]>,
-    /// How many times it calls `scale`.
-    #[cfg_attr(not(feature = "json"), expect(dead_code))]
-    scalings: usize,
 }
 
 #[derive(Clone, Debug)]
 enum Value {
     Number(Node),
-    Polynomial {
-        argument: Node,
-        degree: usize,
-        is_raw: bool,
-    },
+    /// Several functions of a number.
+    Basis(Node, Basis),
     Factor(Categorical),
 }
 
-/// What a variable takes from the training data, and applies to new rows.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(
-    feature = "json",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(default, deny_unknown_fields)
-)]
-pub(crate) struct Learned {
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "Vec::is_empty"))]
-    pub(crate) levels: Vec<String>,
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "Vec::is_empty"))]
-    scalings: Vec<Scaling>,
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "Option::is_none"))]
-    polynomials: Option<Polynomials>,
+#[derive(Clone, Copy, Debug)]
+enum Basis {
+    Powers { degree: usize },
+    Polynomials { degree: usize },
+    Spline(Spline),
 }
 
 impl Variable {
@@ -74,29 +78,35 @@ impl Variable {
         matches!(self.value, Value::Factor(_))
     }
 
-    fn node(&self) -> Option<&Node> {
+    /// How many columns it has. With `is_full`, a factor has one for each level.
+    pub(crate) fn width(&self, is_full: bool) -> usize {
         match &self.value {
-            Value::Number(node) | Value::Polynomial { argument: node, .. } => Some(node),
-            Value::Factor(factor) => factor.node(),
+            Value::Number(_) => 1,
+            Value::Basis(_, Basis::Powers { degree } | Basis::Polynomials { degree }) => *degree,
+            Value::Basis(_, Basis::Spline(spline)) => spline.width(self.learned.knots.len() - 2),
+            Value::Factor(_) if is_full => self.learned.levels.len(),
+            Value::Factor(factor) => factor.contrasts.width(self.learned.levels.len()),
         }
     }
 
-    /// What follows the label in the name of each column. `is_full` keeps a factor's first level.
+    /// What follows the label in the name of each column.
     pub(crate) fn suffixes(&self, is_full: bool) -> Cow<'_, [String]> {
-        match self.value {
-            Value::Number(_) | Value::Polynomial { degree: 1, .. } => vec![String::new()].into(),
-            Value::Polynomial { degree, .. } => (1..=degree).map(|k| k.to_string()).collect(),
-            Value::Factor(_) => self.learned.levels[usize::from(!is_full)..].into(),
+        match (&self.value, self.width(is_full)) {
+            (Value::Factor(_), _) if is_full => self.learned.levels[..].into(),
+            (Value::Factor(factor), _) => factor.contrasts.suffixes(&self.learned.levels).into(),
+            (_, 1) => vec![String::new()].into(),
+            (_, width) => (1..=width).map(|k| k.to_string()).collect(),
         }
     }
 
-    /// Learns the constants of `scale`. As in R, they come from all rows, kept or not.
-    pub(crate) fn learn_scalings(&mut self, inputs: &Inputs<'_>) {
-        let mut scalings = Vec::new();
-        if let Some(node) = self.node() {
-            node.learn(inputs, &mut scalings);
-        }
-        self.learned.scalings = scalings;
+    /// Learns all that a row's value depends on. As in R, it comes from all rows, kept or not.
+    pub(crate) fn learn_constants(
+        &mut self,
+        inputs: &Inputs<'_>,
+        budget: &Budget,
+    ) -> Result<(), Fault> {
+        let mut lessons = self.lessons.iter();
+        lessons.try_for_each(|(lesson, span)| self.learned.study(lesson, *span, inputs, budget))
     }
 
     pub(crate) fn check_scalings(&self) -> Result<(), Fault> {
@@ -108,78 +118,127 @@ impl Variable {
 
     /// Learns polynomials from all rows and levels from those that are kept, both as R does.
     pub(crate) fn learn(&mut self, inputs: &Inputs<'_>, rows: &Rows) -> Result<(), Fault> {
-        let span = self.span;
-        let fault = |reason| Fault::new(span, reason);
         match &self.value {
-            Value::Number(_) | Value::Polynomial { is_raw: true, .. } => {}
-            Value::Polynomial { degree, .. } => {
+            Value::Basis(_, Basis::Polynomials { degree }) => {
                 let polynomials = Polynomials::new(&self.numbers(inputs), *degree);
-                self.learned.polynomials = Some(polynomials.map_err(fault)?);
+                self.learned.polynomials = Some(polynomials.map_err(|reason| self.fault(reason))?);
             }
             Value::Factor(factor) => {
-                let categories = factor.categories(inputs, &self.learned.scalings);
-                self.learned.levels = factor.levels(&categories, rows.iter()).map_err(fault)?;
+                let categories = factor.categories(inputs, &self.learned);
+                let mut levels = factor
+                    .levels(&categories)
+                    .map_err(|reason| self.fault(reason))?;
+                if factor.class != Class::Logical {
+                    categories.keep_used(&mut levels, rows);
+                }
+                self.learned.levels = levels;
             }
+            _ => {}
         }
         Ok(())
     }
 
-    /// Refuses a variable that cannot be computed a row at a time.
-    pub(crate) fn check_rowwise(&self) -> Result<(), Fault> {
-        self.depends_on_all.map_or(Ok(()), |[function, instead]| {
-            Err(self.fault(format!(
+    /// Learns from the formula alone, or refuses a variable that cannot be computed a row at a time.
+    pub(crate) fn learn_without_rows(
+        &mut self,
+        nothing: &Inputs<'_>,
+        budget: &Budget,
+    ) -> Result<(), Fault> {
+        if let Some([function, instead]) = self.depends_on_all {
+            return Err(self.fault(format!(
                 "{function} needs all the data at once, but here they come a piece at a time; \
                  write {instead} instead"
-            )))
-        })
+            )));
+        }
+        self.learn_constants(nothing, budget)?;
+        if let Value::Factor(factor) = &self.value {
+            let levels = factor.levels(&factor.categories(nothing, &self.learned));
+            self.learned.levels = levels.map_err(|reason| self.fault(reason))?;
+        }
+        self.check_levels()
     }
 
-    /// Refuses a factor that contrasts nothing.
+    /// Refuses a factor that contrasts nothing, or whose levels do not suit its contrasts.
     pub(crate) fn check_levels(&self) -> Result<(), Fault> {
+        let Value::Factor(factor) = &self.value else {
+            return Ok(());
+        };
         match &self.learned.levels[..] {
+            // Under a dot, the place in the formula does not tell which column it is.
             [only] => Err(self.fault(format!(
-                "this is {} in every row that is used, but a factor needs two levels",
+                "{} is {} in every row that is used, but a factor needs two levels; leave it out",
+                Shown(self.plain_label()),
                 Shown(only)
             ))),
-            _ => Ok(()),
+            levels => factor
+                .contrasts
+                .check(levels.len())
+                .map_err(|reason| self.fault(reason)),
         }
     }
 
     /// Takes on what was learned at an earlier fit, unless it cannot be this variable's.
     #[cfg(feature = "json")]
     pub(crate) fn restore(&mut self, learned: Learned) -> Option<()> {
-        let (levels, polynomials) = (&learned.levels, &learned.polynomials);
-        let distinct: std::collections::HashSet<_> = levels.iter().collect();
-        let is_suited = match &self.value {
-            Value::Factor(_) => levels.len() >= 2 && distinct.len() == levels.len(),
-            Value::Polynomial {
-                degree,
-                is_raw: false,
-                ..
-            } => polynomials.as_ref()?.is_of_degree(*degree),
-            _ => polynomials.is_none(),
+        let levels = &learned.levels;
+        let has_levels = match &self.value {
+            Value::Factor(factor) => {
+                levels.len() >= 2
+                    && levels::are_distinct(levels)
+                    && factor.contrasts.check(levels.len()).is_ok()
+            }
+            _ => levels.is_empty(),
         };
-        let scalings = &learned.scalings;
-        (is_suited && scalings.len() == self.scalings && scalings.iter().all(Scaling::is_usable))
-            .then(|| self.learned = learned)
+        let has_polynomials = match self.value {
+            Value::Basis(_, Basis::Polynomials { degree }) => {
+                learned.polynomials.as_ref()?.is_of_degree(degree)
+            }
+            _ => learned.polynomials.is_none(),
+        };
+        let lessons = self.lessons.iter().map(|(lesson, _)| lesson);
+        (has_levels && has_polynomials && learned.answers(lessons)).then(|| self.learned = learned)
     }
 
-    /// A number for every row, which is NaN if the row has no value. For a polynomial or a factor
-    /// it is the argument's.
+    /// A number for every row, which is NaN if the row has no value. For a basis or a factor of
+    /// numbers it is the argument's.
     pub(crate) fn numbers<'a>(&self, inputs: &Inputs<'a>) -> Cow<'a, [f64]> {
-        match self.node() {
-            Some(node) => node.evaluate(inputs, &self.learned.scalings),
-            None => inputs.columns[self.columns[0]].numbers(),
+        match &self.value {
+            Value::Number(node)
+            | Value::Basis(node, _)
+            | Value::Factor(Categorical {
+                origin: Origin::Numbers(node) | Origin::Logical(node),
+                ..
+            }) => node.evaluate(inputs, &self.learned),
+            Value::Factor(factor) => {
+                let categories = factor.categories(inputs, &self.learned);
+                categories
+                    .spread(categories.labels.iter().map(|_| 0.0))
+                    .into()
+            }
         }
     }
 
-    /// Marks the rows that have no value because an input is missing.
-    pub(crate) fn mark_missing(&self, inputs: &Inputs<'_>, is_missing: &mut [bool]) {
+    /// Marks the rows that have no value, because an input is missing or because the formula leaves
+    /// a gap. Returns whether it left any.
+    pub(crate) fn mark_missing(&self, inputs: &Inputs<'_>, is_missing: &mut [bool]) -> bool {
         let mut values = None;
+        // `a | b` can be known without b, and `ifelse` may not choose the gap.
+        let mut mark = |row: usize| {
+            let lacks_value = values.get_or_insert_with(|| self.numbers(inputs))[row].is_nan();
+            is_missing[row] |= lacks_value;
+            lacks_value
+        };
         for row in (0..inputs.rows).filter(|&row| inputs.is_missing(&self.columns, row)) {
-            // `a | b` can be known without b.
-            is_missing[row] |= values.get_or_insert_with(|| self.numbers(inputs))[row].is_nan();
+            mark(row);
         }
+        let mut has_gaps = false;
+        for gap in &self.gaps {
+            let is_gap = gap.evaluate(inputs, &self.learned);
+            for row in (0..inputs.rows).filter(|&row| is_gap[row] == 1.0) {
+                has_gaps |= mark(row);
+            }
+        }
+        has_gaps
     }
 
     /// Refuses the first of `rows` whose value is not finite.
@@ -190,14 +249,22 @@ impl Variable {
         lines: &Lines,
     ) -> Result<(), Error> {
         let values = self.numbers(inputs);
-        match rows.iter().find(|&row| !values[row].is_finite()) {
-            None => Ok(()),
-            Some(row) => Err(Error::NotFinite {
-                variable: self.plain_label().to_owned(),
-                place: Place::new(row, lines),
-                value: values[row],
-            }),
+        let Some(row) = rows.iter().find(|&row| !values[row].is_finite()) else {
+            return Ok(());
+        };
+        // A level that has no label or position leaves NaN, and is the better thing to report.
+        let factors = self.lessons.iter().filter_map(|(lesson, _)| match lesson {
+            Lesson::Levels { factor, .. } => Some(factor),
+            _ => None,
+        });
+        for (factor, levels) in factors.zip(&self.learned.inner_levels) {
+            self.check_among(factor, levels, inputs, std::iter::once(row), lines)?;
         }
+        Err(Error::NotFinite {
+            variable: self.plain_label().to_owned(),
+            place: Place::new(row, lines),
+            value: values[row],
+        })
     }
 
     /// Refuses the first of `rows` whose level was not learned.
@@ -207,20 +274,32 @@ impl Variable {
         rows: &Rows,
         lines: &Lines,
     ) -> Result<(), Error> {
-        let Some(categories) = self.categories(inputs) else {
+        match &self.value {
+            Value::Factor(factor) => {
+                self.check_among(factor, &self.learned.levels, inputs, rows.iter(), lines)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn check_among(
+        &self,
+        factor: &Categorical,
+        levels: &[String],
+        inputs: &Inputs<'_>,
+        rows: impl Iterator<Item = usize>,
+        lines: &Lines,
+    ) -> Result<(), Error> {
+        let categories = factor.categories(inputs, &self.learned);
+        let Some((row, level)) = categories.first_unseen(levels, rows) else {
             return Ok(());
         };
-        let positions = categories.positions_in(&self.learned.levels);
-        let unseen = |row: usize| {
-            let code = categories.codes[row]? as usize;
-            positions[code].is_none().then(|| Error::UnseenLevel {
-                variable: self.plain_label().to_owned(),
-                place: Place::new(row, lines),
-                level: categories.labels[code].clone(),
-                levels: self.learned.levels.clone(),
-            })
-        };
-        rows.iter().find_map(unseen).map_or(Ok(()), Err)
+        Err(Error::UnseenLevel {
+            variable: self.plain_label().to_owned(),
+            place: Place::new(row, lines),
+            level: level.to_owned(),
+            levels: levels.to_vec(),
+        })
     }
 
     /// The label without backticks around it, since messages add their own.
@@ -234,13 +313,6 @@ impl Variable {
             .unwrap_or(&self.label)
     }
 
-    fn categories<'a>(&self, inputs: &Inputs<'a>) -> Option<Categories<'a>> {
-        match &self.value {
-            Value::Factor(factor) => Some(factor.categories(inputs, &self.learned.scalings)),
-            _ => None,
-        }
-    }
-
     /// Gives `take` each of the variable's columns in turn, in the order of its suffixes.
     pub(crate) fn each_column(
         &self,
@@ -249,28 +321,47 @@ impl Variable {
         is_full: bool,
         take: &mut dyn FnMut(&[f64]),
     ) {
-        if let Some(categories) = self.categories(inputs) {
-            let positions = categories.positions_in(&self.learned.levels);
-            let position = |row: usize| positions[categories.codes[row]? as usize];
-            let (kept, mut column): (Vec<_>, _) = (rows.iter().map(position).collect(), Vec::new());
-            for level in usize::from(!is_full)..self.learned.levels.len() {
-                let indicator = |position: usize| f64::from(position == level);
-                column.clear();
-                column.extend(kept.iter().map(|found| found.map_or(f64::NAN, indicator)));
-                take(&column);
-            }
-            return;
-        }
-        let values = rows.select(self.numbers(inputs));
-        match (&self.value, &self.learned.polynomials) {
-            (_, Some(polynomials)) => polynomials.each(&values, take),
-            (Value::Polynomial { degree, .. }, None) => {
+        let values = || rows.select(self.numbers(inputs));
+        match &self.value {
+            Value::Number(_) => take(&values()),
+            Value::Basis(_, Basis::Powers { degree }) => {
+                let values = values();
                 for k in 1..=*degree {
-                    let powers = values.iter().map(|&x| node::power(x, k as f64));
+                    let powers = values.iter().map(|&x| arithmetic::power(x, k as f64));
                     take(&powers.collect::<Vec<_>>());
                 }
             }
-            _ => take(&values),
+            Value::Basis(_, Basis::Polynomials { .. }) => {
+                let polynomials = self.learned.polynomials.as_ref();
+                polynomials
+                    .expect("a variable learns before it is used")
+                    .each(&values(), take);
+            }
+            Value::Basis(_, Basis::Spline(spline)) => {
+                spline.each(&self.learned.knots, &values(), take)
+            }
+            Value::Factor(factor) => {
+                let (categories, levels) = (
+                    factor.categories(inputs, &self.learned),
+                    &self.learned.levels,
+                );
+                let positions = categories.positions_in(levels);
+                let position = |row: usize| positions[categories.codes[row]? as usize];
+                let (kept, mut column): (Vec<_>, _) =
+                    (rows.iter().map(position).collect(), Vec::new());
+                let mut spread = |values: &[f64]| {
+                    column.clear();
+                    column.extend(
+                        kept.iter()
+                            .map(|found| found.map_or(f64::NAN, |level| values[level])),
+                    );
+                    take(&column);
+                };
+                match is_full {
+                    true => contrasts::each_indicator(levels.len(), &mut spread),
+                    false => factor.contrasts.each(levels.len(), &mut spread),
+                }
+            }
         }
     }
 }

@@ -1,45 +1,90 @@
-//! Arithmetic on whole columns, in which NaN is a missing value and truth is 0 or 1.
+//! Calculations on whole columns, in which NaN is a missing value and truth is 0 or 1.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use super::basis::{Scaling, Setting};
+use super::arithmetic::{Binary, Unary, apply};
+use super::basis::Scaling;
 use super::input::Inputs;
-use super::levels::Categories;
+use super::intervals::Closure;
+use super::learned::Learned;
+use super::levels::Categorical;
+use crate::Factor;
 use crate::formula::syntax::Operator;
 
-/// A numeric or logical value for each row.
+/// A numeric or logical value for each row. A `slot` is a position in one of the lists of
+/// [`Learned`]. The parts are shared with the lessons that fill those.
 #[derive(Clone, Debug)]
-pub(crate) enum Node {
+pub(super) enum Node {
     Constant(f64),
     Column(usize),
-    Function(fn(f64) -> f64, Box<Node>),
-    Chain(Box<Node>, Vec<(Operator, Node)>),
-    /// R's `%in%`, which is false for a missing value.
-    Among(Box<Node>, Vec<f64>),
-    /// Whether a column of text has one of these levels.
-    HasLevel {
-        column: usize,
-        levels: Vec<String>,
-        if_missing: f64,
-    },
-    /// R's `scale`. Its constants are the variable's scaling number `slot`.
-    Scaled {
-        argument: Box<Node>,
-        settings: [Setting; 2],
+    /// A number such as `mean(x)`.
+    Summary {
         slot: usize,
     },
+    Function(Unary, Arc<Node>),
+    /// A function of two values, applied from the left to one or more.
+    Fold(Binary, Arc<[Node]>),
+    Chain(Arc<Node>, Arc<[(Operator, Node)]>),
+    /// R's `ifelse`: the test, the value if it holds, and the value if not.
+    Choice(Arc<[Node; 3]>),
+    /// R's `%in%` with a sorted set. It is false for a missing value.
+    Among(Arc<Node>, Arc<[f64]>),
+    Scaled {
+        argument: Arc<Node>,
+        slot: usize,
+    },
+    /// Which interval between some breaks holds the value, from 1.
+    Interval {
+        argument: Arc<Node>,
+        slot: usize,
+        closure: Closure,
+    },
+    /// Whether a factor has one of these levels.
+    HasLevel {
+        factor: Arc<Categorical>,
+        levels: Arc<[String]>,
+        if_missing: f64,
+    },
+    /// The position of a factor's level, from 1.
+    Position {
+        factor: Arc<Categorical>,
+        slot: usize,
+    },
+    /// The number that a factor's label spells.
+    Parsed(Arc<Categorical>),
+    /// A comparison of two labels, in the order in which levels are sorted.
+    Collated(Operator, Arc<[Categorical; 2]>),
 }
 
 impl Node {
-    pub(crate) fn evaluate<'a>(&self, inputs: &Inputs<'a>, scalings: &[Scaling]) -> Cow<'a, [f64]> {
-        let of = |node: &Self| node.evaluate(inputs, scalings);
-        match self {
-            Self::Constant(value) => vec![*value; inputs.rows].into(),
-            Self::Column(column) => inputs.columns[*column].numbers(),
+    pub(super) fn mapped(self, function: Unary) -> Self {
+        Self::Function(function, self.into())
+    }
+
+    pub(super) fn joined(self, operator: Operator, right: Self) -> Self {
+        Self::Chain(self.into(), [(operator, right)].into())
+    }
+
+    pub(super) fn evaluate<'a>(&self, inputs: &Inputs<'a>, learned: &Learned) -> Cow<'a, [f64]> {
+        let of = |node: &Self| node.evaluate(inputs, learned);
+        let values = match self {
+            Self::Column(column) => return inputs.columns[*column].numbers(),
+            Self::Constant(value) => vec![*value; inputs.rows],
+            Self::Summary { slot } => vec![learned.summaries[*slot]; inputs.rows],
             Self::Function(function, argument) => map(of(argument), function),
+            Self::Fold(function, arguments) => {
+                let mut values = of(&arguments[0]).into_owned();
+                for next in &arguments[1..] {
+                    for (value, &next) in values.iter_mut().zip(of(next).iter()) {
+                        *value = function(*value, next);
+                    }
+                }
+                values
+            }
             Self::Chain(first, rest) => {
                 let mut values = of(first).into_owned();
-                for (operator, next) in rest {
+                for (operator, next) in rest.iter() {
                     match next {
                         Self::Constant(value) => {
                             apply(*operator, &mut values, std::iter::repeat(*value));
@@ -47,127 +92,91 @@ impl Node {
                         _ => apply(*operator, &mut values, of(next).iter().copied()),
                     }
                 }
-                values.into()
+                values
             }
-            Self::Among(argument, set) => map(of(argument), |value| set.contains(&value).into()),
+            Self::Choice(parts) => {
+                let [test, yes, no] = parts.each_ref().map(of);
+                let chosen = |row| choose(test[row], yes[row], no[row]).unwrap_or(f64::NAN);
+                (0..inputs.rows).map(chosen).collect()
+            }
+            Self::Among(argument, set) => map(of(argument), |value| {
+                let found = set.get(set.partition_point(|&member| member < value));
+                (found == Some(&value)).into()
+            }),
+            Self::Scaled { argument, slot } => {
+                let Scaling { center, scale } = learned.scalings[*slot];
+                map(of(argument), |value| (value - center) / scale)
+            }
+            Self::Interval {
+                argument,
+                slot,
+                closure,
+            } => map(of(argument), |value| {
+                ordinal(learned.breaks[*slot].interval(value, *closure))
+            }),
             Self::HasLevel {
-                column,
+                factor,
                 levels,
                 if_missing,
             } => {
-                let categories = Categories::of_input(inputs.columns[*column]);
+                let categories = factor.categories(inputs, learned);
                 let positions = categories.positions_in(levels);
                 let test = |code: u32| positions[code as usize].is_some().into();
                 let codes = categories.codes.iter();
                 codes.map(|code| code.map_or(*if_missing, test)).collect()
             }
-            Self::Scaled { argument, slot, .. } => {
-                let Scaling { center, scale } = scalings[*slot];
-                map(of(argument), |value| (value - center) / scale)
+            Self::Position { factor, slot } => {
+                let categories = factor.categories(inputs, learned);
+                categories
+                    .rows_in(&learned.inner_levels[*slot])
+                    .map(ordinal)
+                    .collect()
             }
-        }
-    }
-
-    /// Appends the constants of each `scale`, innermost first, which is the order of their slots.
-    pub(crate) fn learn(&self, inputs: &Inputs<'_>, scalings: &mut Vec<Scaling>) {
-        match self {
-            Self::Constant(_) | Self::Column(_) | Self::HasLevel { .. } => {}
-            Self::Function(_, argument) | Self::Among(argument, _) => {
-                argument.learn(inputs, scalings);
+            Self::Parsed(factor) => {
+                let categories = factor.categories(inputs, learned);
+                categories.spread(categories.labels.iter().map(|label| parsed(label)))
             }
-            Self::Chain(first, rest) => {
-                first.learn(inputs, scalings);
-                rest.iter()
-                    .for_each(|(_, next)| next.learn(inputs, scalings));
-            }
-            Self::Scaled {
-                argument, settings, ..
-            } => {
-                argument.learn(inputs, scalings);
-                scalings.push(Scaling::new(
-                    &argument.evaluate(inputs, scalings),
-                    *settings,
-                ));
-            }
-        }
+            Self::Collated(operator, sides) => collate(*operator, sides, inputs, learned),
+        };
+        values.into()
     }
 }
 
-fn map<'a>(values: Cow<'_, [f64]>, function: impl Fn(f64) -> f64) -> Cow<'a, [f64]> {
+/// `yes` or `no`, unless the test is missing.
+pub(super) fn choose<T>(test: f64, yes: T, no: T) -> Option<T> {
+    (!test.is_nan()).then_some(if test == 0.0 { no } else { yes })
+}
+
+/// The number that a label spells, or else NaN.
+pub(super) fn parsed(label: &str) -> f64 {
+    label.trim().parse().unwrap_or(f64::NAN)
+}
+
+fn ordinal(position: Option<usize>) -> f64 {
+    position.map_or(f64::NAN, |position| (position + 1) as f64)
+}
+
+fn map(values: Cow<'_, [f64]>, function: impl Fn(f64) -> f64) -> Vec<f64> {
     let mut values = values.into_owned();
     values
         .iter_mut()
         .for_each(|value| *value = function(*value));
-    values.into()
+    values
 }
 
-/// Makes each of `left` the result of `operator` on it and the next of `right`.
-pub(super) fn apply(operator: Operator, left: &mut [f64], right: impl Iterator<Item = f64>) {
-    // One loop for each operator, so that each can be vectorised.
-    macro_rules! each {
-        (|$a:ident, $b:ident| $result:expr) => {
-            for (value, $b) in left.iter_mut().zip(right) {
-                let $a = *value;
-                *value = $result;
-            }
-        };
-    }
-    match operator {
-        Operator::Plus => each!(|a, b| a + b),
-        Operator::Minus => each!(|a, b| a - b),
-        Operator::Times => each!(|a, b| a * b),
-        Operator::Divide => each!(|a, b| a / b),
-        Operator::Power => each!(|a, b| power(a, b)),
-        Operator::Modulo => each!(|a, b| modulo(a, b)),
-        Operator::Equal => each!(|a, b| known(a == b, a, b)),
-        Operator::NotEqual => each!(|a, b| known(a != b, a, b)),
-        Operator::Less => each!(|a, b| known(a < b, a, b)),
-        Operator::LessOrEqual => each!(|a, b| known(a <= b, a, b)),
-        Operator::Greater => each!(|a, b| known(a > b, a, b)),
-        Operator::GreaterOrEqual => each!(|a, b| known(a >= b, a, b)),
-        Operator::And => each!(|a, b| and(a, b)),
-        Operator::Or => each!(|a, b| not(and(not(a), not(b)))),
-        Operator::In | Operator::Colon => unreachable!("no chain is compiled with {operator}"),
-    }
-}
-
-/// Correctly rounded, unlike repeated products or some platforms' `powf`: an ill-conditioned
-/// polynomial magnifies the last bit.
-pub(crate) fn power(base: f64, exponent: f64) -> f64 {
-    if exponent == 2.0 {
-        base * base
-    } else {
-        pxfm::f_pow(base, exponent)
-    }
-}
-
-/// It has the divisor's sign, as in R.
-fn modulo(dividend: f64, divisor: f64) -> f64 {
-    let remainder = dividend % divisor;
-    if remainder != 0.0 && (remainder < 0.0) != (divisor < 0.0) {
-        remainder + divisor
-    } else {
-        remainder
-    }
-}
-
-fn known(truth: bool, a: f64, b: f64) -> f64 {
-    if a.is_nan() || b.is_nan() {
-        f64::NAN
-    } else {
-        truth.into()
-    }
-}
-
-pub(super) fn not(value: f64) -> f64 {
-    known(value == 0.0, value, value)
-}
-
-/// False and unknown is false.
-fn and(a: f64, b: f64) -> f64 {
-    if a == 0.0 || b == 0.0 {
-        0.0
-    } else {
-        known(true, a, b)
-    }
+fn collate(
+    operator: Operator,
+    sides: &[Categorical; 2],
+    inputs: &Inputs<'_>,
+    learned: &Learned,
+) -> Vec<f64> {
+    let [left, right] = sides
+        .each_ref()
+        .map(|side| side.categories(inputs, learned));
+    let sorted: Factor = left.labels.iter().chain(&*right.labels).map(Some).collect();
+    let ranks = sorted.codes().iter().flatten().map(|&rank| f64::from(rank));
+    let mut values = left.spread(ranks.clone());
+    let others = right.spread(ranks.skip(left.labels.len()));
+    apply(operator, &mut values, others.into_iter());
+    values
 }

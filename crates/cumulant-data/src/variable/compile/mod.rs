@@ -1,26 +1,39 @@
 //! Gives each part of a variable its meaning, from the types of a table's columns.
 
+mod arguments;
+mod bases;
 mod calls;
+mod comparisons;
+mod factors;
+mod lists;
 
-use super::arguments::{self, bind};
 use super::input::{Input, Kind};
-use super::levels::{Categorical, Origin};
-use super::node::{self, Node};
-use super::{Learned, Value, Variable};
-use crate::formula::syntax::{Argument, Expression, Fault, Form, Operator, Precedence, Prefix};
+use super::learned::{Learned, Lesson, Slots};
+use super::levels::{Categorical, Class, Origin};
+use super::list::Budget;
+use super::node::Node;
+use super::{Basis, Value, Variable, arithmetic};
+use crate::formula::syntax::{Expression, Fault, Form, Operator, Precedence, Prefix, Span};
 use crate::shown::listed;
 use crate::{Error, Formula, Table, TableError};
 
-type Function = fn(f64) -> f64;
-
 /// Compiles one formula's variables against one table.
-#[derive(Clone, Copy)]
 pub(crate) struct Compiler<'a> {
     pub(crate) formula: &'a Formula,
-    pub(crate) table: &'a Table,
+    table: &'a Table,
+    budget: Budget,
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
+    pub(crate) fn new(formula: &'a Formula, table: &'a Table) -> Self {
+        let budget = Budget::default();
+        Self {
+            formula,
+            table,
+            budget,
+        }
+    }
+
     /// The position of the column that `name` means, at the place `at` in the formula.
     pub(crate) fn position(&self, name: &str, at: &Expression) -> Result<usize, Error> {
         self.table
@@ -35,20 +48,24 @@ impl Compiler<'_> {
 
     /// A variable of a term, in which logical values are a factor.
     pub(crate) fn term(&self, expression: &Expression) -> Result<Variable, Error> {
-        self.compile(expression, |walk| match walk.whole(expression)? {
-            Typed::Logical(node) => Ok(Value::Factor(Categorical::new(Origin::Logical(node)))),
-            Typed::Other(value) => Ok(value),
+        self.compile(expression, |walk| {
+            Ok(match walk.whole(expression)? {
+                Typed::Number(node) => Value::Number(node),
+                Typed::Logical(node) => {
+                    Value::Factor(Categorical::new(Origin::Logical(node), Class::Logical))
+                }
+                Typed::Factor(factor) => Value::Factor(factor),
+                Typed::Basis(node, basis) => Value::Basis(node, basis),
+            })
         })
     }
 
-    /// A response, in which logical values are numbers.
+    /// A response, in which logical values are numbers and a factor has no contrasts of its own.
     pub(crate) fn response(&self, expression: &Expression) -> Result<Variable, Error> {
         self.compile(expression, |walk| match walk.whole(expression)? {
-            Typed::Logical(node) => Ok(Value::Number(node)),
-            Typed::Other(Value::Polynomial { .. }) => {
-                Err(walk.error(expression, "a response has one column"))
-            }
-            Typed::Other(value) => Ok(value),
+            Typed::Number(node) | Typed::Logical(node) => Ok(Value::Number(node)),
+            Typed::Factor(factor) => Ok(Value::Factor(factor.into_class(Class::Factor))),
+            Typed::Basis(..) => Err(expression.fault("a response has one column").into()),
         })
     }
 
@@ -56,7 +73,7 @@ impl Compiler<'_> {
     pub(crate) fn number(&self, expression: &Expression) -> Result<Variable, Error> {
         self.compile(expression, |walk| {
             let argument = match expression.call_of("offset") {
-                Some(arguments) => walk.bind(expression, arguments, ["object"], 1)?.0,
+                Some(_) => arguments::bind(expression, ["object"], 1)?.0,
                 None => expression,
             };
             walk.number(argument).map(Value::Number)
@@ -66,153 +83,192 @@ impl Compiler<'_> {
     fn compile(
         &self,
         expression: &Expression,
-        value: impl FnOnce(&mut Walk<'_>) -> Result<Value, Error>,
+        value: impl FnOnce(&mut Walk<'_>) -> Compiled<Value>,
     ) -> Result<Variable, Error> {
         let mut walk = Walk {
-            compiler: *self,
+            compiler: self,
             columns: Vec::new(),
+            lessons: Vec::new(),
+            slots: Slots::default(),
+            gaps: Vec::new(),
             depends_on_all: None,
-            scalings: 0,
         };
-        let value = value(&mut walk)?;
+        let value = value(&mut walk).map_err(|refusal| match refusal {
+            Refusal::Formula(fault) => self.formula.error(fault),
+            Refusal::Table(error) => Error::Table(*error),
+        })?;
         walk.columns.sort_unstable();
         walk.columns.dedup();
         Ok(Variable {
             label: expression.to_string(),
             span: expression.span,
             columns: walk.columns,
-            depends_on_all: walk.depends_on_all,
             learned: Learned::default(),
             value,
-            scalings: walk.scalings,
+            lessons: walk.lessons,
+            gaps: walk.gaps,
+            depends_on_all: walk.depends_on_all,
         })
     }
 }
 
-enum Typed {
-    Logical(Node),
-    Other(Value),
+/// Why a variable cannot be compiled.
+enum Refusal {
+    Formula(Fault),
+    Table(Box<TableError>),
 }
 
-impl From<Node> for Typed {
-    fn from(node: Node) -> Self {
-        Self::Other(Value::Number(node))
+impl From<Fault> for Refusal {
+    fn from(fault: Fault) -> Self {
+        Self::Formula(fault)
     }
+}
+
+impl From<TableError> for Refusal {
+    fn from(error: TableError) -> Self {
+        Self::Table(error.into())
+    }
+}
+
+type Compiled<T> = Result<T, Refusal>;
+
+fn refuse<T>(at: &Expression, reason: impl Into<String>) -> Compiled<T> {
+    Err(at.fault(reason).into())
+}
+
+/// What an expression has in each row.
+enum Typed {
+    Number(Node),
+    Logical(Node),
+    Factor(Categorical),
+    Basis(Node, Basis),
 }
 
 /// A walk over one variable.
 struct Walk<'a> {
-    compiler: Compiler<'a>,
+    compiler: &'a Compiler<'a>,
     columns: Vec<usize>,
+    lessons: Vec<(Lesson, Span)>,
+    slots: Slots,
+    gaps: Vec<Node>,
     depends_on_all: Option<[&'static str; 2]>,
-    scalings: usize,
 }
 
 impl Walk<'_> {
-    fn error(&self, at: &Expression, reason: impl Into<String>) -> Error {
-        self.compiler.formula.error(at.fault(reason))
-    }
-
-    fn located<T>(&self, result: Result<T, Fault>) -> Result<T, Error> {
-        result.map_err(|fault| self.compiler.formula.error(fault))
-    }
-
-    fn bind<'e, const N: usize>(
-        &self,
-        call: &Expression,
-        arguments: &'e [Argument],
-        parameters: [&str; N],
-        positional: usize,
-    ) -> Result<(&'e Expression, [Option<&'e Expression>; N]), Error> {
-        self.located(bind(call, arguments, parameters, positional))
+    /// Adds a lesson, and returns the slot of its outcome.
+    fn plan(&mut self, lesson: Lesson, at: &Expression) -> usize {
+        let slot = self.slots.take(&lesson);
+        self.lessons.push((lesson, at.span));
+        slot
     }
 
     /// A whole variable, which must read a column.
-    fn whole(&mut self, expression: &Expression) -> Result<Typed, Error> {
-        let typed = match &expression.form {
-            Form::Name(name) => self.column(name, expression)?,
-            _ => self.typed(expression)?,
-        };
-        match self.columns.is_empty() {
-            true => Err(self.error(
+    fn whole(&mut self, expression: &Expression) -> Compiled<Typed> {
+        if let Form::Name(name) = &expression.form {
+            return self.column(name, expression);
+        }
+        let typed = self.typed(expression)?;
+        if self.columns.is_empty() {
+            refuse(
                 expression,
                 "this uses no column, so it is the same in every row",
-            )),
-            false => Ok(typed),
+            )
+        } else if !self.varies_by_row(expression) {
+            let reason = "this sums up a column, so it is the same in every row; \
+                          the least and greatest within each row are pmin and pmax";
+            refuse(expression, reason)
+        } else {
+            Ok(typed)
         }
     }
 
-    fn column(&mut self, name: &str, at: &Expression) -> Result<Typed, Error> {
-        let position = self.compiler.position(name, at)?;
-        self.columns.push(position);
-        Ok(
-            match Input::from(self.compiler.table.column(name)?).kind() {
-                Kind::Numbers => Node::Column(position).into(),
-                Kind::Logical => Typed::Logical(Node::Column(position)),
-                Kind::Text => Typed::Other(Value::Factor(Categorical::new(Origin::Text(position)))),
-            },
-        )
-    }
-
-    fn number(&mut self, expression: &Expression) -> Result<Node, Error> {
-        match self.typed(expression)? {
-            Typed::Logical(node) | Typed::Other(Value::Number(node)) => Ok(node),
-            Typed::Other(Value::Polynomial { .. }) => Err(self.error(
-                expression,
-                "poly gives several columns, so it cannot be used in a calculation",
-            )),
-            Typed::Other(Value::Factor(factor)) => {
-                let levels = match factor.origin {
-                    Origin::Text(column) => self.levels_of(column),
-                    _ => &[],
-                };
-                Err(self.error(
-                    expression,
-                    match levels {
-                        [] => "this is a factor, where numbers are needed".to_owned(),
-                        _ => format!(
-                            "this is text ({}), where numbers are needed",
-                            listed(levels)
-                        ),
-                    },
-                ))
-            }
-        }
-    }
-
-    fn levels_of(&self, column: usize) -> &[String] {
+    fn column(&mut self, name: &str, at: &Expression) -> Compiled<Typed> {
         let table = self.compiler.table;
+        let position = table
+            .position(name)
+            .map_err(|error| at.fault(error.to_string()))?;
+        self.columns.push(position);
+        Ok(match Input::from(table.column(name)?).kind() {
+            Kind::Numbers => Typed::Number(Node::Column(position)),
+            Kind::Logical => Typed::Logical(Node::Column(position)),
+            Kind::Text => Typed::Factor(Categorical::new(Origin::Column(position), Class::Text)),
+        })
+    }
+
+    fn number(&mut self, expression: &Expression) -> Compiled<Node> {
+        let typed = self.typed(expression)?;
+        self.as_number(typed, expression)
+    }
+
+    fn as_number(&self, typed: Typed, at: &Expression) -> Compiled<Node> {
+        let factor = match typed {
+            Typed::Number(node) | Typed::Logical(node) => return Ok(node),
+            Typed::Basis(..) => {
+                return refuse(
+                    at,
+                    "this gives several columns, so it cannot be used in a calculation",
+                );
+            }
+            Typed::Factor(factor) => factor,
+        };
+        match (&factor.origin, self.levels_of(&factor)) {
+            (Origin::Constant(_), _) => refuse(
+                at,
+                "this is text, where numbers are needed; a column's name goes in backticks",
+            ),
+            (_, []) => refuse(at, "this is a factor, where numbers are needed"),
+            (_, levels) => refuse(
+                at,
+                format!(
+                    "this is text ({}), where numbers are needed",
+                    listed(levels)
+                ),
+            ),
+        }
+    }
+
+    /// The levels of the table's column, if that is where a factor comes from.
+    fn levels_of(&self, factor: &Categorical) -> &[String] {
+        let (table, &Origin::Column(column)) = (self.compiler.table, &factor.origin) else {
+            return &[];
+        };
         match table.column(&table.names()[column]).map(Input::from) {
             Ok(Input::Text(factor)) => factor.levels(),
             _ => &[],
         }
     }
 
-    fn typed(&mut self, expression: &Expression) -> Result<Typed, Error> {
+    fn typed(&mut self, expression: &Expression) -> Compiled<Typed> {
         Ok(match &expression.form {
-            Form::Number(value) => Node::Constant(*value).into(),
+            Form::Number(value) => Typed::Number(Node::Constant(*value)),
             Form::Logical(value, _) => Typed::Logical(Node::Constant(f64::from(*value))),
             Form::Name(name) if self.compiler.is_pi(name) => {
-                Node::Constant(std::f64::consts::PI).into()
+                Typed::Number(Node::Constant(std::f64::consts::PI))
             }
             Form::Name(name) => self.column(name, expression)?,
-            Form::Text(_) => {
-                let reason = "text can only be compared with a column of text, by ==, != or %in%; \
-                              a column's name goes in backticks";
-                return Err(self.error(expression, reason));
+            Form::Symbol(word) if word == "Inf" => Typed::Number(Node::Constant(f64::INFINITY)),
+            Form::Symbol(word) => {
+                let reason =
+                    format!("{word} has no meaning here; a column of that name goes in backticks");
+                return refuse(expression, reason);
             }
-            Form::Dot => return Err(self.error(expression, "a dot stands only among the terms")),
+            Form::Text(text) => Typed::Factor(Categorical::new(
+                Origin::Constant(Some(text.clone())),
+                Class::Text,
+            )),
+            Form::Dot => return refuse(expression, "a dot stands only among the terms"),
             Form::Group(inner) => self.typed(inner)?,
-            Form::Prefixed(Prefix::Plus, inner) => self.number(inner)?.into(),
-            Form::Prefixed(Prefix::Minus, inner) => self.function(|x| -x, inner)?.into(),
-            Form::Prefixed(Prefix::Not, inner) => Typed::Logical(self.function(node::not, inner)?),
+            Form::Prefixed(Prefix::Plus, inner) => Typed::Number(self.number(inner)?),
+            Form::Prefixed(Prefix::Minus, inner) => Typed::Number(match self.number(inner)? {
+                Node::Constant(value) => Node::Constant(-value),
+                node => node.mapped(|x| -x),
+            }),
+            Form::Prefixed(Prefix::Not, inner) => {
+                Typed::Logical(self.number(inner)?.mapped(arithmetic::not))
+            }
             Form::Chain(first, rest) => self.chain(expression, first, rest)?,
-            Form::Call(function, arguments) => self.call(expression, function, arguments)?,
+            Form::Call(..) => self.call(expression)?,
         })
-    }
-
-    fn function(&mut self, function: Function, argument: &Expression) -> Result<Node, Error> {
-        Ok(Node::Function(function, Box::new(self.number(argument)?)))
     }
 
     fn chain(
@@ -220,23 +276,13 @@ impl Walk<'_> {
         whole: &Expression,
         first: &Expression,
         rest: &[(Operator, Expression)],
-    ) -> Result<Typed, Error> {
-        let is_text = |side: &Expression| matches!(side.form, Form::Text(_));
+    ) -> Compiled<Typed> {
         match rest {
             [(Operator::In, set)] => return self.among(first, set).map(Typed::Logical),
-            [(operator @ (Operator::Equal | Operator::NotEqual), second)]
-                if is_text(first) != is_text(second) =>
-            {
-                let (column, text) = if is_text(first) {
-                    (second, first)
-                } else {
-                    (first, second)
-                };
-                let equal = self.has_level(column, text, f64::NAN)?;
-                return Ok(Typed::Logical(match operator {
-                    Operator::Equal => equal,
-                    _ => Node::Function(node::not, Box::new(equal)),
-                }));
+            [(operator, second)] if operator.precedence() == Precedence::Comparison => {
+                return self
+                    .comparison(whole, *operator, [first, second])
+                    .map(Typed::Logical);
             }
             _ => {}
         }
@@ -244,46 +290,16 @@ impl Walk<'_> {
         for (operator, next) in rest {
             match operator {
                 Operator::Colon => {
-                    return Err(self.error(whole, "in a calculation, a product is written with *"));
+                    return refuse(whole, "in a calculation, a product is written with *");
                 }
-                Operator::In => return Err(self.error(whole, "put %in% in parentheses of its own")),
+                Operator::In => return refuse(whole, "put %in% in parentheses of its own"),
                 _ => steps.push((*operator, self.number(next)?)),
             }
         }
-        let is_logical = rest[0].0.precedence() <= Precedence::Comparison;
-        let node = Node::Chain(Box::new(start), steps);
-        Ok(if is_logical {
-            Typed::Logical(node)
-        } else {
-            node.into()
+        let node = Node::Chain(start.into(), steps.into());
+        Ok(match rest[0].0.precedence() < Precedence::Comparison {
+            true => Typed::Logical(node),
+            false => Typed::Number(node),
         })
-    }
-
-    fn among(&mut self, subject: &Expression, set: &Expression) -> Result<Node, Error> {
-        let numbers = arguments::items(set).into_iter().map(arguments::number);
-        match numbers.collect::<Option<Vec<_>>>() {
-            Some(numbers) => Ok(Node::Among(Box::new(self.number(subject)?), numbers)),
-            None => self.has_level(subject, set, 0.0),
-        }
-    }
-
-    fn has_level(
-        &mut self,
-        subject: &Expression,
-        set: &Expression,
-        if_missing: f64,
-    ) -> Result<Node, Error> {
-        let levels = self.located(arguments::levels(set))?;
-        match self.typed(subject)? {
-            Typed::Other(Value::Factor(Categorical {
-                origin: Origin::Text(column),
-                ..
-            })) => Ok(Node::HasLevel {
-                column,
-                levels,
-                if_missing,
-            }),
-            _ => Err(self.error(subject, "this is not text, so compare it without quotes")),
-        }
     }
 }

@@ -1,5 +1,6 @@
 mod against_r;
 mod designs;
+mod functions;
 mod fuzz;
 mod powers;
 mod refusals;

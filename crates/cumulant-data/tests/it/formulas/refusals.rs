@@ -41,7 +41,7 @@ fn each_fault_is_pointed_at_and_explained() {
         ("y ~ 2 * x", "2", "I()"),
         ("y ~ 1/x", "1/x", "I(1/x)"),
         ("y ~ x^0.5", "0.5", "I(x^0.5)"),
-        ("y ~ x > 2", "x > 2", "I("),
+        ("y ~ x + (z | a)", "z | a", "random effects"),
         ("y ~ x + (1 | a)", "1 | a", "random effects"),
         ("y ~ I(1 < x < 2)", "<", "joined by &"),
         ("y ~ I(x = 2 = 3)", "=", "=="),
@@ -75,6 +75,64 @@ fn each_fault_is_pointed_at_and_explained() {
             "\"10\"",
         ),
         ("y ~ relevel(dose, '2')", "dose", "factor()"),
+        ("y ~ s %in% c(1, 2)", "c(1, 2)", "I(x %in%"),
+        ("y ~ (factor(b) > 'g')", "factor(b) > 'g'", "ordered()"),
+        ("y ~ (ordered(b) > 'k')", "ordered(b) > 'k'", "no level `k`"),
+        ("y ~ (b > 2)", "b", "text"),
+        ("y ~ max(x, 0)", "max(x, 0)", "pmax"),
+        ("y ~ I(gap - mean(gap))", "mean(gap)", "na.rm = TRUE"),
+        ("y ~ I(x - range(x))", "range(x)", "2 numbers"),
+        ("y ~ I(x/max(1/s))", "max(1/s)", "finite"),
+        ("y ~ I(x - quantile(x, 50))", "50", "between 0 and 1"),
+        ("y ~ ifelse(flag, 1)", "ifelse(flag, 1)", "missing"),
+        (
+            "y ~ ifelse(flag, factor(b), 0)",
+            "factor(b)",
+            "as.character",
+        ),
+        ("y ~ pmin(x, NA)", "NA", "backticks"),
+        ("y ~ as.numeric(b)", "b", "factor()"),
+        ("y ~ factor(s, c(0:4, 4))", "c(0:4, 4)", "twice"),
+        ("y ~ factor(s, l = 1)", "1", "no place"),
+        (
+            "y ~ factor(s, labels = 1:2)",
+            "factor(s, labels = 1:2)",
+            "2 labels for 5",
+        ),
+        ("y ~ cut(x, 0)", "cut(x, 0)", "c(-Inf, 0, Inf)"),
+        ("y ~ cut(x, z)", "z", "same for every row"),
+        ("y ~ cut(f, quantile(f))", "cut(f, quantile(f))", "unique()"),
+        ("y ~ cut(x, 3, 1:2)", "cut(x, 3, 1:2)", "2 labels for 3"),
+        ("y ~ cut(x, seq(4, 0, 1))", "seq(4, 0, 1)", "never lead"),
+        ("y ~ cut(x, 1:3 + 1:2)", "1:3 + 1:2", "3 and 2"),
+        ("y ~ cut(x, 1:1e18)", "1:1e18", "limit of 1000000"),
+        (
+            "y ~ cut(x, seq(0, max(x), 1e-9))",
+            "seq(0, max(x), 1e-9)",
+            "limit of 1000000",
+        ),
+        ("y ~ relevel(ordered(b), 'g')", "ordered(b)", "no reference"),
+        ("y ~ C(b, contr.mine)", "contr.mine", "helmert"),
+        (
+            "y ~ C(b, contr.sum(4))",
+            "C(b, contr.sum(4))",
+            "for 4 levels",
+        ),
+        ("y ~ C(b, base = 4)", "C(b, base = 4)", "3 levels"),
+        ("y ~ C(b, sum, base = 2)", "2", "only treatment"),
+        ("y ~ bs(x, df = 2)", "2", "from 3"),
+        (
+            "y ~ ns(x, knots = 9)",
+            "ns(x, knots = 9)",
+            "strictly between",
+        ),
+        ("y ~ ns(0 * x, 2)", "ns(0 * x, 2)", "do not vary"),
+        ("y ~ ns(pmax(x, 3), 2)", "ns(pmax(x, 3), 2)", "every knot"),
+        (
+            "y ~ bs(x, Boundary.knots = 1)",
+            "bs(x, Boundary.knots = 1)",
+            "two finite",
+        ),
         ("b ~ x", "b", "two levels"),
         ("cbind(s, f, x) ~ z", "cbind(s, f, x)", "two columns"),
     ] {
@@ -155,6 +213,11 @@ fn expansions_past_the_limits_are_refused() {
         too_large,
         Err(Error::TooLarge { columns: 9999, .. })
     ));
+    assert!(
+        refusal("id ~ ordered(id %% 96)", &ids)
+            .1
+            .contains("limit of 95")
+    );
     let wordy = format!("id ~ factor(id %% 9999):abs(id{})", " + 1".repeat(2000));
     assert!(refusal(&wordy, &ids).1.contains("names"));
 }

@@ -161,3 +161,32 @@ fn newer_and_damaged_files_are_refused() {
         ));
     }
 }
+
+#[test]
+fn damaged_knots_breaks_and_summaries_are_refused() {
+    let text =
+        "y ~ ns(x, 3) + cut(z, c(-Inf, 0, Inf), 1:2) + I(s - mean(s)) + factor(b, labels = 1:3)";
+    let saved: Value =
+        serde_json::from_str(&least_squares(text, &table("full")).to_json()).unwrap();
+    assert!(open(&saved.to_string()).is_ok());
+    let (cut, factor) = ("cut(z, c(-Inf, 0, Inf), 1:2)", "factor(b, labels = 1:3)");
+    for (variable, key, value) in [
+        ("ns(x, 3)", "knots", json!([1.0])),
+        ("ns(x, 3)", "knots", json!([0.0, 3.0, 2.0, 4.0])),
+        ("ns(x, 3)", "knots", json!([0.0, 2.0, 4.0])),
+        ("ns(x, 3)", "summaries", json!([1.0])),
+        (cut, "breaks", json!([[0.0, null, 1.0]])),
+        (cut, "breaks", json!([[null, 0.0, 1.0, null]])),
+        ("I(s - mean(s))", "summaries", json!([])),
+        (factor, "inner_levels", json!([["b", "g", "r", "s"]])),
+        (factor, "inner_levels", json!([["b", "b", "r"]])),
+    ] {
+        let mut file = saved.clone();
+        file["location"]["learned"][variable][key] = value;
+        let result = open(&file.to_string());
+        assert!(
+            matches!(result, Err(Error::DamagedModel { .. })),
+            "{variable}: {key}"
+        );
+    }
+}

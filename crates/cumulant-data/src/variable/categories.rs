@@ -1,0 +1,158 @@
+//! The label of each row of a factor.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use super::input::Input;
+use super::rows::Rows;
+use crate::formula::syntax::LOGICAL_LEVELS;
+use crate::number::label;
+
+/// Distinct labels, and each row's position among them.
+pub(crate) struct Categories<'a> {
+    pub(crate) labels: Cow<'a, [String]>,
+    pub(crate) codes: Cow<'a, [Option<u32>]>,
+    is_text: bool,
+}
+
+impl<'a> Categories<'a> {
+    pub(super) fn of_input(input: Input<'a>) -> Self {
+        match input {
+            // R reads such a column as integers, which it never spells as 1e+05.
+            Input::Numbers(values)
+                if values
+                    .iter()
+                    .all(|&v| v.is_nan() || v == f64::from(v as i32)) =>
+            {
+                Self::of_numbers(values, |value| (value as i32).to_string())
+            }
+            Input::Numbers(values) => Self::of_numbers(values, label),
+            Input::Logical(_) => Self::of_truths(&input.numbers()),
+            Input::Text(factor) => Self {
+                labels: factor.levels().into(),
+                codes: factor.codes().into(),
+                is_text: true,
+            },
+        }
+    }
+
+    pub(super) fn of_truths(values: &[f64]) -> Self {
+        let code = |value: &f64| (!value.is_nan()).then_some(u32::from(*value != 0.0));
+        Self {
+            labels: LOGICAL_LEVELS.map(str::to_owned).to_vec().into(),
+            codes: values.iter().map(code).collect(),
+            is_text: false,
+        }
+    }
+
+    /// Numbers that print alike are one level, as in R.
+    pub(super) fn of_numbers(values: &[f64], spell: fn(f64) -> String) -> Self {
+        let distinct = distinct(values);
+        let mut labels = Vec::new();
+        let mut code_of = |&value: &f64| {
+            let label = spell(value);
+            if labels.last() != Some(&label) {
+                labels.push(label);
+            }
+            labels.len() as u32 - 1
+        };
+        let codes: Vec<u32> = distinct.iter().map(&mut code_of).collect();
+        let code = |&value: &f64| {
+            let position = distinct.partition_point(|&other| other < value);
+            (!value.is_nan()).then(|| codes[position])
+        };
+        Self {
+            labels: labels.into(),
+            codes: values.iter().map(code).collect(),
+            is_text: false,
+        }
+    }
+
+    /// Rows that are positions in `labels`. Labels that are alike become one.
+    pub(super) fn of_labels(labels: &[String], rows: impl Iterator<Item = Option<usize>>) -> Self {
+        let (mut distinct, mut seen) = (Vec::new(), HashMap::new());
+        let code_of = |label| {
+            *seen.entry(label).or_insert_with(|| {
+                distinct.push(String::clone(label));
+                distinct.len() as u32 - 1
+            })
+        };
+        let codes: Vec<u32> = labels.iter().map(code_of).collect();
+        Self {
+            labels: distinct.into(),
+            codes: rows.map(|position| Some(codes[position?])).collect(),
+            is_text: true,
+        }
+    }
+
+    /// For each row, the entry of `values` that stands for its label, or else NaN.
+    pub(super) fn spread(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
+        let values: Vec<_> = values.collect();
+        let value = |code: &Option<u32>| code.map_or(f64::NAN, |code| values[code as usize]);
+        self.codes.iter().map(value).collect()
+    }
+
+    /// Each row's position among `levels`.
+    pub(super) fn rows_in(&self, levels: &[String]) -> impl Iterator<Item = Option<usize>> {
+        let positions = self.positions_in(levels);
+        self.codes
+            .iter()
+            .map(move |&code| positions[code? as usize])
+    }
+
+    /// Drops the levels that none of these rows has.
+    pub(super) fn keep_used(&self, levels: &mut Vec<String>, rows: &Rows) {
+        let (positions, mut is_used) = (self.positions_in(levels), vec![false; levels.len()]);
+        for code in rows.iter().filter_map(|row| self.codes[row]) {
+            if let Some(position) = positions[code as usize] {
+                is_used[position] = true;
+            }
+        }
+        let mut is_used = is_used.into_iter();
+        levels.retain(|_| is_used.next() == Some(true));
+    }
+
+    /// The first of `rows` whose label is not among `levels`, and that label.
+    pub(super) fn first_unseen(
+        &self,
+        levels: &[String],
+        mut rows: impl Iterator<Item = usize>,
+    ) -> Option<(usize, &str)> {
+        let positions = self.positions_in(levels);
+        rows.find_map(|row| {
+            let code = self.codes[row]? as usize;
+            positions[code]
+                .is_none()
+                .then(|| (row, &*self.labels[code]))
+        })
+    }
+
+    /// Where each label is among `levels`.
+    ///
+    /// A column that was text when fitted is read as numbers if the new rows happen to hold only
+    /// levels such as `007`. A number therefore also finds the one level that has its value.
+    pub(crate) fn positions_in(&self, levels: &[String]) -> Vec<Option<usize>> {
+        let key = |level: &String| match level.parse() {
+            _ if self.is_text => level.clone(),
+            Ok(value) => label(value),
+            Err(_) => level.to_uppercase(),
+        };
+        let mut positions = HashMap::new();
+        for (position, level) in levels.iter().enumerate() {
+            let entry = positions.entry(key(level));
+            entry
+                .and_modify(|found| *found = None)
+                .or_insert(Some(position));
+        }
+        let labels = self.labels.iter();
+        labels.map(|label| *positions.get(&key(label))?).collect()
+    }
+}
+
+/// The values that are not NaN, once each and in ascending order.
+pub(crate) fn distinct(values: &[f64]) -> Vec<f64> {
+    let mut distinct: Vec<f64> = values.iter().copied().filter(|v| !v.is_nan()).collect();
+    distinct.sort_unstable_by(f64::total_cmp);
+    distinct.dedup();
+    distinct
+}

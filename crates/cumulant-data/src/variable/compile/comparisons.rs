@@ -1,0 +1,130 @@
+//! Comparisons of numbers, text and levels.
+
+use super::{Compiled, Typed, Walk, refuse};
+use crate::formula::syntax::{Expression, Form, Operator};
+use crate::number::label;
+use crate::variable::arithmetic::not;
+use crate::variable::categories::distinct;
+use crate::variable::levels::{Categorical, Class, Origin, Step};
+use crate::variable::node::Node;
+
+const NOT_TEXT: &str = "this is not text, so compare it without quotes";
+
+impl Walk<'_> {
+    pub(super) fn comparison(
+        &mut self,
+        whole: &Expression,
+        operator: Operator,
+        sides: [&Expression; 2],
+    ) -> Compiled<Node> {
+        let is_equality = matches!(operator, Operator::Equal | Operator::NotEqual);
+        // A bare number names a level, but text has no order among numbers.
+        let takes_number = |factor: &Categorical| {
+            constant(factor).is_none() && (is_equality || factor.class == Class::Ordered)
+        };
+        let level = |value| Categorical::new(Origin::Constant(Some(label(value))), Class::Text);
+        let factors = match [self.typed(sides[0])?, self.typed(sides[1])?] {
+            [Typed::Factor(left), Typed::Factor(right)] => [left, right],
+            [Typed::Factor(left), Typed::Number(Node::Constant(value))] if takes_number(&left) => {
+                [left, level(value)]
+            }
+            [Typed::Number(Node::Constant(value)), Typed::Factor(right)]
+                if takes_number(&right) =>
+            {
+                [level(value), right]
+            }
+            [Typed::Factor(text), _] if constant(&text).is_some() => {
+                return refuse(sides[1], NOT_TEXT);
+            }
+            [_, Typed::Factor(text)] if constant(&text).is_some() => {
+                return refuse(sides[0], NOT_TEXT);
+            }
+            [left, right] => {
+                let left = self.as_number(left, sides[0])?;
+                return Ok(left.joined(operator, self.as_number(right, sides[1])?));
+            }
+        };
+        match is_equality {
+            true => Ok(equality(operator, factors)),
+            false => self.order(whole, operator, factors),
+        }
+    }
+
+    /// Text is in the order in which it is sorted, and an ordered factor in that of its levels.
+    fn order(
+        &mut self,
+        whole: &Expression,
+        operator: Operator,
+        sides: [Categorical; 2],
+    ) -> Compiled<Node> {
+        if sides.iter().any(|side| side.class == Class::Factor) {
+            return refuse(
+                whole,
+                "a factor's levels have no order; make it with ordered()",
+            );
+        }
+        let Some(ordered) = sides.iter().find(|side| side.class == Class::Ordered) else {
+            return Ok(Node::Collated(operator, sides.into()));
+        };
+        let (mut ordered, named) = (ordered.clone(), sides.iter().filter_map(constant));
+        ordered
+            .steps
+            .extend(named.map(|level| Step::Having(level.to_owned())));
+        let (_, slot) = self.plan_levels(ordered, None, whole);
+        let [left, right] = sides.map(|side| Node::Position {
+            factor: side.into(),
+            slot,
+        });
+        Ok(left.joined(operator, right))
+    }
+
+    /// R's `%in%`.
+    pub(super) fn among(&mut self, subject: &Expression, set: &Expression) -> Compiled<Node> {
+        let mut has_text = false;
+        set.visit(&mut |part| has_text |= matches!(part.form, Form::Text(_)));
+        match self.typed(subject)? {
+            Typed::Factor(factor) => Ok(Node::HasLevel {
+                factor: factor.into(),
+                levels: self
+                    .labels(set)?
+                    .into_iter()
+                    .collect::<std::collections::BTreeSet<_>>()
+                    .into_iter()
+                    .collect(),
+                if_missing: 0.0,
+            }),
+            _ if has_text => refuse(subject, NOT_TEXT),
+            typed => {
+                let subject = self.as_number(typed, subject)?;
+                Ok(Node::Among(
+                    subject.into(),
+                    distinct(&self.constants(set)?).into(),
+                ))
+            }
+        }
+    }
+}
+
+fn constant(factor: &Categorical) -> Option<&str> {
+    match &factor.origin {
+        Origin::Constant(text) => text.as_deref(),
+        _ => None,
+    }
+}
+
+fn equality(operator: Operator, [left, right]: [Categorical; 2]) -> Node {
+    let (levels, factor) = match (constant(&left), constant(&right)) {
+        (_, Some(level)) => ([level.to_owned()], left),
+        (Some(level), _) => ([level.to_owned()], right),
+        _ => return Node::Collated(operator, [left, right].into()),
+    };
+    let equal = Node::HasLevel {
+        factor: factor.into(),
+        levels: levels.into(),
+        if_missing: f64::NAN,
+    };
+    match operator {
+        Operator::Equal => equal,
+        _ => equal.mapped(not),
+    }
+}
