@@ -11,7 +11,9 @@ pub(crate) const MAX_EXPANSION_STEPS: usize = 20_000_000;
 pub(crate) const MAX_ENTRIES: usize = 1 << 30;
 pub(crate) const MAX_DEGREE: usize = 100;
 /// Numbers in all the lists of a formula, such as `1:9` or a spline's knots.
-pub(crate) const MAX_LISTED: usize = 1_000_000;
+pub(crate) const MAX_LISTED: usize = 200_000;
+/// Of a single label, which is repeated for each level.
+pub(crate) const MAX_STEM_BYTES: usize = 200;
 /// The levels of a factor with polynomial contrasts, as in R.
 pub(crate) const MAX_ORDERED_LEVELS: usize = 95;
 /// Of all coefficients' names together.

@@ -119,6 +119,9 @@ impl DesignBuilder {
         let position = |name: Option<&str>| name.map(|name| table.position(name)).transpose();
         let [weights, frequencies, clusters] = self.extras().map(position);
         let [weights, frequencies, clusters] = [weights?, frequencies?, clusters?];
+        for numbers in self.weights.iter().chain(&self.frequencies) {
+            table.column(numbers)?;
+        }
         let extras: Vec<_> = [weights, frequencies, clusters]
             .into_iter()
             .flatten()
@@ -207,7 +210,7 @@ fn gather<'a, 'p>(
     positions.dedup();
     let mut columns = vec![Inputs::UNUSED; table.names().len()];
     for &position in &positions {
-        columns[position] = table.column(&table.names()[position])?.into();
+        columns[position] = table.column_or_levels(&table.names()[position])?.into();
     }
     let rows = table.rows();
     Ok((Inputs { columns, rows }, positions))

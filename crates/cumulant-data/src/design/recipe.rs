@@ -51,7 +51,7 @@ impl Recipe {
         for &column in recipe.variables().flat_map(|variable| &variable.columns) {
             let (name, kind) = &mut columns[column];
             if kind.is_none() {
-                *kind = Some(Input::from(table.column(name)?).kind());
+                *kind = Some(Input::from(table.column_or_levels(name)?).kind());
             }
         }
         recipe.columns = columns;

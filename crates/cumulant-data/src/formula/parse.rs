@@ -155,7 +155,7 @@ impl Parser {
     }
 
     fn arguments(&mut self, function: &str) -> Result<Vec<Argument>, Fault> {
-        let mut arguments = Vec::new();
+        let (mut arguments, mut has_subject) = (Vec::new(), false);
         if *self.peek() == Token::Close {
             return Ok(arguments);
         }
@@ -170,7 +170,13 @@ impl Parser {
             };
             self.position += if name.is_some() { 2 } else { 0 };
             let mut value = self.expression(Precedence::Any)?;
-            read_keywords(function, arguments.len(), name.as_deref(), &mut value);
+            let is_subject = name
+                .as_deref()
+                .map_or(!has_subject, |name| matches!(name, "x" | "object" | "test"));
+            has_subject |= is_subject;
+            if !is_subject || function == "c" {
+                read_keywords(function, name.as_deref(), &mut value);
+            }
             arguments.push(Argument { name, value });
             if *self.peek() != Token::Comma {
                 return Ok(arguments);
@@ -180,11 +186,10 @@ impl Parser {
     }
 }
 
-/// Gives R's meaning to a word that is a whole argument. `T`, `F`, `Inf` and `NA` are also common
-/// names of columns, so they keep that meaning in a function's first argument and in backticks.
-fn read_keywords(function: &str, index: usize, name: Option<&str>, value: &mut Expression) {
-    let is_subject = name.map_or(index == 0, |name| matches!(name, "x" | "object" | "test"));
-    if matches!(function, "log" | "cbind") || (is_subject && function != "c") {
+/// Gives R's meaning to a word that is a whole argument, other than the one that a function works
+/// on. `T`, `F`, `Inf` and `NA` are also common names of columns, and remain those anywhere else.
+fn read_keywords(function: &str, name: Option<&str>, value: &mut Expression) {
+    if matches!(function, "log" | "cbind") {
         return;
     }
     let takes_columns = matches!(

@@ -83,28 +83,29 @@ impl Builder {
         lines: &Lines,
         layout: &Layout,
         warnings: &mut Vec<TableWarning>,
-    ) -> Result<Column, TableError> {
+    ) -> Content {
         let missing = &layout.missing;
         match self {
             Self::Undecided {
                 cells, count: 0, ..
             } if text::are_ratings(cells.lines()) => {
                 let levels: Levels = cells.lines().collect();
-                Ok(Column::Factor(
+                Content::Ready(Column::Factor(
                     levels.finish(missing).without(cell::is_missing),
                 ))
             }
             Self::Undecided { numbers, .. } | Self::Numbers(numbers) => numbers
                 .finish(name, lines, layout, warnings)
-                .map(Column::Numbers),
+                .map(Column::Numbers)
+                .map_or_else(Content::Faulty, Content::Ready),
             Self::Words(levels) => text::classify(levels.finish(missing), name, lines, warnings),
-            Self::Factor(levels) => Ok(Column::Factor(text::declared(
+            Self::Factor(levels) => Content::Ready(Column::Factor(text::declared(
                 levels.finish(missing),
                 name,
                 lines,
                 warnings,
             ))),
-            Self::Stray(witness) => Err(TableError::NotANumber {
+            Self::Stray(witness) => Content::Faulty(TableError::NotANumber {
                 column: name.to_owned(),
                 line: witness.line(lines),
                 cell: witness.cell,
@@ -254,7 +255,7 @@ impl<'a> TableBuilder<'a> {
             let (name, warnings) = (&table.names[position], &mut table.warnings);
             let column = builder.finish(name, &table.lines, layout, warnings);
             let mut levels: &[String] = &[];
-            if let Ok(Column::Factor(factor)) = &column {
+            if let Content::Ready(Column::Factor(factor)) = &column {
                 levels = factor.levels();
                 warnings.extend(TableWarning::for_similar_levels(name, factor));
             }
@@ -270,7 +271,7 @@ impl<'a> TableBuilder<'a> {
                     message,
                 ));
             }
-            table.contents[position] = column.map_or_else(Content::Faulty, Content::Ready);
+            table.contents[position] = column;
         }
         table
     }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::cell::{self, Number};
 use crate::shown::Shown;
-use crate::table::{Column, Factor, Lines, TableError, TableWarning, WarningKind};
+use crate::table::{Column, Content, Factor, Lines, TableError, TableWarning, WarningKind};
 
 /// With more levels than this, `10 mg`, `20 mg`, … are measurements rather than groups.
 const MAX_QUANTITY_LEVELS: usize = 12;
@@ -49,7 +49,7 @@ pub(super) fn classify(
     name: &str,
     lines: &Lines,
     warnings: &mut Vec<TableWarning>,
-) -> Result<Column, TableError> {
+) -> Content {
     let mut factor = factor.without(cell::is_missing);
     let is_word = |level: &str| Number::parse(level).is_none() && !cell::is_missing_number(level);
     // Among numbers a failed formula is a fault, like any other word.
@@ -62,7 +62,7 @@ pub(super) fn classify(
     } else if let Some((row, cell)) = first(&factor, is_word) {
         let (column, cell) = (name.to_owned(), cell.to_owned());
         let line = lines.get(row).unwrap_or_default();
-        return Err(TableError::NotANumber { column, line, cell });
+        return Content::Faulty(TableError::NotANumber { column, line, cell });
     }
     let levels = factor.levels();
     if levels
@@ -70,7 +70,7 @@ pub(super) fn classify(
         .all(|level| cell::logical(level).is_some() || cell::is_missing_number(level))
     {
         let values = (0..factor.codes().len()).map(|row| cell::logical(factor.level(row)?));
-        return Ok(Column::Logical(values.collect()));
+        return Content::Ready(Column::Logical(values.collect()));
     }
 
     let mut counts = vec![0; levels.len()];
@@ -96,7 +96,8 @@ pub(super) fn classify(
     let line = lines.get(row).unwrap_or_default();
     if has_stray_words || (has_units && levels.len() > MAX_QUANTITY_LEVELS) {
         let (column, cell) = (name.to_owned(), word.to_owned());
-        return Err(TableError::NotANumber { column, line, cell });
+        let error = TableError::NotANumber { column, line, cell };
+        return Content::Mixed(error, Column::Factor(factor));
     }
 
     let is_mostly_distinct = levels.len() > 20 && 2 * levels.len() > numbers.rows + words.rows;
@@ -117,7 +118,7 @@ pub(super) fn classify(
     let mut suspects = levels.iter().filter(|level| cell::is_missing_number(level));
     let suspect = suspects.find(|level| !is_sign(level) && *level != "Na");
     warnings.extend(suspect.map(|level| kept_as_level(name, level)));
-    Ok(Column::Factor(factor))
+    Content::Ready(Column::Factor(factor))
 }
 
 /// The first row whose level passes a test.

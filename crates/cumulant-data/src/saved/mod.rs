@@ -178,7 +178,10 @@ impl SavedModel {
 /// A column that can stand for one of `kind`. Levels may look like anything, and a column with no
 /// values has no type to speak of.
 fn input<'a>(table: &'a Table, name: &str, kind: Kind) -> Result<Input<'a>, Error> {
-    let input = Input::from(table.column(name)?);
+    let input = Input::from(match kind {
+        Kind::Text => table.column_or_levels(name)?,
+        _ => table.column(name)?,
+    });
     if kind == input.kind()
         || kind == Kind::Text
         || (0..table.rows()).all(|row| input.is_missing(row))

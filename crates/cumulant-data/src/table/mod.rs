@@ -51,6 +51,8 @@ pub struct Table {
 pub(crate) enum Content {
     Ready(Column),
     Faulty(TableError),
+    /// Numbers and words: faulty, unless a formula says that they are the levels of this factor.
+    Mixed(TableError, Column),
     Unread,
 }
 
@@ -112,7 +114,7 @@ impl Table {
         let position = self.position(name)?;
         match &self.contents[position] {
             Content::Ready(column) => Ok(column),
-            Content::Faulty(error) => Err(error.clone()),
+            Content::Faulty(error) | Content::Mixed(error, _) => Err(error.clone()),
             Content::Unread => Err(TableError::Unread {
                 column: self.names[position].clone(),
             }),
@@ -165,6 +167,14 @@ impl Table {
                 name: name.to_owned(),
                 matches: several.iter().map(|&i| self.names[i].clone()).collect(),
             }),
+        }
+    }
+
+    /// As [`column`](Self::column), for a use that takes a mix of numbers and words as levels.
+    pub(crate) fn column_or_levels(&self, name: &str) -> Result<&Column, TableError> {
+        match &self.contents[self.position(name)?] {
+            Content::Mixed(_, levels) => Ok(levels),
+            _ => self.column(name),
         }
     }
 }

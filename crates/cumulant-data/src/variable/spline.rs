@@ -52,7 +52,7 @@ pub(super) fn place_knots(
     }
 }
 
-/// A knot that falls on a boundary moves an eighth of the way to the next, as in R since 4.3.
+/// A knot that falls on a boundary moves an eighth of the way to the next, as in current R.
 fn knots_at_quantiles(
     values: &[f64],
     count: usize,

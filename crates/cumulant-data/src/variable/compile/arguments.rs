@@ -68,7 +68,7 @@ pub(super) fn several(call: &Expression) -> Result<(Vec<&Expression>, bool), Fau
 }
 
 pub(super) fn flag(argument: Option<&Expression>, default: bool) -> Result<bool, Fault> {
-    argument.map_or(Ok(default), |given| match given.form {
+    argument.map_or(Ok(default), |given| match given.ungrouped().form {
         Form::Logical(value, _) => Ok(value),
         _ => Err(given.fault("expected TRUE or FALSE")),
     })

@@ -2,7 +2,7 @@
 
 use super::arguments::{bind, flag};
 use super::{Compiled, Typed, Walk, refuse};
-use crate::formula::syntax::{Expression, Form};
+use crate::formula::syntax::Expression;
 use crate::limits::{MAX_COLUMNS, MAX_DEGREE};
 use crate::variable::Basis;
 use crate::variable::learned::Lesson;
@@ -14,18 +14,12 @@ impl Walk<'_> {
     pub(super) fn scale(&mut self, call: &Expression) -> Compiled<Node> {
         let (x, [_, center, scale]) = bind(call, ["x", "center", "scale"], 3)?;
         let argument = self.number(x)?;
-        let mut setting = |given: Option<&Expression>, neutral: f64| match given {
-            None
-            | Some(Expression {
-                form: Form::Logical(true, _),
-                ..
-            }) => Ok(None),
-            Some(Expression {
-                form: Form::Logical(false, _),
-                ..
-            }) => Ok(Some(List::Given(vec![neutral]))),
-            Some(given) => self.list(given).map(Some),
-        };
+        let mut setting =
+            |given: Option<&Expression>, neutral: f64| match (flag(given, true), given) {
+                (Err(_), Some(given)) => self.list(given).map(Some),
+                (Ok(false), _) => Ok(Some(List::Given(vec![neutral]))),
+                _ => Ok(None),
+            };
         let given = [setting(center, 0.0)?, setting(scale, 1.0)?];
         if given[1].as_ref().and_then(List::given) == Some(&[0.0]) {
             return refuse(call, "the scale cannot be zero");

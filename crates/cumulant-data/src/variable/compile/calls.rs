@@ -160,7 +160,7 @@ impl Walk<'_> {
     fn is_na(&mut self, x: &Expression) -> Compiled<Node> {
         Ok(match self.typed(x)? {
             Typed::Factor(factor) => Node::HasLevel {
-                factor: factor.into(),
+                factor: self.listed_only(factor, x).into(),
                 levels: [].into(),
                 if_missing: 1.0,
             },

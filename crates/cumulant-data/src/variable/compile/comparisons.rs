@@ -1,5 +1,7 @@
 //! Comparisons of numbers, text and levels.
 
+use std::collections::BTreeSet;
+
 use super::{Compiled, Typed, Walk, refuse};
 use crate::formula::syntax::{Expression, Form, Operator};
 use crate::number::label;
@@ -23,7 +25,11 @@ impl Walk<'_> {
             constant(factor).is_none() && (is_equality || factor.class == Class::Ordered)
         };
         let level = |value| Categorical::new(Origin::Constant(Some(label(value))), Class::Text);
-        let factors = match [self.typed(sides[0])?, self.typed(sides[1])?] {
+        let mut side = |side| match is_equality && sides.into_iter().any(is_text) {
+            true => self.categorical(side),
+            false => self.typed(side),
+        };
+        let factors = match [side(sides[0])?, side(sides[1])?] {
             [Typed::Factor(left), Typed::Factor(right)] => [left, right],
             [Typed::Factor(left), Typed::Number(Node::Constant(value))] if takes_number(&left) => {
                 [left, level(value)]
@@ -80,20 +86,20 @@ impl Walk<'_> {
 
     /// R's `%in%`.
     pub(super) fn among(&mut self, subject: &Expression, set: &Expression) -> Compiled<Node> {
-        let mut has_text = false;
-        set.visit(&mut |part| has_text |= matches!(part.form, Form::Text(_)));
-        match self.typed(subject)? {
-            Typed::Factor(factor) => Ok(Node::HasLevel {
-                factor: factor.into(),
-                levels: self
-                    .labels(set)?
-                    .into_iter()
-                    .collect::<std::collections::BTreeSet<_>>()
-                    .into_iter()
-                    .collect(),
-                if_missing: 0.0,
-            }),
-            _ if has_text => refuse(subject, NOT_TEXT),
+        let typed = match is_text(set) {
+            true => self.categorical(subject)?,
+            false => self.typed(subject)?,
+        };
+        match typed {
+            Typed::Factor(factor) => {
+                let distinct = BTreeSet::from_iter(self.labels(set)?);
+                Ok(Node::HasLevel {
+                    factor: factor.into(),
+                    levels: distinct.into_iter().collect(),
+                    if_missing: 0.0,
+                })
+            }
+            _ if is_text(set) => refuse(subject, NOT_TEXT),
             typed => {
                 let subject = self.as_number(typed, subject)?;
                 Ok(Node::Among(
@@ -103,6 +109,12 @@ impl Walk<'_> {
             }
         }
     }
+}
+
+/// Whether it is text in quotes, or a list with some.
+fn is_text(expression: &Expression) -> bool {
+    let mut items = expression.call_of("c").into_iter().flatten();
+    matches!(expression.form, Form::Text(_)) || items.any(|item| is_text(&item.value))
 }
 
 fn constant(factor: &Categorical) -> Option<&str> {

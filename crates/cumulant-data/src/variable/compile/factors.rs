@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::arguments::{bind, flag, required};
 use super::{Compiled, Typed, Walk, refuse};
 use crate::formula::syntax::{Expression, Form};
-use crate::limits::MAX_COLUMNS;
+use crate::limits::{MAX_COLUMNS, MAX_STEM_BYTES};
 use crate::variable::contrasts::{Contrasts, Scheme};
 use crate::variable::intervals::{Closure, Labels};
 use crate::variable::learned::Lesson;
@@ -45,13 +45,31 @@ impl Walk<'_> {
 
     pub(super) fn character(&mut self, x: &Expression) -> Compiled<Categorical> {
         self.depends_on_all = Some(["as.character", COMPARISONS]);
-        Ok(self.typed(x)?.into_labels(x)?.into_text())
+        let factor = self.categorical(x)?.into_labels(x)?;
+        Ok(self.listed_only(factor, x).into_text())
+    }
+
+    /// Takes the label from a value that `levels =` does not list, for a use that sees labels alone.
+    pub(super) fn listed_only(&mut self, mut factor: Categorical, at: &Expression) -> Categorical {
+        let Some(Step::Listed(labels)) = factor.steps.first().cloned() else {
+            return factor;
+        };
+        factor.steps.truncate(1);
+        let (factor, slot) = self.plan_levels(factor, Some(labels.len()), at);
+        Categorical::new(
+            Origin::Relabelled {
+                factor,
+                slot,
+                labels,
+            },
+            Class::Factor,
+        )
     }
 
     pub(super) fn factor(&mut self, call: &Expression, function: &str) -> Compiled<Categorical> {
         let (x, [_, levels, labels, ordered]) =
             bind(call, ["x", "levels", "labels", "ordered"], 3)?;
-        let mut factor = self.typed(x)?.into_labels(x)?;
+        let mut factor = self.categorical(x)?.into_labels(x)?;
         self.depends_on_all = Some(["factor", COMPARISONS]);
         let is_ordered = flag(
             ordered,
@@ -80,6 +98,12 @@ impl Walk<'_> {
         };
         // One label is a stem, which is numbered.
         let labels: Arc<[String]> = self.labels(given)?.into();
+        if matches!(&labels[..], [stem] if stem.len() > MAX_STEM_BYTES) {
+            let reason = format!(
+                "a label to be numbered is longer than the limit of {MAX_STEM_BYTES} bytes"
+            );
+            return refuse(given, reason);
+        }
         let count = Some(labels.len()).filter(|&count| count != 1);
         let (factor, slot) = self.plan_levels(factor, count, call);
         Ok(Categorical::new(
@@ -93,7 +117,7 @@ impl Walk<'_> {
     }
 
     fn existing_factor(&mut self, x: &Expression) -> Compiled<Categorical> {
-        match self.typed(x)? {
+        match self.categorical(x)? {
             Typed::Factor(factor) => Ok(factor),
             _ => refuse(x, "this is not a factor; put it inside factor()"),
         }

@@ -15,7 +15,7 @@ use super::node::Node;
 use super::{Basis, Value, Variable, arithmetic};
 use crate::formula::syntax::{Expression, Fault, Form, Operator, Precedence, Prefix, Span};
 use crate::shown::listed;
-use crate::{Error, Formula, Table, TableError};
+use crate::{Column, Error, Formula, Table, TableError};
 
 /// Compiles one formula's variables against one table.
 pub(crate) struct Compiler<'a> {
@@ -131,6 +131,7 @@ impl From<TableError> for Refusal {
 }
 
 type Compiled<T> = Result<T, Refusal>;
+type Lookup = for<'t> fn(&'t Table, &str) -> Result<&'t Column, TableError>;
 
 fn refuse<T>(at: &Expression, reason: impl Into<String>) -> Compiled<T> {
     Err(at.fault(reason).into())
@@ -165,7 +166,7 @@ impl Walk<'_> {
     /// A whole variable, which must read a column.
     fn whole(&mut self, expression: &Expression) -> Compiled<Typed> {
         if let Form::Name(name) = &expression.form {
-            return self.column(name, expression);
+            return self.column(name, expression, Table::column);
         }
         let typed = self.typed(expression)?;
         if self.columns.is_empty() {
@@ -182,13 +183,23 @@ impl Walk<'_> {
         }
     }
 
-    fn column(&mut self, name: &str, at: &Expression) -> Compiled<Typed> {
+    /// As [`typed`](Self::typed), where the formula says that a column holds categories.
+    fn categorical(&mut self, expression: &Expression) -> Compiled<Typed> {
+        match &expression.ungrouped().form {
+            Form::Name(name) if !self.compiler.is_pi(name) => {
+                self.column(name, expression, Table::column_or_levels)
+            }
+            _ => self.typed(expression),
+        }
+    }
+
+    fn column(&mut self, name: &str, at: &Expression, lookup: Lookup) -> Compiled<Typed> {
         let table = self.compiler.table;
         let position = table
             .position(name)
             .map_err(|error| at.fault(error.to_string()))?;
         self.columns.push(position);
-        Ok(match Input::from(table.column(name)?).kind() {
+        Ok(match Input::from(lookup(table, name)?).kind() {
             Kind::Numbers => Typed::Number(Node::Column(position)),
             Kind::Logical => Typed::Logical(Node::Column(position)),
             Kind::Text => Typed::Factor(Categorical::new(Origin::Column(position), Class::Text)),
@@ -245,7 +256,7 @@ impl Walk<'_> {
             Form::Name(name) if self.compiler.is_pi(name) => {
                 Typed::Number(Node::Constant(std::f64::consts::PI))
             }
-            Form::Name(name) => self.column(name, expression)?,
+            Form::Name(name) => self.column(name, expression, Table::column)?,
             Form::Symbol(word) if word == "Inf" => Typed::Number(Node::Constant(f64::INFINITY)),
             Form::Symbol(word) => {
                 let reason =

@@ -109,7 +109,7 @@ fn words_of_r_still_name_columns() {
     for (name, values) in [("T", [-3.0, 4.0]), ("Inf", [5.0, 6.0]), ("Na", [7.0, 8.0])] {
         data = data.with_column(name, values).unwrap();
     }
-    let text = "y ~ 0 + pmax(0, T) + abs(Inf) + pmin(9, `Inf`) + pmin(x, Inf) + abs(NA)";
+    let text = "y ~ 0 + pmax(0, T) + abs(Inf) + pmin(9, `Inf`) + pmin(x, Inf) + scale(center = F, scale = F, NA)";
     assert_eq!(
         entries(&design(text, &data)),
         [0.0, 4.0, 5.0, 6.0, 5.0, 6.0, 1.0, 2.0, 7.0, 8.0]
@@ -148,5 +148,39 @@ fn a_piece_of_the_rows_has_the_columns_of_the_whole() {
             .predict(rows.data(), PredictionKind::Mean, 0.95);
         let piece = Vec::from_iter(piece.unwrap().iter().map(|row| row.estimate));
         assert_close(&piece, &predicted(text, &x, &x).unwrap()[5..], 1e-12, text);
+    }
+}
+
+#[cfg(feature = "read")]
+#[test]
+fn a_formula_can_say_that_numbers_and_words_are_levels() {
+    let read = |text: &str| {
+        cumulant_data::ReadOptions::new()
+            .read(text.as_bytes())
+            .unwrap()
+    };
+    let data = read("y,rooms,floor\n1,1,10\n2,2,9\n4,3+,10\n3,1,9\n6,2,10\n");
+    assert_eq!(
+        design("y ~ factor(rooms) + factor(floor) + (rooms == '3+')", &data).names()[1..],
+        [
+            "factor(rooms)2",
+            "factor(rooms)3+",
+            "factor(floor)10",
+            "rooms == \"3+\"TRUE"
+        ]
+    );
+    let rows =
+        least_squares("y ~ ordered(rooms)", &data).predict(&data, PredictionKind::Mean, 0.95);
+    let means = Vec::from_iter(rows.unwrap().iter().map(|row| row.estimate));
+    assert_close(&means, &[2.0, 4.0, 4.0, 2.0, 4.0], 1e-12, "means by level");
+    for text in [
+        "y ~ rooms",
+        "y ~ factor(rooms > 1)",
+        "y ~ factor(rooms) + log(rooms)",
+    ] {
+        assert!(
+            matches!(try_design(text, &data), Err(Error::Table(_))),
+            "{text}"
+        );
     }
 }

@@ -105,11 +105,11 @@ fn each_fault_is_pointed_at_and_explained() {
         ("y ~ cut(x, 3, 1:2)", "cut(x, 3, 1:2)", "2 labels for 3"),
         ("y ~ cut(x, seq(4, 0, 1))", "seq(4, 0, 1)", "never lead"),
         ("y ~ cut(x, 1:3 + 1:2)", "1:3 + 1:2", "3 and 2"),
-        ("y ~ cut(x, 1:1e18)", "1:1e18", "limit of 1000000"),
+        ("y ~ cut(x, 1:1e18)", "1:1e18", "limit of 200000"),
         (
             "y ~ cut(x, seq(0, max(x), 1e-9))",
             "seq(0, max(x), 1e-9)",
-            "limit of 1000000",
+            "limit of 200000",
         ),
         ("y ~ relevel(ordered(b), 'g')", "ordered(b)", "no reference"),
         ("y ~ C(b, contr.mine)", "contr.mine", "helmert"),

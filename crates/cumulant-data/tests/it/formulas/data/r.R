@@ -93,7 +93,7 @@ conditions <- c(
   "y ~ (x > 2 & z < 0) + (x > 3 | flag)", "y ~ (x > 2) + ((x > 2)) + z - (x > 2)", "y ~ s %% 2 + z * s %/% 2",
   "y ~ I(z %/% 0.3)", "y ~ (b > 'c') + (b <= rare)", "y ~ (as.character(s) == as.character(f))",
   "y ~ (factor(s) == 2) + ('10' != factor(dose))", "y ~ (ordered(b, c('r', 'g', 'b')) >= 'g') + (2 < ordered(dose))",
-  "y ~ is.na(gap) + is.na(rare)", "y ~ as.logical(s)", "y ~ I(s %in% -1:2) + I(factor(s) %in% c(0, 3:4))",
+  "y ~ is.na(gap) + is.na(rare) + is.na(factor(s, 1:2))", "y ~ as.logical(s)", "y ~ I(s %in% -1:2) + I(factor(s) %in% c(0, 3:4))",
   "y ~ ifelse(x > 2, 1, 0) + ifelse(z > 0, log(abs(z)), -x)", "y ~ ifelse(flag, x > 2, FALSE) + ifelse(s, flag, 2)",
   "y ~ ifelse(x > 3, 'Top', ifelse(x > 2, 'mid', 'low'))", "y ~ ifelse(b == 'g', a, b) + ifelse(flag, 10, 'k')",
   "y ~ ifelse(x > 1, x, NA)", "y ~ ifelse(x < 1, NA, b)", "y ~ ifelse(is.na(gap), mean(gap, na.rm = TRUE), gap)",
