@@ -7,6 +7,7 @@
 mod arithmetic;
 mod basis;
 pub(crate) mod categories;
+mod checks;
 mod compile;
 mod contrasts;
 pub(crate) mod input;
@@ -21,7 +22,7 @@ mod summary;
 
 use std::borrow::Cow;
 
-use self::basis::{Polynomials, Scaling};
+use self::basis::Polynomials;
 pub(crate) use self::compile::Compiler;
 use self::input::Inputs;
 pub(crate) use self::learned::Learned;
@@ -32,9 +33,6 @@ use self::node::Node;
 use self::rows::Rows;
 use self::spline::Spline;
 use crate::formula::syntax::{Fault, Span};
-use crate::shown::Shown;
-use crate::table::Lines;
-use crate::{Error, Place};
 
 /// A variable, with what it has learned from the training data.
 #[derive(Clone, Debug)]
@@ -109,13 +107,6 @@ impl Variable {
         lessons.try_for_each(|(lesson, span)| self.learned.study(lesson, *span, inputs, budget))
     }
 
-    pub(crate) fn check_scalings(&self) -> Result<(), Fault> {
-        match self.learned.scalings.iter().all(Scaling::is_usable) {
-            true => Ok(()),
-            false => Err(self.fault("these values do not vary, so they cannot be scaled")),
-        }
-    }
-
     /// Learns polynomials from all rows and levels from those that are kept, both as R does.
     pub(crate) fn learn(&mut self, inputs: &Inputs<'_>, rows: &Rows) -> Result<(), Fault> {
         match &self.value {
@@ -156,25 +147,6 @@ impl Variable {
             self.learned.levels = levels.map_err(|reason| self.fault(reason))?;
         }
         self.check_levels()
-    }
-
-    /// Refuses a factor that contrasts nothing, or whose levels do not suit its contrasts.
-    pub(crate) fn check_levels(&self) -> Result<(), Fault> {
-        let Value::Factor(factor) = &self.value else {
-            return Ok(());
-        };
-        match &self.learned.levels[..] {
-            // Under a dot, the place in the formula does not tell which column it is.
-            [only] => Err(self.fault(format!(
-                "{} is {} in every row that is used, but a factor needs two levels; leave it out",
-                Shown(self.plain_label()),
-                Shown(only)
-            ))),
-            levels => factor
-                .contrasts
-                .check(levels.len())
-                .map_err(|reason| self.fault(reason)),
-        }
     }
 
     /// Takes on what was learned at an earlier fit, unless it cannot be this variable's.
@@ -239,67 +211,6 @@ impl Variable {
             }
         }
         has_gaps
-    }
-
-    /// Refuses the first of `rows` whose value is not finite.
-    pub(crate) fn check_finite(
-        &self,
-        inputs: &Inputs<'_>,
-        rows: &Rows,
-        lines: &Lines,
-    ) -> Result<(), Error> {
-        let values = self.numbers(inputs);
-        let Some(row) = rows.iter().find(|&row| !values[row].is_finite()) else {
-            return Ok(());
-        };
-        // A level that has no label or position leaves NaN, and is the better thing to report.
-        let factors = self.lessons.iter().filter_map(|(lesson, _)| match lesson {
-            Lesson::Levels { factor, .. } => Some(factor),
-            _ => None,
-        });
-        for (factor, levels) in factors.zip(&self.learned.inner_levels) {
-            self.check_among(factor, levels, inputs, std::iter::once(row), lines)?;
-        }
-        Err(Error::NotFinite {
-            variable: self.plain_label().to_owned(),
-            place: Place::new(row, lines),
-            value: values[row],
-        })
-    }
-
-    /// Refuses the first of `rows` whose level was not learned.
-    pub(crate) fn check_seen(
-        &self,
-        inputs: &Inputs<'_>,
-        rows: &Rows,
-        lines: &Lines,
-    ) -> Result<(), Error> {
-        match &self.value {
-            Value::Factor(factor) => {
-                self.check_among(factor, &self.learned.levels, inputs, rows.iter(), lines)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn check_among(
-        &self,
-        factor: &Categorical,
-        levels: &[String],
-        inputs: &Inputs<'_>,
-        rows: impl Iterator<Item = usize>,
-        lines: &Lines,
-    ) -> Result<(), Error> {
-        let categories = factor.categories(inputs, &self.learned);
-        let Some((row, level)) = categories.first_unseen(levels, rows) else {
-            return Ok(());
-        };
-        Err(Error::UnseenLevel {
-            variable: self.plain_label().to_owned(),
-            place: Place::new(row, lines),
-            level: level.to_owned(),
-            levels: levels.to_vec(),
-        })
     }
 
     /// The label without backticks around it, since messages add their own.

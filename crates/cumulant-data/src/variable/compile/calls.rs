@@ -1,7 +1,7 @@
 //! The functions that a formula can call, and those of them that work on each row alone.
 
 use super::arguments::{self, bind, required};
-use super::{Compiled, Typed, Walk, lists, refuse};
+use super::{Compiled, Typed, Walk, lists, refuse, summaries};
 use crate::formula::syntax::{Expression, Fault};
 use crate::shown::{Shown, listed};
 use crate::variable::arithmetic::{self, Binary, Unary};
@@ -212,7 +212,7 @@ fn unknown(function: &str) -> String {
         "there is no function {}, and a column's name with parentheses goes in backticks; \
          the functions are {OTHERS}, {unary}, {}, {}",
         Shown(function),
-        lists::SUMMARIES.join(", "),
+        summaries::SUMMARIES.join(", "),
         lists::BUILDERS.join(", "),
     )
 }

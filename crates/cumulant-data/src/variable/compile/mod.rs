@@ -6,6 +6,7 @@ mod calls;
 mod comparisons;
 mod factors;
 mod lists;
+mod summaries;
 
 use super::input::{Input, Kind};
 use super::learned::{Learned, Lesson, Slots};
