@@ -9,7 +9,10 @@ use cumulant::{
     Adjustment, Data, Error, Estimator, Firth, Glm, MaximumLikelihood, Problem, Solution,
 };
 
-/// Firth's equations, with a normal prior that pulls every coefficient but the first to zero.
+/// Firth's equations, with a normal prior that pulls the slopes to zero.
+///
+/// Firth's term needs independent columns, so a duplicate is dropped before the prior can share an
+/// effect with it. The fit is that of the other columns, with an `aliased` warning.
 #[derive(Clone, Copy, Debug)]
 struct RidgeFirth {
     prior_variance: f64,
@@ -21,9 +24,11 @@ impl Estimator for RidgeFirth {
     }
 
     fn estimate(&self, problem: &mut Problem<'_>) -> Result<Solution, Error> {
+        // The intercept comes first, and any dispersion after the slopes.
+        let slopes = 1..problem.data().x().columns();
         let prior_gradient = |coefficients: &[f64], out: &mut [f64]| {
-            for (out, coefficient) in out.iter_mut().zip(coefficients).skip(1) {
-                *out = -coefficient / self.prior_variance;
+            for slope in slopes.clone() {
+                out[slope] = -coefficients[slope] / self.prior_variance;
             }
         };
         problem.solve(Adjustment::firth().plus(&prior_gradient))

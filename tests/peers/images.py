@@ -10,8 +10,19 @@ import subprocess
 import sys
 import time
 
-from compare import HERE, PYTHON, ROOT, WORK, Command, header, measure, row, run
-from compare import install_python_peers, speed_benchmark
+from compare import (
+    HERE,
+    PYTHON,
+    ROOT,
+    WORK,
+    Command,
+    header,
+    install_python_peers,
+    measure,
+    row,
+    run,
+    speed_benchmark,
+)
 
 RELEASE = ROOT / "target" / "release"
 SIDE = 4096

@@ -12,8 +12,9 @@ use crate::{Data, Error, Fit, Glm, Warning};
 /// Memory for fitting one small problem after another without allocating.
 ///
 /// After its first use, a fit allocates nothing if it has up to 240 rows and 12 coefficients,
-/// cumulants in closed form, a built-in estimator other than the bootstrap, no given start and no warning, and is well
-/// conditioned. Any other fit works too, as [`Glm::fit_data`] would, with the same result.
+/// cumulants in closed form, a built-in estimator other than the bootstrap, no given start and no
+/// warning, is well conditioned, and needs no search for [a higher maximum](crate::Jeffreys). Any
+/// other fit works too, as [`Glm::fit_data`] would, with the same result.
 ///
 /// # Example
 ///
@@ -73,11 +74,7 @@ impl Workspace {
     }
 
     fn try_lane(&mut self, likelihood: &Likelihood, method: Method, data: &Data<'_>) -> bool {
-        if !Lanes::<1>::suits(
-            data.rows(),
-            data.columns(likelihood.predictors()),
-            likelihood.predictors(),
-        ) {
+        if !Lanes::<1>::suits(likelihood, data.rows(), data) {
             return false;
         }
         let lane = self.lane.get_or_insert_with(Lanes::new);

@@ -150,3 +150,24 @@ fn users_text_stays_text_in_reports_and_plots() {
     assert!(plot.contains("&lt;g&gt;") && !plot.contains("<g>`"));
     assert!(plot.contains("Normal Q-Q") && plot.contains("Residuals against leverage"));
 }
+
+#[test]
+fn the_bias_of_a_log_dispersion_is_named_as_that() {
+    let fit = Folder::with_data(AMPLITUDES)
+        .json("fit data.csv --formula y~1 --family weibull --dispersion-link log --bias");
+    assert_eq!(each(&fit["bias"], "name"), ["(Intercept)", "(log shape)"]);
+}
+
+#[test]
+fn a_nested_term_has_no_test_and_an_empty_cell_no_sound_prediction() {
+    let folder = Folder::with_data("y,region,site\n2,n,a\n3,n,a\n7,n,b\n6,s,c\n12,s,d\n18,s,d\n");
+    let model = "data.csv --formula y~region+site --family poisson";
+    let region = &folder.json(&format!("anova {model}"))["terms"][0];
+    assert!(region["df"] == 0 && region["p_value"].is_null());
+
+    folder.text(&format!("fit {model} --save model.json"));
+    folder.write("new.csv", "region,site\nn,d\n");
+    let codes = |file: &str| folder.json(&format!("predict model.json {file}"))["warnings"].clone();
+    assert_eq!(each(&codes("new.csv"), "code"), ["not_estimable"]);
+    assert!(each(&codes("data.csv"), "code").is_empty());
+}

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use cumulant::Support;
 
+use super::cells::Cells;
 use super::recipe::Recipe;
 use super::response::Response;
 use super::{Design, DesignWarning};
@@ -187,6 +188,7 @@ impl DesignBuilder {
                 .transpose()?,
             clusters: clusters.map(|column| kept.clusters(column)),
             blocks: recipe.fill(&inputs, &rows)?,
+            cells: Cells::new(&recipe.location, &inputs, &rows),
             lines: table.lines.clone(),
             recipe,
             response,

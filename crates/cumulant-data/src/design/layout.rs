@@ -46,6 +46,11 @@ impl Term {
     pub fn is_marginal(&self) -> bool {
         self.is_marginal
     }
+
+    /// The positions of its variables among the layout's.
+    pub(super) fn variables(&self) -> impl Iterator<Item = usize> {
+        self.parts.iter().map(|part| part.variable)
+    }
 }
 
 /// A right-hand side, compiled against a table.

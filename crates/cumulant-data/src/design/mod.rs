@@ -1,6 +1,7 @@
 //! A formula applied to a table.
 
 mod builder;
+mod cells;
 pub(crate) mod layout;
 pub(crate) mod recipe;
 pub(crate) mod response;
@@ -11,6 +12,7 @@ use std::fmt;
 use cumulant::{Data, Fit, Glm, Input, Matrix, Test, TestKind};
 
 pub use self::builder::DesignBuilder;
+use self::cells::Cells;
 pub use self::layout::Term;
 use self::recipe::{Blocks, Recipe};
 use self::response::Response;
@@ -50,6 +52,7 @@ pub struct Design {
     pub(crate) recipe: Recipe,
     response: Response,
     blocks: Blocks,
+    cells: Cells,
     y: Vec<f64>,
     weights: Option<Vec<f64>>,
     frequencies: Option<Vec<f64>>,
@@ -71,7 +74,7 @@ impl Design {
         DesignBuilder::new(formula.clone()).build(table)
     }
 
-    /// Fits a model. An error about a row names its line.
+    /// Fits a model. An error about a row names its line, and one of separation its levels.
     ///
     /// # Errors
     ///
@@ -112,8 +115,14 @@ impl Design {
         data
     }
 
-    /// Restates an error about a row of [`data`](Self::data) in terms of the table.
-    pub fn locate(&self, error: cumulant::Error) -> Error {
+    /// Restates an error about rows of [`data`](Self::data) in terms of the table: its lines, or
+    /// the levels and cells that are separated.
+    pub fn locate(&self, mut error: cumulant::Error) -> Error {
+        if let cumulant::Error::Separation { rows, groups, .. } = &mut error {
+            let weights = [&self.weights, &self.frequencies];
+            let counts = |row: usize| weights.iter().copied().flatten().all(|w| w[row] > 0.0);
+            *groups = (self.cells).separated(&self.recipe.location, &self.y, counts, rows);
+        }
         self.restated(&error).unwrap_or(Error::Model(error))
     }
 

@@ -17,7 +17,8 @@ use crate::variable::rows::Rows;
 use crate::{Error, Formula, Table};
 
 const FORMAT: &str = "cumulant-model";
-const VERSION: u64 = 1;
+/// Version 2 added fields that have defaults, so version 1 needs no migration.
+const VERSION: u64 = 2;
 
 /// What every version begins with.
 #[derive(Deserialize)]

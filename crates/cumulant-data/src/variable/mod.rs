@@ -224,6 +224,17 @@ impl Variable {
             .unwrap_or(&self.label)
     }
 
+    /// For a factor, the position of each row's level among those that it learned.
+    pub(crate) fn level_codes(&self, inputs: &Inputs<'_>, rows: &Rows) -> Option<Vec<Option<u32>>> {
+        let Value::Factor(factor) = &self.value else {
+            return None;
+        };
+        let categories = factor.categories(inputs, &self.learned);
+        let positions = categories.positions_in(&self.learned.levels);
+        let code = |row: usize| Some(positions[categories.codes[row]? as usize]? as u32);
+        Some(rows.iter().map(code).collect())
+    }
+
     /// Gives `take` each of the variable's columns in turn, in the order of its suffixes.
     pub(crate) fn each_column(
         &self,
@@ -252,19 +263,13 @@ impl Variable {
                 spline.each(&self.learned.knots, &values(), take)
             }
             Value::Factor(factor) => {
-                let (categories, levels) = (
-                    factor.categories(inputs, &self.learned),
-                    &self.learned.levels,
-                );
-                let positions = categories.positions_in(levels);
-                let position = |row: usize| positions[categories.codes[row]? as usize];
-                let (kept, mut column): (Vec<_>, _) =
-                    (rows.iter().map(position).collect(), Vec::new());
+                let kept = self.level_codes(inputs, rows).unwrap_or_default();
+                let (levels, mut column) = (&self.learned.levels, Vec::new());
                 let mut spread = |values: &[f64]| {
                     column.clear();
                     column.extend(
                         kept.iter()
-                            .map(|found| found.map_or(f64::NAN, |level| values[level])),
+                            .map(|found| found.map_or(f64::NAN, |level| values[level as usize])),
                     );
                     take(&column);
                 };

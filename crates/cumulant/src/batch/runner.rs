@@ -37,8 +37,7 @@ impl<'a> Runner<'a> {
 
     /// Whether a problem with the columns of `data` and this many rows runs in a lane.
     pub(super) fn uses_lanes(&self, rows: usize, data: &Data<'_>) -> bool {
-        let predictors = self.likelihood.predictors();
-        self.method.is_some() && Lanes::<LANES>::suits(rows, data.columns(predictors), predictors)
+        self.method.is_some() && Lanes::<LANES>::suits(self.likelihood, rows, data)
     }
 
     pub(super) fn lanes(&mut self) -> &mut Lanes<LANES> {

@@ -17,9 +17,9 @@ pub struct CoxSnell;
 
 /// The root of the score adjusted to have no first-order bias (Firth, 1993).
 ///
-/// It is finite on separated data. Where the equations have several roots, the one returned is
-/// that reached by climbing the likelihood to within a standard error of its maximum and following
-/// the adjusted score from there.
+/// It is finite on separated data. Where it equals [`Jeffreys`], it is the highest maximum. If
+/// other equations have several roots, the one returned is that reached by climbing the likelihood
+/// to within a standard error of its maximum and following the adjusted score from there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Firth;
 
@@ -35,7 +35,8 @@ pub struct Mixed;
 
 /// The maximum of the likelihood penalised by Jeffreys's prior, ℓ + ½ log det F.
 ///
-/// Where there are several maxima, it is the one that [`Firth`]'s rule for several roots reaches.
+/// A far-out row can give it several maxima. The fit then searches for the highest, unless it was
+/// given a [start](crate::Glm::start).
 /// It equals [`Firth`] only under a canonical link with no estimated dispersion.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Jeffreys;

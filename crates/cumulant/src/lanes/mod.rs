@@ -28,7 +28,9 @@ pub(crate) use panel::{Plane, Shape};
 use square::{List, MAX_COLUMNS, Square};
 pub(crate) use vector::{Mask, Vector, next_row};
 
-use crate::likelihood::Block;
+use crate::Data;
+use crate::likelihood::{Block, Likelihood};
+use crate::solver::may_be_underdispersed;
 
 /// Past this many rows, the general solver's cost of starting no longer matters.
 const MAX_ROWS: usize = 4096;
@@ -102,13 +104,16 @@ impl<const L: usize> Lanes<L> {
         })
     }
 
-    /// Whether a problem with these columns in its `predictors` fits in a lane.
-    pub(crate) fn suits(rows: usize, columns: [usize; 2], predictors: usize) -> bool {
+    /// Whether a problem with the columns of `data` and this many rows fits in a lane.
+    pub(crate) fn suits(likelihood: &Likelihood, rows: usize, data: &Data<'_>) -> bool {
+        let predictors = likelihood.predictors();
+        let columns = data.columns(predictors);
         let size = columns[0] + columns[1];
         size <= MAX_COLUMNS
             && size < rows
             && rows <= MAX_ROWS
             && !columns[..predictors].contains(&0)
+            && !may_be_underdispersed(likelihood, data)
     }
 
     /// The number of coefficients, in a form that spares the lists their bounds checks.

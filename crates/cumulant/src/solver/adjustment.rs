@@ -131,7 +131,8 @@ impl<'a> Adjustment<'a> {
     }
 
     /// Sets a term of your own. It is given all the coefficients, the location's first, and writes
-    /// one entry for each over zeros.
+    /// one entry for each over zeros. An aliased column is dropped first, so its coefficient is
+    /// zero and its entry is ignored, even if the term would tell it from the others.
     #[must_use]
     pub fn plus(self, term: &'a (dyn Fn(&[f64], &mut [f64]) + Sync)) -> Self {
         Self {

@@ -188,12 +188,8 @@ impl System<'_> {
         let (_, information) = self.information_at(from)?;
         let (starts, bases) = (self.rival_starts(from, &information, rows)?, self.bases());
         let errors = self.changes(&information.root);
-        let rough = Goal {
-            tolerance: 1e-3,
-            ..Goal::EXACT
-        };
         for mut point in starts {
-            let is_new = [rough, Goal::EXACT].into_iter().all(|goal| {
+            let is_new = [Goal::ROUGH, Goal::EXACT].into_iter().all(|goal| {
                 let climbed = self.solve_adjusted(Adjustment::jeffreys(), &mut point, goal);
                 let is_here = |known: &Maximum| {
                     let gaps = moved(&point, -1.0, &known.coefficients).into_iter();

@@ -1,11 +1,16 @@
 //! The general solver: one problem of any size, solved or refused with the reason.
 //!
+//! The method is iteratively reweighted least squares (IRLS): each pass over the rows sums XᵀWX and
+//! the score, and the step solves one against the other. [`newton`] says which weights W are used.
+//!
 //! A fit reads through these files in order:
 //!
-//! 1. [`basis`] drops collinear columns and conditions the rest.
+//! 1. [`basis`] drops collinear columns and conditions the rest. [`alias`] keeps how they depend.
 //! 2. [`perfect`] and [`start`] find an exact fit, or places to begin.
 //! 3. [`strategy`] tries each start with [`newton`] or [`adjusted`], asks [`separation`] why one
-//!    failed, and follows a barrier to an optimum on the edge.
+//!    failed, and follows a barrier to an optimum on the [`edge`].
+//! 4. [`maxima`] looks for a higher maximum of a penalised likelihood, and [`underdispersed`] for
+//!    one of counts.
 //!
 //! All of them see the data through [`pass`], one block of rows at a time.
 
@@ -25,6 +30,7 @@ mod separation;
 mod start;
 mod strategy;
 mod sums;
+mod underdispersed;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -43,6 +49,7 @@ pub(crate) use start::{DispersionSearch, Probe};
 pub(crate) use strategy::Solved;
 use sums::Curvature;
 pub(crate) use sums::Sums;
+pub(crate) use underdispersed::may_be_underdispersed;
 
 use crate::likelihood::Likelihood;
 use crate::{Data, Error, StopReason};

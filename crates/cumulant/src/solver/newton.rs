@@ -1,5 +1,9 @@
-//! Maximum likelihood: Newton's method with a line search, and Fisher scoring where the observed
-//! information is not positive definite.
+//! Maximum likelihood by IRLS, with a line search.
+//!
+//! Textbook IRLS is Fisher scoring, whose weights are each row's expected information. Under a
+//! canonical link that equals the observed information, and the step is Newton's. Elsewhere scoring
+//! converges only linearly, and can cycle, so the weights are the observed information whenever
+//! their sum is positive definite. Scoring takes over where it is not, and after a poor step.
 
 use super::sums::{SINGULAR, Sums, WELL_CONDITIONED};
 use super::{Curvature, Factor, Stop, System, dot, moved};
@@ -37,10 +41,14 @@ impl Goal {
         tolerance: 1e-17,
         barrier: 0.0,
     };
+    pub(super) const ROUGH: Self = Self {
+        tolerance: 1e-3,
+        barrier: 0.0,
+    };
 
     /// Whether the result only starts another iteration, so that it need not exist as a limit.
     fn is_rough(self) -> bool {
-        self.tolerance >= 1e-3
+        self.tolerance >= Self::ROUGH.tolerance
     }
 }
 

@@ -14,6 +14,8 @@ const BARRIER_STAGES: i32 = 11;
 const WEAK_BARRIER: f64 = 1e-7;
 /// A dispersion whose η moves this far from one weak barrier to the next has no finite limit.
 const ESCAPING: f64 = 0.5;
+/// No dispersion that a sample supports has an η this large.
+const RUN_OFF: f64 = 50.0;
 
 /// Coefficients, with the information at them.
 #[derive(Clone, Debug)]
@@ -36,9 +38,10 @@ impl System<'_> {
         given: Option<&[f64]>,
     ) -> Result<Solved, Error> {
         let solved = self.first_solution(adjustment, given)?;
-        match solved.may_have_rivals && given.is_none() {
-            true => self.highest_solution(solved),
-            false => Ok(solved),
+        match (adjustment, given) {
+            (Some(_), None) if solved.may_have_rivals => self.highest_solution(solved),
+            (None, None) => self.or_underdispersed(solved),
+            _ => Ok(solved),
         }
     }
 
@@ -182,7 +185,7 @@ impl System<'_> {
     }
 
     /// Iterates from one start. An adjusted score's iteration first climbs most of the likelihood.
-    fn attempt(
+    pub(super) fn attempt(
         &mut self,
         adjustment: Option<Adjustment<'_>>,
         coefficients: &mut Vec<f64>,
@@ -237,7 +240,8 @@ impl System<'_> {
         let goal = Goal::EXACT;
         let free = self
             .iterate(adjustment, coefficients, goal, metric)
-            .and_then(|ending| self.conclude(coefficients, ending));
+            .and_then(|ending| self.conclude(coefficients, ending))
+            .map_err(|stop| self.as_divergence(stop, coefficients));
         match &free {
             Ok(Solved {
                 boundary: Some(a), ..
@@ -252,6 +256,15 @@ impl System<'_> {
         match self.follow_barrier(adjustment, start, goal) {
             Ok(solved) => Ok(solved),
             Err(stop) => Err(free.err().unwrap_or(stop)),
+        }
+    }
+
+    /// A dispersion that runs off takes the cumulants past what can be computed.
+    fn as_divergence(&self, stop: Stop, last: &[f64]) -> Stop {
+        let has_run_off = self.likelihood.dispersion_may_escape() && self.reach(1, last) > RUN_OFF;
+        match stop {
+            Stop::Final(Error::Density(_)) if has_run_off => Stop::Short(StopReason::Diverging),
+            other => other,
         }
     }
 

@@ -68,6 +68,8 @@ fn a_batch_agrees_with_single_fits() {
             for (at, problem) in problems.iter().enumerate() {
                 assert_agrees(&batch, at, model.fit_data(problem.data()));
             }
+            let fitted = batch.statuses().iter().filter(|it| it.has_estimate());
+            assert!(fitted.count() >= 12, "{model:?}");
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Starts are found without help, and convergence means a solution whatever the units.
 
-use cumulant::families::{Binomial, Gamma, Gaussian, Poisson, Rayleigh};
+use cumulant::families::{Binomial, Gamma, Gaussian, InverseGaussian, Poisson, Rayleigh};
 use cumulant::links::{Identity, Inverse, Log, Logit};
-use cumulant::{Data, Error, Glm, Warning};
+use cumulant::{Data, Error, Firth, Glm, Warning};
 
 use crate::support::{
     FAMILIES, Problem, all_coefficients, analytic_estimators, assert_close, assert_near, line,
@@ -245,4 +245,19 @@ fn a_response_near_the_pole_of_the_inverse_link_does_not_mislead() {
         .fit(&x, &[2.0, 4.001, -0.001, 3.0, 4.0, 5.0])
         .unwrap();
     assert_close("coefficients", fit.coefficients(), &[0.5, -0.25], 1e-8);
+}
+
+#[test]
+fn an_adjusted_root_is_found_exactly_when_there_is_one() {
+    // For a constant inverse Gaussian mean under the log link, Firth's two equations reduce to a
+    // quadratic, whose roots are real if n² ≥ (2n − 1) × mean(y) × mean(1/y).
+    let (model, mut counts) = (Glm::new(InverseGaussian, Log).estimator(Firth), [0; 2]);
+    for spread in (1..60).map(|step| 1.0 + 0.1 * f64::from(step)) {
+        let y = [1.0 / spread, 0.9, 1.0, 1.2, spread.powi(2)];
+        let product = y.iter().sum::<f64>() * y.iter().map(|y| y.recip()).sum::<f64>() / 25.0;
+        let has_root = 25.0 >= 9.0 * product;
+        assert_eq!(model.fit(&[[1.0]; 5], &y).is_ok(), has_root, "{spread}");
+        counts[usize::from(has_root)] += 1;
+    }
+    assert!(counts.iter().all(|&count| count > 10), "{counts:?}");
 }

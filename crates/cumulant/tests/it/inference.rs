@@ -10,7 +10,7 @@ use cumulant::{
 use crate::support::{FAMILIES, Problem, assert_close, line, seeded};
 
 /// The 95% point of χ² on one degree of freedom.
-const CUTOFF: f64 = 3.841_458_820_694_124;
+pub const CUTOFF: f64 = 3.841_458_820_694_124;
 const KINDS: [TestKind; 3] = [TestKind::Wald, TestKind::LikelihoodRatio, TestKind::Score];
 
 #[test]

@@ -5,7 +5,10 @@ use std::f64::consts::PI;
 use cumulant::families::{Gamma, NegativeBinomial, Poisson, Rayleigh};
 use cumulant::links::{Identity, Log};
 use cumulant::special::ln_gamma;
-use cumulant::{Bootstrap, Data, Error, Family, Firth, Glm, Median, Parameter, Real, Support};
+use cumulant::{
+    Bootstrap, Data, Error, Family, Firth, Glm, Median, Parameter, Predictor, Real, Registry,
+    Support, Warning,
+};
 
 use crate::support::{
     Problem, all_coefficients, all_errors, analytic_estimators, assert_close, line, seeded,
@@ -48,6 +51,9 @@ by_density!(Cauchy, real, [centre: real, scale: positive; 2], |y| {
 });
 by_density!(LogNormal, positive, [median: positive, variance: positive; 2], |y| {
     -(median.ln() - y.ln()).powi(2) / variance * 0.5 - (variance * (2.0 * PI)).ln() * 0.5 - y.ln()
+});
+by_density!(LogScale, positive, [centre: real, variance: positive; 2], |y| {
+    -(centre - y.ln()).powi(2) / variance * 0.5 - (variance * (2.0 * PI)).ln() * 0.5 - y.ln()
 });
 
 fn unweighted(family: &'static str, rows: usize) -> Problem {
@@ -223,6 +229,50 @@ fn a_dispersion_can_have_covariates() {
                 &all_coefficients(&first),
                 1e-7,
             );
+        }
+    }
+}
+
+#[test]
+fn a_perfect_fit_puts_the_location_where_the_density_collapses() {
+    let (y, model) = ([5.0; 3], Glm::new(LogScale, Identity));
+    let fit = model.fit(&[[1.0]; 3], &y).unwrap();
+    assert_close("location", fit.coefficients(), &[5_f64.ln()], 1e-12);
+    assert_close("means", &fit.fitted().unwrap(), &y, 1e-12);
+    assert_eq!(fit.warnings(), [Warning::PerfectFit]);
+}
+
+/// The gamma of a known shape.
+struct Erlang(f64);
+
+impl Family<1> for Erlang {
+    fn support(&self) -> Support {
+        Support::positive()
+    }
+
+    fn parameters(&self) -> [Parameter; 1] {
+        [Parameter::positive()]
+    }
+
+    fn log_density<T: Real>(&self, y: f64, [mean]: [T; 1]) -> T {
+        let ratio = mean.recip() * (self.0 * y);
+        ratio.ln() * self.0 - ratio - y.ln() - ln_gamma(self.0)
+    }
+}
+
+#[test]
+fn families_of_one_name_are_told_apart_by_their_constants() {
+    let (x, y) = (line(&[0.0, 1.0, 2.0, 3.0]), [1.0, 3.0, 2.0, 6.0]);
+    let larger = Glm::new(Erlang(3.0), Log).fit(&x, &y).unwrap();
+    for (shape, is_same) in [(3.0, true), (30.0, false)] {
+        let smaller = Glm::new(Erlang(shape), Log).fit(&[[1.0]; 4], &y).unwrap();
+        assert_eq!(larger.likelihood_ratio_test(&smaller).is_ok(), is_same);
+
+        let mut registry = Registry::builtin();
+        registry.add_family(Erlang(shape));
+        match Predictor::from_record(&larger.predictor().to_record(), &registry) {
+            Ok(_) => assert!(is_same),
+            Err(error) => assert!(!is_same && matches!(error, Error::OtherFamily { .. })),
         }
     }
 }

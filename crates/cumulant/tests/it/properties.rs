@@ -1,6 +1,6 @@
 //! Seeded properties over families, links and estimators.
 
-use cumulant::{AnyEstimator, Error};
+use cumulant::{AnyEstimator, Error, Fit};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -9,9 +9,11 @@ use crate::support::{
     assert_near, is_on_boundary,
 };
 
-fn config(cases: u32) -> ProptestConfig {
+/// A problem with no estimate proves nothing, so it is not counted, and only `unfitted` may occur.
+fn config(cases: u32, unfitted: u32) -> ProptestConfig {
     ProptestConfig {
         cases,
+        max_global_rejects: unfitted,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         max_shrink_iters: 0,
@@ -37,6 +39,21 @@ fn problems(any_link: bool) -> impl Strategy<Value = Problem> {
     )
 }
 
+/// The fit, or the rejection of a problem that has no estimate.
+fn estimated(result: Result<Fit<'_>, Error>) -> Result<Fit<'_>, TestCaseError> {
+    result.map_err(|error| match error.is_no_estimate() {
+        true => TestCaseError::reject(error.to_string()),
+        false => TestCaseError::fail(error.to_string()),
+    })
+}
+
+/// Two fits that must both exist, or neither.
+fn both<'a>(results: [Result<Fit<'a>, Error>; 2]) -> Result<[Fit<'a>; 2], TestCaseError> {
+    let [first, second] = results;
+    prop_assert_eq!(first.is_ok(), second.is_ok());
+    Ok([estimated(first)?, estimated(second)?])
+}
+
 fn wild() -> impl Strategy<Value = f64> {
     let magnitude = (-300.0..300.0_f64).prop_map(|power| 10.0_f64.powf(power));
     prop_oneof![
@@ -52,18 +69,17 @@ fn wild() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(config(1500))]
+    #![proptest_config(config(1500, 150))]
 
     #[test]
     fn the_estimating_equations_hold(problem in problems(true), estimator in estimators()) {
         let name = estimator.name();
-        match problem.model().estimator(estimator).fit_data(problem.data()) {
-            Ok(fit) if name == "cox-snell" || is_on_boundary(&fit) => {}
-            Ok(fit) => match problem.residual(&name, &all_coefficients(&fit)) {
+        let fit = estimated(problem.model().estimator(estimator).fit_data(problem.data()))?;
+        if name != "cox-snell" && !is_on_boundary(&fit) {
+            match problem.residual(&name, &all_coefficients(&fit)) {
                 Some((_, miss)) => prop_assert!(miss < 1e-5),
                 None => prop_assert!(fit.fitted().unwrap().iter().any(|&mean| mean >= 1.0_f64.next_down())),
-            },
-            Err(error) => prop_assert!(error.is_no_estimate()),
+            }
         }
     }
 
@@ -74,6 +90,11 @@ proptest! {
         let result = problem.model().estimator(estimator).fit_data(problem.data());
         prop_assert!(result.is_ok(), "{result:?}");
     }
+}
+
+proptest! {
+    // Most of the wild values are refused.
+    #![proptest_config(config(800, 1600))]
 
     #[test]
     fn finite_input_gives_numbers_or_an_error(
@@ -91,26 +112,24 @@ proptest! {
             };
             *at.get_mut(values) = value;
         }
-        if let Ok(fit) = problem.model().estimator(estimator).fit_data(problem.data()) {
-            let is_explained = fit.warnings().iter().any(|warning| ["aliased", "saturated"].contains(&warning.code()));
-            let values = [fit.coefficients(), fit.std_errors()].concat();
-            prop_assert!(is_explained || values.iter().all(|value| value.is_finite()), "{values:?}");
-            prop_assert!(!fit.summary().log_likelihood.is_nan());
-        }
+        let result = problem.model().estimator(estimator).fit_data(problem.data());
+        let fit = result.map_err(|_| TestCaseError::reject("refused"))?;
+        let is_explained = fit.warnings().iter().any(|warning| ["aliased", "saturated"].contains(&warning.code()));
+        let values = [fit.coefficients(), fit.std_errors()].concat();
+        prop_assert!(is_explained || values.iter().all(|value| value.is_finite()), "{values:?}");
+        prop_assert!(!fit.summary().log_likelihood.is_nan());
     }
 }
 
 proptest! {
-    #![proptest_config(config(400))]
+    #![proptest_config(config(400, 16))]
 
     #[test]
     fn the_order_of_rows_does_not_matter(problem in problems(false), estimator in estimators()) {
         let model = problem.model().estimator(estimator);
         let reversed = problem.select(&(0..problem.y.len()).rev().collect::<Vec<_>>());
-        match (model.fit_data(problem.data()), model.fit_data(reversed.data())) {
-            (Ok(first), Ok(second)) => assert_near("reversed", &all_coefficients(&second), &first, 1e-6),
-            (first, second) => prop_assert!(first.is_err() && second.is_err()),
-        }
+        let [first, second] = both([model.fit_data(problem.data()), model.fit_data(reversed.data())])?;
+        assert_near("reversed", &all_coefficients(&second), &first, 1e-6);
     }
 
     #[test]
@@ -118,14 +137,10 @@ proptest! {
         let (model, factor, last) = (problem.model().estimator(estimator), 10.0_f64.powi(power), problem.columns - 1);
         let mut scaled = problem.clone();
         scaled.x[last..].iter_mut().step_by(problem.columns).for_each(|x| *x *= factor);
-        match (model.fit_data(problem.data()), model.fit_data(scaled.data())) {
-            (Ok(first), Ok(second)) => {
-                let mut coefficients = all_coefficients(&second);
-                coefficients[last] *= factor;
-                assert_near("rescaled", &coefficients, &first, 1e-6);
-            }
-            (first, second) => prop_assert!(first.is_err() && second.is_err()),
-        }
+        let [first, second] = both([model.fit_data(problem.data()), model.fit_data(scaled.data())])?;
+        let mut coefficients = all_coefficients(&second);
+        coefficients[last] *= factor;
+        assert_near("rescaled", &coefficients, &first, 1e-6);
     }
 
     #[test]
@@ -133,20 +148,17 @@ proptest! {
         let (model, rows) = (problem.model().estimator(estimator), 0..problem.y.len());
         let frequencies: Vec<f64> = rows.clone().map(|row| (1 + row % 3) as f64).collect();
         let repeated = problem.select(&rows.flat_map(|row| std::iter::repeat_n(row, 1 + row % 3)).collect::<Vec<_>>());
-        match (model.fit_data(problem.data().frequencies(&frequencies)), model.fit_data(repeated.data())) {
-            (Ok(first), Ok(second)) => assert_near("repeated", &all_coefficients(&second), &first, 1e-6),
-            (first, second) => prop_assert!(first.is_err() && second.is_err()),
-        }
+        let [first, second] = both([model.fit_data(problem.data().frequencies(&frequencies)), model.fit_data(repeated.data())])?;
+        assert_near("repeated", &all_coefficients(&second), &first, 1e-6);
     }
 
     #[test]
     fn the_general_solver_agrees_with_the_small_one(problem in problems(false), estimator in estimators()) {
         let model = problem.model().estimator(estimator);
-        let Ok(small) = model.fit_data(problem.data()) else { return Ok(()) };
+        let small = estimated(model.fit_data(problem.data()))?;
         // A given start sends a fit to the general solver.
         let start: Vec<f64> = small.coefficients().iter().map(|value| if value.is_nan() { 0.0 } else { 0.9 * value }).collect();
-        let general: Result<_, Error> = model.start(&start).fit_data(problem.data());
-        let general = general.unwrap();
+        let general = model.start(&start).fit_data(problem.data()).unwrap();
         assert_near("coefficients", &all_coefficients(&general), &small, 1e-6);
         if !is_on_boundary(&small) {
             assert_close("errors", &all_errors(&general), &all_errors(&small), 1e-6);

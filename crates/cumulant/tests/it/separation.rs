@@ -4,7 +4,7 @@ use cumulant::families::{Binomial, NegativeBinomial, Poisson};
 use cumulant::links::{Cauchit, Cloglog, Log, Logit, Probit};
 use cumulant::{Bootstrap, CoxSnell, Data, Error, Firth, Glm, Median};
 
-use crate::support::{assert_close, line};
+use crate::support::{Problem, assert_close, line, seeded};
 
 #[track_caller]
 fn infinite(model: &Glm, data: Data<'_>) -> Vec<String> {
@@ -128,4 +128,36 @@ fn firth_adds_a_half_to_each_cell_even_with_rare_events_in_many_rows() {
         );
         assert!(median.std_errors()[1] < 5.0);
     }
+}
+
+#[test]
+fn one_level_of_zeros_is_found_among_hundreds() {
+    const LEVELS: usize = 200;
+    let indicators = |row: usize| -> [f64; LEVELS] {
+        std::array::from_fn(|column| f64::from(column == 0 || column == row / 3))
+    };
+    let x: Vec<_> = (0..3 * LEVELS).map(indicators).collect();
+    let mut y: Vec<f64> = (0..3 * LEVELS).map(|row| (row * row % 3) as f64).collect();
+    y[231..234].fill(0.0);
+    match Glm::new(Poisson, Log).fit(&x, &y) {
+        Err(Error::Separation { columns, rows, .. }) => {
+            assert_eq!((columns, rows), (vec![77], vec![231, 232, 233]));
+        }
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn the_median_estimator_has_a_root_on_wide_separated_data() {
+    let (rng, mut checked) = (&mut seeded(3), 0);
+    for _ in 0..60 {
+        let problem = Problem::sized("binomial", "logit", 30, 16, rng);
+        let fit = problem.model().estimator(Median).fit_data(problem.data());
+        // The equations as written cannot be evaluated where a probability rounds to one.
+        if let Some((_, miss)) = problem.residual("median", fit.unwrap().coefficients()) {
+            assert!(miss < 1e-5, "{miss}");
+            checked += 1;
+        }
+    }
+    assert!(checked > 45, "{checked}");
 }

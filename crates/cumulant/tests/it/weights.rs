@@ -2,6 +2,7 @@
 
 use cumulant::families::{Binomial, Gaussian, Rayleigh};
 use cumulant::links::{Identity, Log, Logit};
+use cumulant::study::Study;
 use cumulant::{Bootstrap, Covariance, Data, Fit, Glm};
 
 use crate::support::{
@@ -176,5 +177,23 @@ fn elsewhere_a_weight_multiplies_the_log_likelihood() {
             &[plain.log_likelihood(), plain.std_errors()[1]],
             1e-9,
         );
+    }
+}
+
+#[test]
+fn a_weight_that_multiplies_the_likelihood_is_resampled_as_that_many_rows() {
+    // The exact bias of a constant from N amplitudes is (ψ(N) − ln N)/2.
+    let exact = |n: f64| -0.25 / n - 1.0 / (24.0 * n * n);
+    let (x, y, model) = ([[1.0]; 4], [0.4, 1.1, 0.7, 1.6], Glm::new(Rayleigh, Log));
+    for weight in [2.5, 50.0] {
+        let (weights, n) = ([weight; 4], 4.0 * weight);
+        let data = Data::new(&x, &y).weights(&weights);
+        let estimate = |model: &Glm| model.fit_data(data).unwrap().coefficients()[0];
+        let bootstrap = estimate(&model) - estimate(&model.estimator(Bootstrap::new(20_000)));
+        let study = Study::new(&model, data, &[0.0]).runs(20_000).run().unwrap();
+        for bias in [bootstrap, study[0].coefficients[0].bias] {
+            let error = 0.5 / (n * 20_000.0).sqrt();
+            assert!((bias - exact(n)).abs() < 4.0 * error, "{weight}: {bias}");
+        }
     }
 }

@@ -334,3 +334,23 @@ fn a_numeric_formula_leaves_gaps_and_refuses_what_needs_all_rows() {
         assert!(message.contains(words), "{message}");
     }
 }
+
+#[test]
+fn separation_names_the_levels_and_cells_that_cause_it() {
+    let groups = |text: &str, y: [f64; 8]| {
+        let table = numeric(&[("y", y), ("x", [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0])])
+            .with_column("a", ["p", "p", "p", "p", "q", "q", "q", "q"])
+            .and_then(|table| table.with_column("b", ["u", "u", "v", "v", "u", "u", "v", "v"]));
+        match design(text, &table.unwrap()).fit(&family("binomial")) {
+            Err(Error::Model(cumulant::Error::Separation { groups, .. })) => groups,
+            other => panic!("{other:?}"),
+        }
+    };
+    // The reference cell has no coefficient of its own to name.
+    let one_cell = [0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 1.0];
+    assert_eq!(groups("y ~ a * b", one_cell), ["a = `p` and b = `u`"]);
+    let one_level = [0.0, 1.0, 1.0, 0.0, 1.0, 1.0, 1.0, 1.0];
+    assert_eq!(groups("y ~ a * b", one_level), ["a = `q`"]);
+    let by_x = [0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0];
+    assert_eq!(groups("y ~ b + x", by_x), [""; 0]);
+}

@@ -120,8 +120,8 @@ fn newer_and_damaged_files_are_refused() {
         open(&file.to_string()).unwrap_err()
     };
     assert!(matches!(
-        edited("/version", json!(2)),
-        Error::NewerModel { found: 2, .. }
+        edited("/version", json!(3)),
+        Error::NewerModel { found: 3, .. }
     ));
     assert!(
         edited("/predictor/family", json!("cauchy"))
@@ -189,4 +189,15 @@ fn damaged_knots_breaks_and_summaries_are_refused() {
             "{variable}: {key}"
         );
     }
+}
+
+#[test]
+fn a_cell_that_had_no_rows_is_not_estimable_after_saving() {
+    let cells = |a: &[&str], b: &[&str]| one_column("a", a.to_vec()).with_column("b", b.to_vec());
+    let training = cells(&["p", "p", "q", "q"], &["u", "v", "u", "u"]).unwrap();
+    let training = training.with_column("y", [1.0, 2.0, 4.0, 5.0]).unwrap();
+    let model = open(&least_squares("y ~ a * b", &training).to_json()).unwrap();
+    let new = cells(&["q", "q"], &["u", "v"]).unwrap();
+    let rows = model.predict(&new, PredictionKind::Mean, 0.95).unwrap();
+    assert!(rows[0].is_estimable && !rows[1].is_estimable);
 }

@@ -2,6 +2,7 @@
 
 mod equations;
 mod problems;
+pub mod search;
 
 use std::sync::LazyLock;
 
