@@ -25,7 +25,10 @@ pub(super) fn is_missing_number(cell: &str) -> bool {
     let is_run = |sign: char| cell.chars().all(|c| c == sign);
     // Eurostat gives the reason in a letter or two, as in `: c`.
     let is_flagged_colon = cell.strip_prefix(':').is_some_and(|flags| {
-        flags.len() <= 4 && flags.bytes().all(|b| b == b' ' || b.is_ascii_lowercase())
+        flags.len() <= 4
+            && flags
+                .bytes()
+                .all(|b| b" @".contains(&b) || b.is_ascii_alphabetic())
     });
     // `none` is more likely a dose than a gap, but `None` is Python's.
     is_missing(cell)

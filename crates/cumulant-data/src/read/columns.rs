@@ -11,7 +11,7 @@ use super::{ReadOptions, Request, text, totals};
 use crate::shown::Shown;
 use crate::table::{Column, Content, Lines, Table, TableError, TableWarning, WarningKind};
 
-/// A word after this many numbers is a fault, whatever follows, so their text need not be kept.
+/// A word after this many numbers is nearly always a fault, so their text is not kept.
 const DECISIVE_NUMBERS: usize = 500;
 
 enum Builder {
@@ -21,7 +21,11 @@ enum Builder {
         cells: String,
         count: usize,
     },
-    Numbers(NumbersBuilder),
+    /// `are_plain` if those first cells were spelt as their values are.
+    Numbers {
+        numbers: NumbersBuilder,
+        are_plain: bool,
+    },
     /// Words were met early, so the whole column decides.
     Words(Levels),
     /// The caller asked for a factor.
@@ -33,10 +37,9 @@ impl Builder {
     #[inline(always)]
     fn push(&mut self, cell: &str, missing: &Declared) {
         match self {
-            Self::Numbers(numbers) => {
+            Self::Numbers { numbers, are_plain } => {
                 if !numbers.push(cell, missing) {
-                    let (row, cell) = (numbers.len(), cell.to_owned());
-                    *self = Self::Stray(Witness { row, cell });
+                    *self = Self::after_late_word(numbers.values(), *are_plain, cell);
                 }
             }
             Self::Words(factor) | Self::Factor(factor) => factor.push(cell),
@@ -48,10 +51,26 @@ impl Builder {
         }
     }
 
+    /// A sorted column such as 0, 1, 2, `3+` may still be levels.
+    #[cold]
+    fn after_late_word(values: &[f64], are_plain: bool, word: &str) -> Self {
+        let is_code = |value: &f64| value.is_nan() || (value.fract() == 0.0 && value.abs() < 1e3);
+        if !are_plain || !values.iter().all(is_code) {
+            let (row, cell) = (values.len(), word.to_owned());
+            return Self::Stray(Witness { row, cell });
+        }
+        let mut levels = Levels::default();
+        values
+            .iter()
+            .for_each(|value| levels.push(&value.to_string()));
+        levels.push(word);
+        Self::Words(levels)
+    }
+
     /// Adds a number that a sheet stores, which no decimal mark can change.
     fn push_stored(&mut self, value: f64) {
         match self {
-            Self::Numbers(numbers) => numbers.push_value(value),
+            Self::Numbers { numbers, .. } => numbers.push_value(value),
             Self::Words(factor) | Self::Factor(factor) => factor.push(&cell::level(value)),
             Self::Undecided { numbers, .. } => {
                 numbers.push_value(value);
@@ -72,7 +91,11 @@ impl Builder {
             cells.extend([cell, "\n"]);
             *count += usize::from(numbers.values().last().is_some_and(|last| !last.is_nan()));
             if *count == DECISIVE_NUMBERS {
-                *self = Self::Numbers(std::mem::take(numbers));
+                let mut spelt = cells.lines().zip(numbers.values());
+                let are_plain =
+                    spelt.all(|(cell, value)| value.is_nan() || cell == value.to_string());
+                let numbers = std::mem::take(numbers);
+                *self = Self::Numbers { numbers, are_plain };
             }
         }
     }
@@ -94,7 +117,7 @@ impl Builder {
                     levels.finish(missing).without(cell::is_missing),
                 ))
             }
-            Self::Undecided { numbers, .. } | Self::Numbers(numbers) => numbers
+            Self::Undecided { numbers, .. } | Self::Numbers { numbers, .. } => numbers
                 .finish(name, lines, layout, warnings)
                 .map(Column::Numbers)
                 .map_or_else(Content::Faulty, Content::Ready),
@@ -227,13 +250,17 @@ impl<'a> TableBuilder<'a> {
     /// Whether a record holds the sum so far of some column that is read.
     pub(super) fn is_summed_by(&self, record: &Record, text: &str) -> bool {
         self.wanted.iter().any(|wanted| {
-            let (Builder::Undecided { numbers, .. } | Builder::Numbers(numbers)) = &wanted.builder
+            let (Builder::Undecided { numbers, .. } | Builder::Numbers { numbers, .. }) =
+                &wanted.builder
             else {
                 return false;
             };
             let parts = numbers.values().iter().copied();
             let total = Number::parse(&record.cell(text, wanted.cell));
-            total.is_some_and(|total| totals::is_sum(total.value(), parts, 2))
+            let total = total
+                .map(Number::value)
+                .filter(|&total| total >= totals::TELLING);
+            total.is_some_and(|total| totals::is_sum(total, parts, 2))
         })
     }
 

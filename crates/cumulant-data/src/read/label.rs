@@ -93,6 +93,14 @@ impl Label {
         })
     }
 
+    /// Whether a phrase begins as `Total population` and `All ages` do.
+    pub(super) fn starts_total(cell: &str) -> bool {
+        let first = cell
+            .split_once(' ')
+            .and_then(|(first, _)| Self::of_whole(first));
+        matches!(first, Some(Self::Total | Self::Possible))
+    }
+
     fn look_up(word: &str) -> Option<Self> {
         let word = word.to_lowercase();
         let found = WORDS.iter().find(|(_, words)| words.contains(&&*word));

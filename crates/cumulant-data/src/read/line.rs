@@ -40,14 +40,29 @@ impl<'a> Line<'a> {
             record.len() > end && starts_plain_comment(&record.cell(text, end))
         };
         let is_empty_from = |end| record.cells(text).skip(end).all(|cell| cell.is_empty());
-        Self {
+        let mut line = Self {
             layout,
             record,
             text,
             number,
             first: record.cell(text, 0),
             fits: layout.shape.fits(record.len(), is_empty_from) || ends_in_comment(),
-        }
+        };
+        line.fits = line.fits || line.ends_in_remark();
+        line
+    }
+
+    /// Whether words such as `Provisional` follow a whole row of aligned numbers.
+    #[cold]
+    fn ends_in_remark(&self) -> bool {
+        let end = *self.layout.shape.cells.end();
+        self.layout.convention.separator.is_whitespace()
+            && self.record.len() > end
+            && self.layout.word_columns.iter().all(|&cell| cell >= end)
+            && self.cells().enumerate().all(|(index, cell)| {
+                (self.kind(&cell) == Kind::Word && cell.starts_with(char::is_alphabetic))
+                    == (index >= end)
+            })
     }
 
     pub(super) fn cell(&self, index: usize) -> Cow<'a, str> {
@@ -61,6 +76,19 @@ impl<'a> Line<'a> {
     /// Whether it stops early, but after every column that is read.
     pub(super) fn is_short(&self) -> bool {
         self.layout.shape.allows_short(self.record.len())
+    }
+
+    /// Whether a column of numbers has a word in it, as when a lost cell shifts the others.
+    pub(super) fn has_stray_word(&self) -> bool {
+        self.numeric_kinds().any(|kind| kind == Kind::Word)
+    }
+
+    /// Whether it is short, or has a name where the rows are numbered.
+    pub(super) fn is_odd(&self) -> bool {
+        let is_named = self.layout.starts_with_numbers()
+            && self.first.starts_with(char::is_alphabetic)
+            && self.kind(&self.first) == Kind::Word;
+        !self.fits || is_named
     }
 
     /// Whether a line that starts with `#` would otherwise pass for a row.
@@ -106,7 +134,10 @@ impl<'a> Line<'a> {
                 let columns = self.layout.word_columns.iter().take(LABEL_COLUMNS + 1);
                 let columns = columns.filter(|&&index| index > start && index < self.record.len());
                 let mut cells = columns.map(|&index| self.cell(index));
-                let total = cells.find(|cell| Label::of_whole(cell) == Some(Label::Total))?;
+                let total = cells.find(|cell| match Label::of_whole(cell) {
+                    Some(label) => label == Label::Total,
+                    None => Label::starts_total(cell),
+                })?;
                 (Label::Possible, total)
             }
         };
@@ -135,13 +166,15 @@ impl<'a> Line<'a> {
         let could_be_row = fits || self.is_short();
         let has_prose = self.cells().any(|cell| cell::is_prose(&cell));
         match above {
+            Above::Break if could_be_row && words == 0 => !fits,
             _ if could_be_row && words == 0 => above == Above::Footnote && numbers == 0,
             // A second table must not pass for notes, but a numbered footnote has one number.
             Above::Footnote => numbers <= words.max(1),
             Above::Break => has_prose && numbers <= words,
             Above::Row => {
                 let is_sentence = words > 0 || first.contains([' ', ':']);
-                has_prose && is_sentence && numbers == 0
+                let is_numbered = self.record.len() == 2 && words == 1 && !could_be_row;
+                has_prose && is_sentence && (numbers == 0 || is_numbered)
             }
         }
     }

@@ -117,6 +117,6 @@ fn could_be_code(cell: &str) -> bool {
         return false;
     };
     let is_date = |year, part| (1800..2200).contains(&year) && (1..=53).contains(&part);
-    let is_list = cell.contains(',') && (1..right).contains(&left) && right <= 12;
+    let is_list = cell.contains(',') && (1..right).contains(&left) && right <= 30;
     is_list || is_date(left, right) || is_date(right, left)
 }

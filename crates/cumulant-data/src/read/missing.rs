@@ -1,10 +1,12 @@
 //! Codes for a missing value: those that the caller declares, and those that a column betrays.
 
+use std::cmp::Reverse;
+
 use super::Decimal;
 use super::cell::{self, Number};
 use crate::table::{Lines, TableWarning, WarningKind};
 
-/// The most distinct codes that are looked for in one column.
+/// The most distinct codes that are looked for at each end of a column.
 const MAX_CODES: usize = 6;
 
 /// The codes that the caller declared.
@@ -77,54 +79,74 @@ impl Declared {
     }
 }
 
-/// The values at a column's ends that look like codes, and lie far from all the others.
+/// The values at a column's ends that lie far from the others, and are codes or their neighbours.
 fn outlying_codes(values: &[f64]) -> Vec<f64> {
-    // In most columns this ends the search within a few rows.
-    let has_neighbour = |end: f64| {
-        let is_near = |value: f64| value != end && (0.7..1.0).contains(&(value / end));
-        values
-            .iter()
-            .any(|&value| is_near(value) && !is_code(value))
-    };
-    let mut codes = Vec::new();
-    let (mut least, mut most) = range(values.iter().copied());
-    while codes.len() < MAX_CODES
-        && let Some(code) = [least, most]
-            .into_iter()
-            .find(|&end| is_code(end) && !has_neighbour(end))
-    {
-        codes.push(code);
-        let others = values.iter().filter(|value| !codes.contains(value));
-        (least, most) = range(others.copied());
+    let [lows, highs] = [1.0, -1.0].map(|sign| extremes(values, sign));
+    if !lows.iter().chain(&highs).any(|&value| is_code(value)) {
+        return Vec::new();
+    } else if lows.len() <= MAX_CODES && lows.iter().all(|&low| low <= -99.0 && is_code(low)) {
+        return lows;
     }
-    codes.retain(|&code| {
-        if least > most {
-            return code <= -99.0;
-        }
-        let edge = code.clamp(least, most);
-        // A short code is more easily a value, and a negative one less so.
-        let spreads = match code {
-            ..=-99.0 => 0.5,
-            ..=99.0 => 3.0,
-            _ => 1.0,
+    let is_apart = |end: &[f64], least: f64, most: f64| {
+        let Some(&nearest) = end.last() else {
+            return true;
         };
-        let is_far = (code - edge).abs() > (spreads * (most - least)).max(edge.abs() / 2.0);
-        is_far || (code < 0.0 && least >= 0.0)
-    });
-    codes
+        let count = |test: &dyn Fn(f64) -> bool| values.iter().filter(|&&it| test(it)).count();
+        let are_few = || {
+            2 * count(&|value| end.contains(&value))
+                < count(&|value| (least..=most).contains(&value))
+        };
+        is_far(nearest, least, most)
+            && end.iter().any(|&value| is_code(value))
+            && (end.iter().all(|&value| is_code(value)) || are_few())
+    };
+    // Each way to cut values off the two ends, with the most first.
+    let cuts = (0..lows.len()).flat_map(|low| (0..highs.len()).map(move |high| (low, high)));
+    let mut cuts: Vec<_> = cuts
+        .filter(|&(low, high)| lows[low] <= highs[high])
+        .collect();
+    cuts.sort_by_key(|&(low, high)| Reverse(low + high));
+    let (low, high) = cuts
+        .into_iter()
+        .find(|&(low, high)| {
+            let ends = [&lows[..low], &highs[..high]];
+            ends.iter().all(|end| is_apart(end, lows[low], highs[high]))
+        })
+        .unwrap_or_default();
+
+    let outliers = [&lows[..low], &highs[..high]].concat();
+    let is_by_code = |value: &f64| {
+        let is_near = |code: &f64| is_code(*code) && (value / code - 1.0).abs() < 0.1;
+        outliers.iter().any(is_near)
+    };
+    outliers.iter().copied().filter(is_by_code).collect()
 }
 
-/// The least and the greatest value that is not NaN. With none, the least is the greater.
-fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    values.fold(
-        (f64::INFINITY, f64::NEG_INFINITY),
-        |(least, most), value| {
-            (
-                if value < least { value } else { least },
-                if value > most { value } else { most },
-            )
-        },
-    )
+/// The least distinct values, or with a `sign` of −1 the greatest, from the end inwards.
+fn extremes(values: &[f64], sign: f64) -> Vec<f64> {
+    let (mut found, mut bar) = (Vec::<f64>::new(), f64::INFINITY);
+    for &value in values {
+        if sign * value < bar && !found.contains(&value) {
+            let place = found.partition_point(|other| sign * other < sign * value);
+            found.insert(place, value);
+            found.truncate(MAX_CODES + 1);
+            bar = found.get(MAX_CODES).map_or(bar, |last| sign * last);
+        }
+    }
+    found
+}
+
+/// Whether a value lies far from those between `least` and `most`.
+fn is_far(value: f64, least: f64, most: f64) -> bool {
+    let edge = value.clamp(least, most);
+    // A short code is more easily a value, and a negative one less so.
+    let spreads = match value {
+        ..=-99.0 => 0.5,
+        ..=99.0 => 3.0,
+        _ => 1.0,
+    };
+    (value - edge).abs() > (spreads * (most - least)).max(edge.abs() / 2.0)
+        || (least >= 0.0 && (value < -90.0 || (value < 0.0 && is_code(value))))
 }
 
 /// Whether a number is of the kind that stands for a missing value, such as -999, 9998, -7999 or

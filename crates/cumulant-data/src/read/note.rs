@@ -15,6 +15,7 @@ pub(super) enum Note {
     Subtotal,
     Sums,
     ShortRow,
+    OddEnd,
     StrayQuote,
     JoinedRows,
 }
@@ -41,6 +42,10 @@ impl Note {
             Self::ShortRow => (
                 Kept,
                 "has too few cells, and was taken to lack its last ones, which are not used",
+            ),
+            Self::OddEnd => (
+                Kept,
+                "is unlike the rows above it and may be a note or a summary, but was kept",
             ),
             Self::StrayQuote => (
                 Kept,

@@ -45,6 +45,7 @@ pub(super) fn read(
         held: Vec::new(),
         gaps: options.keep_empty_rows.then(VecDeque::new),
         kept_labels: HashSet::new(),
+        oddities: Oddities::None,
         notes: BTreeMap::new(),
     };
     let mut record = Record::default();
@@ -80,6 +81,14 @@ struct Gap {
     is_explicit: bool,
 }
 
+/// Where the [odd](Line::is_odd) rows are. If only the last rows are odd, they may be no data.
+#[derive(Clone, Copy)]
+enum Oddities {
+    None,
+    FromLine(u64),
+    Throughout,
+}
+
 struct Rows<'a> {
     layout: &'a Layout,
     table: TableBuilder<'a>,
@@ -89,6 +98,7 @@ struct Rows<'a> {
     gaps: Option<VecDeque<Gap>>,
     /// The labels such as `mean` that have turned out to be values of their column.
     kept_labels: HashSet<String>,
+    oddities: Oddities,
     /// The first line and the number of lines, for each note.
     notes: BTreeMap<Note, (u64, usize)>,
 }
@@ -198,6 +208,11 @@ impl Rows<'_> {
         if !line.fits {
             self.admit_short(line)?;
         }
+        self.oddities = match (self.oddities, summary.is_none() && line.is_odd()) {
+            (Oddities::None, true) => Oddities::FromLine(number),
+            (Oddities::FromLine(_), false) => Oddities::Throughout,
+            (oddities, _) => oddities,
+        };
         if let Some((_, name)) = summary {
             self.kept_labels.insert(name.clone());
             self.note(Note::Subtotal, number);
@@ -228,7 +243,7 @@ impl Rows<'_> {
         if record.has_stray_quote {
             return Err(ReadError::UnclosedQuote { line: number });
         }
-        if !line.is_short() {
+        if !line.is_short() || line.has_stray_word() {
             return Err(ReadError::Ragged {
                 line: number,
                 found: record.len(),
@@ -285,6 +300,11 @@ impl Rows<'_> {
         }
         if let Some(line) = layout.data_above {
             self.note(Note::AboveHeader, line);
+        }
+        if let Oddities::FromLine(line) = self.oddities
+            && !self.notes.contains_key(&Note::ShortRow)
+        {
+            self.note(Note::OddEnd, line);
         }
         if layout.row_names == RowNames::Likely {
             self.note(Note::RowNames, line);

@@ -5,6 +5,9 @@ use crate::table::{Column, Content, Table};
 /// Tables with totals are published for people to read, so longer ones are spared the search.
 pub(super) const MAX_ROWS: usize = 100_000;
 
+/// Smaller counts add up by chance.
+pub(super) const TELLING: f64 = 50.0;
+
 /// Published totals are rounded, and so are their parts.
 const TOLERANCE: f64 = 5e-4;
 
@@ -22,7 +25,7 @@ pub(super) fn is_sum(total: f64, parts: impl Iterator<Item = f64>, fewest: usize
 
 /// A row that holds the sums of all the others, whatever it is called.
 ///
-/// Small counts add up by chance, so one column is enough only at an end of the table.
+/// One column is enough only at an end of the table.
 pub(super) fn summing_row(table: &Table) -> Option<usize> {
     if table.rows() > MAX_ROWS {
         return None;
@@ -36,7 +39,7 @@ pub(super) fn summing_row(table: &Table) -> Option<usize> {
         is_sum(2.0 * total, values.iter().copied(), 4).then_some(())?;
         let row = values.iter().position(|&value| value == total)?;
         let is_at_end = row == 0 || row + 1 == values.len();
-        let is_telling = (is_at_end && total >= 50.0) || seen.contains(&row);
+        let is_telling = (is_at_end && total >= TELLING) || seen.contains(&row);
         seen.push(row);
         is_telling.then_some(row)
     })

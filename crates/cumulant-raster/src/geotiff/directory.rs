@@ -70,12 +70,16 @@ impl<'a> Directory<'a> {
     /// The first full-resolution mask after this image that `suits` it.
     ///
     /// As in GDAL, a broken chain of directories only ends the search, since the image is whole.
+    /// But one that leads past the end of the file may have lost a mask.
     pub(crate) fn into_mask(
         mut self,
         suits: impl Fn(&Self) -> Result<bool, Error>,
-    ) -> Option<Self> {
-        let found = self.advance_to(|next| Ok(next.role()? == MASK && suits(next)?));
-        found.is_ok_and(|found| found).then_some(self)
+    ) -> Result<Option<Self>, Error> {
+        let has_link = self.integer_at(self.link, self.word).is_ok();
+        match self.advance_to(|next| Ok(next.role()? == MASK && suits(next)?)) {
+            Err(error @ Error::Truncated { .. }) if has_link => Err(error),
+            found => Ok(found.is_ok_and(|found| found).then_some(self)),
+        }
     }
 
     fn role(&self) -> Result<u64, Error> {

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use super::band::{Band, parse_number};
 use super::calibration::Calibration;
 use super::directory::Directory;
+use super::grid::Grid;
 use super::layout::Layout;
 use super::metadata::Metadata;
 use super::raster::Raster;
@@ -62,7 +63,7 @@ impl Mask {
                 && number(tag::IMAGE_LENGTH)? == image.height
                 && [1, image.bands].contains(&number(tag::SAMPLES_PER_PIXEL)?)
                 && number(tag::BITS_PER_SAMPLE)? <= 8)
-        });
+        })?;
         let Some(layout) = mask.as_ref().map(Layout::read).transpose()? else {
             return Ok(None);
         };
@@ -78,7 +79,8 @@ impl Mask {
         let source = Arc::new(Source::open(&path)?);
         let directory = Directory::first_image(&source)?;
         let layout = Layout::read(&directory)?;
-        let metadata = Metadata::read(&directory, &mut [])?;
+        let mut metadata = Metadata::read(&directory, &mut [])?;
+        sidecar::apply(&path, &mut Grid::new(1, 1), &mut [], &mut metadata)?;
         let witness = |band: usize| {
             let flags = metadata.get("", &format!("INTERNAL_MASK_FLAGS_{}", band + 1))?;
             let is_shared = flags.trim().parse::<u32>().ok()? & PER_DATASET != 0;

@@ -53,5 +53,6 @@ pub use band::Band;
 pub use grid::{ControlPoint, Grid};
 pub(crate) use raster::Access;
 pub use reader::Reader;
+pub(crate) use sidecar::own_files;
 pub(crate) use staged::StagedFile;
 pub use writer::{Compression, Writer};

@@ -91,7 +91,8 @@ impl Writer {
     /// # Errors
     ///
     /// [`Error::Shape`] if the image is empty or past the limits of size. [`Error::Write`] if the
-    /// folder cannot be written, or the path is read-only or not a regular file.
+    /// folder cannot be written, the path is read-only or not a regular file, or a world file or
+    /// an RPC beside it would override `grid`.
     /// [`Error::DiskFull`] if it is already known that the image will not fit.
     pub fn create(
         path: impl AsRef<Path>,
@@ -103,6 +104,13 @@ impl Writer {
         let (width, height, bands) = (grid.width(), grid.height(), descriptions.len());
         check_size(width as u64, height as u64, bands as u64)
             .map_err(|detail| wrong_shape(path, detail))?;
+        if let Some(file) = sidecar::misplacing_file(path, grid) {
+            let file = file.display();
+            let cause = format!(
+                "{file} would put it in the wrong place; remove that file, or choose another name"
+            );
+            return Err(Error::writing(path, std::io::Error::other(cause)));
+        }
         let row_bytes = width * size_of::<f32>();
         let strip_rows = (STRIP_BYTES / row_bytes)
             .max(height.div_ceil(MAX_VALUES as usize / bands))

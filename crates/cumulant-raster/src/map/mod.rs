@@ -19,7 +19,7 @@ pub(crate) use self::output::OutputBand;
 use self::plan::{Footprint, Plan};
 pub use self::report::{MapReport, Progress};
 use self::sweep::{Sweep, Watcher};
-use crate::geotiff::{Compression, Writer};
+use crate::geotiff::{Compression, Writer, own_files};
 use crate::looks::Sample;
 use crate::preview::Preview;
 use crate::{Error, Scene};
@@ -260,7 +260,14 @@ impl Map {
             .paths()
             .map(|path| (resolve(path), "an input"))
             .collect();
-        for path in [output].into_iter().chain(self.preview.as_deref()) {
+        let beside = scene.paths().flat_map(own_files);
+        taken.extend(beside.map(|path| (resolve(&path), "part of an input")));
+        // Writing the map removes these.
+        let replaced = own_files(output);
+        let targets = [output]
+            .into_iter()
+            .chain(replaced.iter().map(PathBuf::as_path));
+        for path in targets.chain(self.preview.as_deref()) {
             let resolved = resolve(path);
             if let Some(&(_, other)) = taken.iter().find(|(used, _)| *used == resolved) {
                 let path = path.into();

@@ -20,11 +20,14 @@ pub(super) fn crop(files: &mut [File]) -> Result<Grid, Error> {
     let mut extents: Vec<Extent> = Vec::new();
     for (index, file) in files.iter().enumerate() {
         let grid = file.reader.grid();
-        let [left, top] = match index {
-            0 => [0, 0],
-            _ => (files[0].reader.grid().locate(grid))
-                .map_err(|cause| mismatch(&files[0], file, cause))?,
+        // Two systems can each match a third that names no datum, so every pair is compared.
+        let locate = |other: &File| {
+            let corner = other.reader.grid().locate(grid);
+            corner.map_err(|cause| mismatch(other, file, cause))
         };
+        let corners = files[..index].iter().map(locate);
+        let corners = corners.collect::<Result<Vec<_>, _>>()?;
+        let [left, top] = corners.first().copied().unwrap_or_default();
         let extent = [
             left..left + grid.width() as i64,
             top..top + grid.height() as i64,

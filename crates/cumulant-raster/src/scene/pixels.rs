@@ -96,7 +96,7 @@ impl Preparation {
             }
             match unpaired
                 .iter()
-                .position(|&other| probe.ignores_phase([other, band]))
+                .position(|&other| probe.are_parts([other, band]))
             {
                 Some(at) => {
                     let pair = [unpaired.remove(at), band];

@@ -34,8 +34,22 @@ impl Probe {
         self.ignores(&changed)
     }
 
+    /// Whether two bands are the parts of one sample, so that either alone may be zero.
+    pub(super) fn are_parts(&mut self, pair: [usize; 2]) -> bool {
+        let is_lost_alone = self.is_lost_without(&pair[..1]) || self.is_lost_without(&pair[1..]);
+        self.ignores_phase(pair) || (self.is_lost_without(&pair) && !is_lost_alone)
+    }
+
+    /// Whether the response is always zero, or no number, where these bands are zero.
+    fn is_lost_without(&mut self, bands: &[usize]) -> bool {
+        let mut changed = self.trial.clone();
+        bands.iter().for_each(|&band| changed[band].fill(0.0));
+        self.response.evaluate(&changed, &mut self.design).is_ok()
+            && !self.design.response().iter().any(|it| it.is_normal())
+    }
+
     /// Whether the response depends on two bands only through the sum of their squares.
-    pub(super) fn ignores_phase(&mut self, [real, imaginary]: [usize; 2]) -> bool {
+    fn ignores_phase(&mut self, [real, imaginary]: [usize; 2]) -> bool {
         let mut changed = self.trial.clone();
         let (x, y) = (self.trial[real], self.trial[imaginary]);
         changed[real] = std::array::from_fn(|at| x[at].hypot(y[at]));

@@ -11,6 +11,7 @@ mod previews;
 mod reading;
 mod readings;
 mod scenes;
+mod sidecars;
 mod signs;
 mod stopping;
 mod streaming;

@@ -124,8 +124,13 @@ fn a_mask_file_must_fit_its_image_and_goes_when_that_is_replaced() {
 #[test]
 fn a_mask_that_is_cut_short_is_not_passed_over() {
     let bytes = fs::read(fixture("readings/mask_internal.tif")).unwrap();
-    let error = open_bytes(&bytes[..bytes.len() - 1]).unwrap_err();
-    assert!(matches!(error, Error::Truncated { .. }), "{error}");
+    for length in 8..bytes.len() {
+        let error = open_bytes(&bytes[..length]).unwrap_err();
+        assert!(
+            matches!(error, Error::Truncated { .. }),
+            "{length}: {error}"
+        );
+    }
 }
 
 #[test]

@@ -22,6 +22,7 @@ fn a_modulus_is_missing_only_where_both_its_parts_are_zero() {
     for formula in [
         "sqrt(i^2 + q^2) ~ 1",
         "I(q*q + i*i) ~ factor(i)",
+        "I(abs(i) + abs(q)) ~ 1",
         "log10((i^2 + q^2) / 7) ~ 1",
     ] {
         assert_eq!(used(&i, &q, formula).unwrap(), [true, true, true, false]);
@@ -51,7 +52,7 @@ fn other_responses_still_leave_out_the_zero_border_of_each_band() {
         ("I(i - q) ~ 1", [true, false, false, false, true]),
         ("I(i > q) ~ 1", [true, false, false, false, true]),
         ("I(i == 3) ~ 1", [true, false, false, true, true]),
-        ("I(i^2 - q^2) ~ 1", [true, false, true, false, true]),
+        ("abs(i * q) ~ 1", [true, false, true, false, true]),
         ("abs(i) ~ q", [true, false, true, true, true]),
     ] {
         assert_eq!(used(&i, &q, formula).unwrap(), truth, "{formula}");

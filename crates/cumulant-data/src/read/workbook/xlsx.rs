@@ -19,7 +19,7 @@ struct Book {
     awaits_calculation: bool,
 }
 
-/// Whether the workbook asks to be calculated when it is opened, as one that a program wrote does.
+/// Whether the workbook says that it was not calculated, as one that a program wrote does.
 pub(super) fn awaits_calculation(archive: &mut Archive) -> bool {
     let mut index = String::new();
     let is_read = archive.by_name("xl/workbook.xml").is_ok_and(|part| {
@@ -27,9 +27,15 @@ pub(super) fn awaits_calculation(archive: &mut Archive) -> bool {
             .read_to_string(&mut index)
             .is_ok()
     });
-    let setting = index.split_once("fullCalcOnLoad=");
-    let value = setting.map(|(_, value)| value.trim_start_matches(['"', '\'']));
-    is_read && value.is_some_and(|value| value.starts_with(['1', 't']))
+    let setting = |name: &str| {
+        let (_, value) = index.split_once(name)?;
+        Some(
+            value
+                .trim_start_matches(['"', '\''])
+                .starts_with(['1', 't']),
+        )
+    };
+    is_read && (setting("fullCalcOnLoad=") == Some(true) || setting("calcOnSave=") == Some(false))
 }
 
 pub(super) fn open(

@@ -184,3 +184,17 @@ fn a_formula_can_say_that_numbers_and_words_are_levels() {
         );
     }
 }
+
+#[test]
+fn a_word_after_many_sorted_codes_is_still_a_level() {
+    let rows = (0..800).map(|row| format!("{},{}\n", row % 7, ["0", "1", "2", "3+"][row / 200]));
+    let file = format!("y,kids\n{}", rows.collect::<String>());
+    let table = cumulant_data::ReadOptions::new()
+        .read(file.as_bytes())
+        .unwrap();
+    assert_eq!(
+        design("y ~ factor(kids)", &table).names()[3],
+        "factor(kids)3+"
+    );
+    assert!(try_design("y ~ kids", &table).is_err());
+}

@@ -19,6 +19,8 @@ fn a_code_far_from_the_rest_gets_a_warning() {
         ("10 350 999 180 40", "999"),
         ("1 5 2 99 4 98 3", "99,98"),
         ("52000 -888 310 -999 7400", "-999,-888"),
+        ("3 -999 12 -995 8 21 5 30 17", "-999,-995"),
+        ("3 -999 12 -5555 8 21 5 30 17", "-999"),
         ("120 -32768 -40 860", "-32768"),
         ("0.2 -3.4e38 0.7", "-3.4e38"),
     ] {
@@ -57,7 +59,7 @@ fn declared_codes_are_missing_in_every_column() {
 
 #[test]
 fn signs_are_gaps_among_numbers_alone() {
-    for sign in [":", ":c", "*", "***", "*****", "///", "…", "[x]"] {
+    for sign in [":", ":c", ":@C", "*", "***", "*****", "///", "…", "[x]"] {
         let table = column(&format!("{sign} 1 {sign}"));
         assert_eq!(optional(&table, "x"), [None, Some(1.0), None], "{sign}");
         assert_eq!(words(&column(&format!("low {sign}")), "x"), ["low", sign]);

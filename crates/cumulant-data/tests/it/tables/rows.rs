@@ -76,6 +76,7 @@ fn footers_are_left_out() {
         ";;\nData from database: Farms;;\nLast updated: 2021;;\n",
         "Source: Census;Table 4;\n",
         "END\n",
+        "1;Provisional figures\n2;Revised\n",
         "*****\n* provisional\n",
         "1) provisional;;\n",
         "\n2021-05-03 10:00\n",
@@ -120,6 +121,7 @@ fn a_row_may_stop_before_columns_that_are_not_read() {
     for file in [
         "x,y,note\n1,2,dry\n3\n5,6,wet\n",
         "x y z\n1 2 0\n3   0\n5 6 0\n",
+        "x y z sky\n1 2 0 dry\n3   0 wet\n5 6 0 dry\n7 8 0 dry\n",
     ] {
         let error = options().read(file.as_bytes()).unwrap_err();
         assert!(
@@ -148,4 +150,29 @@ fn empty_rows_can_keep_their_places() {
         assert_eq!(optional(&table, "x"), expected, "{file:?}");
         assert_eq!(numbers(&read(file), "x"), [1.0, 2.0], "{file:?}");
     }
+}
+
+#[test]
+fn last_rows_that_are_unlike_the_others_never_pass_in_silence() {
+    let (notes, months) = (
+        "g,y,note\na,1,ok\nb,2,ok\nc,3,ok\n",
+        "g,y\n1,1\n2,2\n3,3\n4,4\n5,7\n",
+    );
+    for (file, rows, code) in [
+        (format!("{notes}\nNumber of records,3\n"), 3, "line_skipped"),
+        (format!("{notes}Exported,2024\n"), 4, "doubtful_row"),
+        (format!("{months}Jahr,3.4\n"), 6, "doubtful_row"),
+        (format!("{notes}All Saints,6,ok\n"), 4, "doubtful_row"),
+    ] {
+        let table = read_with(ReadOptions::new().columns(["y"]), &file);
+        assert_eq!((table.rows(), codes(&table)), (rows, vec![code]), "{file}");
+    }
+    let by_age = read("year,age,n\n1,All ages,9\n1,young,4\n1,old,5\n2,All ages,8\n2,young,8\n");
+    assert_eq!(codes(&by_age), ["doubtful_row"]);
+}
+
+#[test]
+fn a_remark_may_follow_a_row_of_aligned_numbers() {
+    let table = read("year rain\n2018 31.5\n2019 40.0\n2020 28.5\n2021 33.0  Provisional\n");
+    assert_eq!(numbers(&table, "rain"), [31.5, 40.0, 28.5, 33.0]);
 }

@@ -196,13 +196,18 @@ impl Keys {
                     .filter(|&rest| rest < count)?,
             )
         };
+        let name = |start| self.cited(start).unwrap_or_default();
         let mut datum = match (self.code(GEOGRAPHIC_CODE), self.code(DATUM_CODE)) {
             (Some(code), _) => registered(code)?,
-            (None, Some(_)) => namesake(DATUM_CODE, 6000, 1000)?,
+            (None, Some(code)) => namesake(DATUM_CODE, 6000, 1000).or_else(|| {
+                let mut datum = self.ellipsoid()?;
+                datum.names.push(format!("EPSG:{code}"));
+                datum.names.extend(names::datum(&name("GCS Name = ")));
+                Some(datum)
+            })?,
             (None, None) => {
                 let ellipsoid =
                     || namesake(ELLIPSOID_CODE, 7000, 46).filter(|datum| datum.names.is_empty());
-                let name = |start| self.cited(start).unwrap_or_default();
                 self.ellipsoid()
                     .or_else(ellipsoid)?
                     .named(&name("Datum = "), &name("GCS Name = "))

@@ -81,9 +81,13 @@ pub(super) fn apply(
 
 impl Placement {
     fn apply(self, grid: &mut Grid) {
-        let mut crs = self.esri_crs.or(self.crs);
+        let mut crs = self.crs.or(self.esri_crs);
         // A GeoTIFF holds a geotransform or control points, not both.
         if let Some(geotransform) = self.geotransform {
+            // The control points' system goes with them.
+            if !grid.control_points().is_empty() {
+                crs.get_or_insert_default();
+            }
             grid.set_geotransform(geotransform);
         } else if !self.points.is_empty() {
             grid.set_control_points(&self.points);

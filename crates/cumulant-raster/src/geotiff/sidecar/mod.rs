@@ -1,11 +1,13 @@
 //! The files beside an image from which GDAL takes facts about it.
 
 mod auxiliary;
+mod beside;
 
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use self::beside::{Beside, with_suffix};
 use super::band::Band;
 use super::grid::Grid;
 use super::metadata::Metadata;
@@ -25,32 +27,62 @@ pub(crate) fn apply(
     bands: &mut [Band],
     metadata: &mut Metadata,
 ) -> Result<(), Error> {
-    if grid.geotransform().is_none()
-        && let Some(geotransform) = world_file(image)?
-    {
-        grid.set_geotransform(geotransform);
+    let beside = Beside::of(image);
+    if grid.geotransform().is_none() {
+        match world_file(&beside) {
+            Ok(Some((_, geotransform))) => grid.set_geotransform(geotransform),
+            Err(error) if grid.control_points().is_empty() => return Err(error),
+            _ => {}
+        }
     }
-    if let Some((source, text)) = read(image, AUXILIARY)? {
+    if let Some((source, text)) = read(beside.after_name(AUXILIARY))? {
         auxiliary::apply(&text, grid, bands, metadata).map_err(|detail| source.damaged(detail))?;
     }
     let from_metadata = || rpc::from_metadata(metadata).filter(|_| grid.rpc().is_none());
-    if let Some(rpc) = rpc_file(image)?.or_else(from_metadata) {
+    if let Some(rpc) = rpc_file(&beside)?
+        .map(|(_, rpc)| rpc)
+        .or_else(from_metadata)
+    {
         grid.set_rpc(rpc);
     }
     Ok(())
 }
 
 pub(crate) fn mask_file(image: &Path) -> Option<PathBuf> {
-    find(image, MASK)
+    Beside::of(image).after_name(MASK)
 }
 
-fn world_file(image: &Path) -> Result<Option<[f64; 6]>, Error> {
-    let extension = image.extension().unwrap_or_default().to_string_lossy();
+/// The files that belong to `image` by its whole name, and that go when it is replaced.
+pub(crate) fn own_files(image: &Path) -> Vec<PathBuf> {
+    let beside = Beside::of(image);
+    let suffixes = [AUXILIARY, ".ovr", MASK].into_iter();
+    suffixes
+        .flat_map(|suffix| beside.all(image, suffix))
+        .collect()
+}
+
+/// A file that would put a new `image` somewhere other than on `grid`. It goes by the image's stem,
+/// so it may be another image's, and cannot be removed.
+pub(crate) fn misplacing_file(image: &Path, grid: &Grid) -> Option<PathBuf> {
+    let beside = Beside::of(image);
+    let world = world_file(&beside).ok().flatten();
+    let world = world.filter(|_| grid.geotransform().is_none());
+    let rpc = rpc_file(&beside).ok().flatten();
+    let rpc = rpc.filter(|(_, rpc)| grid.rpc() != Some(rpc));
+    world.map(|(path, _)| path).or(rpc.map(|(path, _)| path))
+}
+
+fn world_file(beside: &Beside<'_>) -> Result<Option<(PathBuf, [f64; 6])>, Error> {
+    let extension = beside
+        .image
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy();
     let ends = [extension.chars().next(), extension.chars().last()];
     let ends: String = ends.into_iter().flatten().collect();
     let own = [&ends, &*extension].map(|start| format!(".{start}w"));
     for suffix in [&own[0], &own[1], ".tfw", ".tifw", ".tiffw", ".wld"] {
-        let Some((source, text)) = read(&image.with_extension(""), suffix)? else {
+        let Some((source, text)) = read(beside.after_stem(suffix))? else {
             continue;
         };
         let [a, d, b, e, x, y] = six_numbers(text.replace(',', ".").split_whitespace())
@@ -58,25 +90,19 @@ fn world_file(image: &Path) -> Result<Option<[f64; 6]>, Error> {
         // GDAL passes over a file whose pixels have no size.
         if [a, b] != [0.0; 2] && [d, e] != [0.0; 2] {
             // A world file places the centre of the first pixel, not its corner.
-            return Ok(Some([
-                x - 0.5 * a - 0.5 * b,
-                a,
-                b,
-                y - 0.5 * d - 0.5 * e,
-                d,
-                e,
-            ]));
+            let (x, y) = (x - 0.5 * a - 0.5 * b, y - 0.5 * d - 0.5 * e);
+            return Ok(Some((source.path, [x, a, b, y, d, e])));
         }
     }
     Ok(None)
 }
 
-fn rpc_file(image: &Path) -> Result<Option<Vec<f64>>, Error> {
-    let stem = image.with_extension("");
-    if let Some((_, text)) = read(&stem, ".rpb")? {
-        return Ok(rpc::from_rpb(&text));
+fn rpc_file(beside: &Beside<'_>) -> Result<Option<(PathBuf, Vec<f64>)>, Error> {
+    if let Some((source, text)) = read(beside.after_stem(".rpb"))? {
+        return Ok(rpc::from_rpb(&text).map(|rpc| (source.path, rpc)));
     }
-    Ok(read(&stem, "_rpc.txt")?.and_then(|(_, text)| rpc::from_lines(&text)))
+    let lines = read(beside.after_stem("_rpc.txt"))?;
+    Ok(lines.and_then(|(source, text)| Some((source.path, rpc::from_lines(&text)?))))
 }
 
 /// Prepares the `.aux.xml` file that gives `image` a coordinate system.
@@ -93,32 +119,14 @@ pub(crate) fn stage_crs(image: &Path, crs: &str) -> io::Result<StagedFile> {
 /// Removes the files that described an earlier image at this path. Left there, they would be taken
 /// for the new image's.
 pub(crate) fn remove_stale(image: &Path) {
-    for suffix in [AUXILIARY, ".ovr", MASK] {
-        for path in spellings(image, suffix) {
-            // Usually there is none, and the new image is in place whatever happens here.
-            let _ = fs::remove_file(path);
-        }
+    for path in own_files(image) {
+        // The new image is in place whatever happens here.
+        let _ = fs::remove_file(path);
     }
 }
 
-fn with_suffix(start: &Path, suffix: &str) -> PathBuf {
-    let mut name = start.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
-}
-
-fn spellings(start: &Path, suffix: &str) -> [PathBuf; 2] {
-    [suffix.to_lowercase(), suffix.to_uppercase()].map(|suffix| with_suffix(start, &suffix))
-}
-
-fn find(start: &Path, suffix: &str) -> Option<PathBuf> {
-    spellings(start, suffix)
-        .into_iter()
-        .find(|path| path.is_file())
-}
-
-fn read(start: &Path, suffix: &str) -> Result<Option<(Source, String)>, Error> {
-    let Some(path) = find(start, suffix) else {
+fn read(path: Option<PathBuf>) -> Result<Option<(Source, String)>, Error> {
+    let Some(path) = path else {
         return Ok(None);
     };
     let source = Source::open(&path)?;
