@@ -58,7 +58,6 @@ impl<'a> Line<'a> {
         let end = *self.layout.shape.cells.end();
         self.layout.convention.separator.is_whitespace()
             && self.record.len() > end
-            && self.layout.word_columns.iter().all(|&cell| cell >= end)
             && self.cells().enumerate().all(|(index, cell)| {
                 (self.kind(&cell) == Kind::Word && cell.starts_with(char::is_alphabetic))
                     == (index >= end)

@@ -173,6 +173,8 @@ fn last_rows_that_are_unlike_the_others_never_pass_in_silence() {
 
 #[test]
 fn a_remark_may_follow_a_row_of_aligned_numbers() {
-    let table = read("year rain\n2018 31.5\n2019 40.0\n2020 28.5\n2021 33.0  Provisional\n");
+    let table = read(
+        "year rain sun\n2018 31.5 ---\n2019 40.0 ---\n2020 28.5 ---\n2021 33.0 ---  Provisional\n",
+    );
     assert_eq!(numbers(&table, "rain"), [31.5, 40.0, 28.5, 33.0]);
 }
