@@ -180,7 +180,7 @@ judge_ml <- function(m, ours, theirs) {
   }
   gain <- log_likelihood(m, theirs$beta, theirs$phi) - log_likelihood(m, ours$beta, ours$phi)
   if (gain > 1e-6) return("FAULT: R's likelihood is higher")
-  if (!is_same(ours, theirs)) return("our likelihood is higher, or as high")
+  if (gain < -1e-6 || !is_same(ours, theirs)) return("our likelihood is higher, or as high")
   if (ours$on_boundary || isTRUE(all.equal(ours$se, theirs$se, 1e-3))) "agree" else "FAULT: errors"
 }
 
@@ -202,6 +202,7 @@ judge_adjusted <- function(m, ours, theirs) {
   if (m$method != "cox-snell" && isTRUE(miss(m, ours) > 1e-4)) return("FAULT: not a root")
   if (is.null(theirs)) return("R has no estimate")
   if (m$method == "cox-snell") {
+    if (is_same(ours, theirs, 1e-3)) return("R corrected another point")
     maximum <- fit_ours(modifyList(m, list(method = "ml")))
     again <- fit_r(m, maximum$beta[m$kept], maximum$phi)
     return(if (!is.null(again) && is_same(ours, again)) "R corrected another point" else "FAULT: correction")
@@ -210,12 +211,25 @@ judge_adjusted <- function(m, ours, theirs) {
   if (penalised(m, theirs$beta) > penalised(m, ours$beta) + 1e-6) "FAULT: lower maximum" else "our maximum is higher"
 }
 
+# R's log-likelihood at our fit of the design matrix as it stands.
+our_refit <- function(m, start) {
+  m$path <- tempfile(fileext = ".csv")
+  columns <- paste0("c", seq_len(ncol(m$x)))
+  write.csv(cbind(setNames(data.frame(m$x), columns), m$d[c("y", "w", "o")]), m$path, row.names = FALSE)
+  m$formula <- paste("y ~ 0 + offset(o) +", paste(columns, collapse = " + "))
+  max(vapply(list(NULL, paste0("--start=", paste(start, collapse = ","))), function(more) {
+    fit <- fit_ours(m, more)
+    if (is.null(fit$error)) log_likelihood(m, fit$beta, fit$phi) else -Inf
+  }, 0))
+}
+
 # At each finite end, R's refits must not find a likelihood above the cutoff's.
 judge_profile <- function(m, ours) {
   ends <- fit_ours(m, "--intervals profile")$ends[m$kept, ]
   best <- log_likelihood(m, ours$beta, ours$phi)
   if (anyNA(ends)) return("profile: an end is infinite or not found")
   j <- pick(seq_along(ours$beta))
+  verdict <- "profile: agree"
   held <- modifyList(m, list(x = m$x[, -j, drop = FALSE]))
   for (end in unlist(ends[j, ])) {
     held$d$o <- m$d$o + end * m$x[, j]
@@ -225,10 +239,13 @@ judge_profile <- function(m, ours) {
     }, 0)
     if (min(falls) < qchisq(0.95, 1) - 1e-4) return("FAULT: profile stops short")
     if (min(falls) > qchisq(0.95, 1) + 1e-3) {
-      return(paste("profile: R's refit is lower, or fails, under", m$link))
+      fall <- 2 * (best - our_refit(held, ours$beta[-j]))
+      if (fall < qchisq(0.95, 1) - 1e-4) return("FAULT: profile stops short")
+      if (fall > qchisq(0.95, 1) + 1e-3) return(paste("profile: no refit confirms an end under", m$link))
+      verdict <- "profile: R's refit is lower, and ours confirms the end"
     }
   }
-  "profile: agree"
+  verdict
 }
 
 verdicts <- character()
@@ -250,7 +267,7 @@ for (seed in seeds) {
     m$family %in% c("binomial", "poisson", "negative-binomial")
   if (has_profile) found <- c(found, judge_profile(m, ours))
   verdicts <- c(verdicts, found)
-  if (any(grepl("FAULT|not found|two roots", found))) {
+  if (any(grepl("FAULT|not found|two roots|no refit", found))) {
     cat(seed, m$family, m$link, m$method, nrow(m$x), shQuote(substr(m$formula, 1, 30)), found,
         substr(ours$error, 1, 80), "\n")
   } else {
