@@ -117,7 +117,8 @@ impl Design {
 
     /// Restates an error about rows of [`data`](Self::data) in terms of the table: its lines, or
     /// the levels and cells that are separated.
-    pub fn locate(&self, mut error: cumulant::Error) -> Error {
+    pub fn locate(&self, error: cumulant::Error) -> Error {
+        let mut error = error;
         if let cumulant::Error::Separation { rows, groups, .. } = &mut error {
             let weights = [&self.weights, &self.frequencies];
             let counts = |row: usize| weights.iter().copied().flatten().all(|w| w[row] > 0.0);
