@@ -6,6 +6,7 @@ A line holds a name, then the arguments, then the results.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import mpmath as mp
 
@@ -79,7 +80,7 @@ SHAPES = [1e-90, 1e-9, 0.01, 0.5, 1, 1.4616, 2, 2.5, 3.7, 6.3, 7.999, 8, 8.001, 
 NORMAL = [-37.3, -26.1, -12.7, -5.1, -2.2, -0.7, -1e-9, 0, 0.3, 1, 1.96, 4.4, 8.3, 17.9, 26.1]
 table("ln_gamma", mp.loggamma, [1e-300, *SHAPES, 1e300])
 for order, function in enumerate(["digamma", "trigamma", "tetragamma"]):
-    table(function, lambda x, order=order: mp.psi(order, x), [*SHAPES, 1e100])
+    table(function, partial(mp.psi, order), [*SHAPES, 1e100])
 for shape in SHAPES:
     emit("stirling_remainder", shape, *stirling(mp.mpf(shape)))
 table("ln_gap", lambda r: r - 1 - mp.log(r), [1e-310, 0.1, 0.7, 0.71, 1 - 1e-9, 1.001, 1.41, 1.42, 9, 1e300])
