@@ -63,6 +63,13 @@ pub enum DensityError {
         /// Its value.
         value: f64,
     },
+    /// One of the others, which another process met and could send only as text.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Relayed {
+        /// What that error said.
+        message: String,
+    },
 }
 
 impl DensityError {
@@ -90,6 +97,11 @@ impl DensityError {
     /// For a closed form to report that the likelihood of `response` has no upper bound.
     pub fn unbounded(response: f64) -> Self {
         Self::Unbounded { response }
+    }
+
+    #[doc(hidden)]
+    pub fn relayed(message: String) -> Self {
+        Self::Relayed { message }
     }
 
     pub(crate) fn not_normalised(mass: f64, theta: &[f64]) -> Self {

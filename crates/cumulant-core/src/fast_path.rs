@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::block::FusedBlock;
+use crate::dispatch::vectorised;
 use crate::{Cumulants, Derivatives};
 
 /// A one-parameter likelihood written directly in the linear predictor η.
@@ -41,5 +41,64 @@ impl FastPath {
 impl fmt::Debug for FastPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("FastPath").finish_non_exhaustive()
+    }
+}
+
+/// A [`Fused`] likelihood on slices of equal length.
+pub trait FusedBlock: Send + Sync {
+    /// See [`Fused::CONSTANT_CUMULANTS`].
+    fn has_constant_cumulants(&self) -> bool;
+
+    /// Writes the log-likelihood, the score and the observed information.
+    fn observed(&self, y: &[f64], eta: &[f64], out: [&mut [f64]; 3]);
+
+    /// Writes the information, P and Q.
+    fn expected(&self, eta: &[f64], out: [&mut [f64]; 3]);
+}
+
+impl<F: Fused> FusedBlock for F {
+    fn has_constant_cumulants(&self) -> bool {
+        F::CONSTANT_CUMULANTS
+    }
+
+    fn observed(&self, y: &[f64], eta: &[f64], [value, score, information]: [&mut [f64]; 3]) {
+        vectorised(
+            #[inline(always)]
+            || observe(self, y, eta, value, score, information),
+        );
+    }
+
+    fn expected(&self, eta: &[f64], [information, p, q]: [&mut [f64]; 3]) {
+        vectorised(
+            #[inline(always)]
+            || expect(self, eta, information, p, q),
+        );
+    }
+}
+
+// Slices passed as arguments are known not to overlap, which spares the loops their checks.
+#[inline(always)]
+fn observe(
+    fused: &impl Fused,
+    y: &[f64],
+    eta: &[f64],
+    value: &mut [f64],
+    score: &mut [f64],
+    information: &mut [f64],
+) {
+    let outputs = value.iter_mut().zip(score).zip(information);
+    for ((&y, &eta), ((value, score), information)) in y.iter().zip(eta).zip(outputs) {
+        let at = fused.derivatives(y, eta);
+        (*value, *score, *information) = (at.value, at.score[0], -at.hessian[0][0]);
+    }
+}
+
+#[inline(always)]
+fn expect(fused: &impl Fused, eta: &[f64], information: &mut [f64], p: &mut [f64], q: &mut [f64]) {
+    for (&eta, ((information, p), q)) in eta.iter().zip(information.iter_mut().zip(p).zip(q)) {
+        let at = fused.cumulants(eta);
+        *information = at.information()[0][0];
+        *p = at.score_cubed()[0][0][0];
+        *q = at.hessian_score()[0][0][0];
     }
 }

@@ -55,14 +55,14 @@
 
 mod cumulants;
 mod derivatives;
-mod derived;
-mod dual;
+mod dispatch;
 mod error;
 mod family;
 mod fast_path;
 mod interval;
 mod link;
 pub mod links;
+mod name;
 mod parameter;
 mod real;
 pub mod special;

@@ -5,8 +5,9 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use crate::block::{self, LinkBlock};
-use crate::{Interval, derived};
+use crate::Interval;
+use crate::dispatch::vectorised;
+use crate::name::name_of;
 
 /// A strictly monotonic map from a parameter θ to its linear predictor η.
 ///
@@ -46,18 +47,18 @@ pub trait Link: Any + Send + Sync {
 
     /// The name in reports and registries. By default the type's: `CubeRoot` gives `cube-root`.
     fn name(&self) -> String {
-        derived::name_of::<Self>()
+        name_of::<Self>()
     }
 
     // Provided methods are compiled for each link, so these loops vectorise behind `dyn Link`.
     #[doc(hidden)]
     fn link_block(&self, values: &mut [f64]) {
-        block::link_in_place(self, values);
+        link_in_place(self, values);
     }
 
     #[doc(hidden)]
     fn inverse_block(&self, eta: &[f64], out: LinkBlock<'_>) {
-        block::invert_link(self, eta, out);
+        invert_link(self, eta, out);
     }
 }
 
@@ -125,4 +126,39 @@ impl fmt::Debug for AnyLink {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("AnyLink").field(&self.name()).finish()
     }
+}
+
+/// Where a link writes its inverse and that inverse's derivatives.
+#[derive(Debug)]
+pub struct LinkBlock<'a> {
+    /// θ.
+    pub value: &'a mut [f64],
+    /// m′(η).
+    pub first: &'a mut [f64],
+    /// m″(η).
+    pub second: &'a mut [f64],
+}
+
+fn link_in_place<L: Link + ?Sized>(link: &L, values: &mut [f64]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for value in values {
+                *value = link.link(*value);
+            }
+        },
+    );
+}
+
+fn invert_link<L: Link + ?Sized>(link: &L, eta: &[f64], out: LinkBlock<'_>) {
+    vectorised(
+        #[inline(always)]
+        || {
+            let outputs = out.value.iter_mut().zip(out.first).zip(out.second);
+            for (&eta, ((value, first), second)) in eta.iter().zip(outputs) {
+                let inverse = link.inverse(eta);
+                (*value, *first, *second) = (inverse.value, inverse.first, inverse.second);
+            }
+        },
+    );
 }

@@ -6,7 +6,6 @@ use std::ops::Range;
 use cumulant::Support;
 
 use crate::TableError;
-use crate::formula::syntax::Fault;
 use crate::shown::{Shown, listed};
 use crate::table::Lines;
 
@@ -160,14 +159,6 @@ impl Error {
     /// Whether the input was valid but has no estimate, rather than being at fault itself.
     pub fn is_no_estimate(&self) -> bool {
         matches!(self, Self::Model(error) if error.is_no_estimate())
-    }
-
-    pub(crate) fn in_formula(formula: &str, Fault { span, reason }: Fault) -> Self {
-        Self::Formula {
-            formula: formula.to_owned(),
-            span: span.start..span.end,
-            reason,
-        }
     }
 
     pub(crate) fn invalid_request(reason: impl Into<String>) -> Self {

@@ -3,7 +3,7 @@
 use cumulant::Data;
 
 use crate::design::layout::Layout;
-use crate::design::recipe::Blocks;
+use crate::design::recipe::Matrices;
 use crate::design::response::Response;
 use crate::variable::input::{Input, Inputs, Kind};
 use crate::variable::rows::Rows;
@@ -41,7 +41,7 @@ pub struct NumericFormula {
 #[derive(Clone, Debug, Default)]
 pub struct NumericDesign {
     response: Vec<f64>,
-    blocks: Blocks,
+    matrices: Matrices,
 }
 
 impl NumericFormula {
@@ -112,7 +112,7 @@ impl NumericFormula {
             .collect();
         let inputs = Inputs { columns, rows };
         self.layout
-            .fill(&inputs, &Rows::all(rows), &mut design.blocks.location)?;
+            .fill(&inputs, &Rows::all(rows), &mut design.matrices.location)?;
         design.response.clear();
         design
             .response
@@ -124,7 +124,7 @@ impl NumericFormula {
 impl NumericDesign {
     /// The matrix, response and offset, as the inputs of a fit.
     pub fn data(&self) -> Data<'_> {
-        self.blocks.data(&self.response)
+        self.matrices.data(&self.response)
     }
 
     /// Each row's response.

@@ -42,7 +42,6 @@ mod nakagami;
 mod negative_binomial;
 mod poisson;
 mod rayleigh;
-mod rayleigh_distribution;
 mod shared;
 mod weibull;
 
@@ -54,7 +53,6 @@ pub use inverse_gaussian::InverseGaussian;
 pub use nakagami::Nakagami;
 pub use negative_binomial::NegativeBinomial;
 pub use poisson::Poisson;
-pub use rayleigh::Rayleigh;
-pub use rayleigh_distribution::RayleighDistribution;
+pub use rayleigh::{Rayleigh, RayleighDistribution};
 pub use weibull::Weibull;
 pub use {rand_distr, statrs};

@@ -283,11 +283,20 @@ pub enum Error {
 
     /// The model or its window is not valid.
     #[error(transparent)]
-    Model(#[from] cumulant::Error),
+    Model(cumulant::Error),
 
     /// The formula cannot be used on images.
     #[error(transparent)]
     Formula(#[from] cumulant_data::Error),
+}
+
+impl From<cumulant::Error> for Error {
+    fn from(error: cumulant::Error) -> Self {
+        match error {
+            cumulant::Error::Cancelled => Self::Cancelled,
+            other => Self::Model(other),
+        }
+    }
 }
 
 impl Error {

@@ -33,7 +33,6 @@ mod error;
 pub mod geotiff;
 mod looks;
 mod map;
-mod preview;
 mod scene;
 mod values;
 

@@ -2,9 +2,6 @@
 
 use std::f64::consts::LN_10;
 use std::fmt;
-use std::str::FromStr;
-
-use crate::Error;
 
 /// What the numbers in a band mean.
 ///
@@ -51,7 +48,7 @@ impl Values {
         }
     }
 
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Amplitude => "amplitude",
             Self::Intensity => "intensity",
@@ -64,17 +61,5 @@ impl Values {
 impl fmt::Display for Values {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl FromStr for Values {
-    type Err = Error;
-
-    /// Parses a name in any case, so `dB` is accepted.
-    fn from_str(name: &str) -> Result<Self, Error> {
-        [Self::Amplitude, Self::Intensity, Self::Decibels, Self::Raw]
-            .into_iter()
-            .find(|values| values.name().eq_ignore_ascii_case(name))
-            .ok_or_else(|| Error::UnknownValues { name: name.into() })
     }
 }

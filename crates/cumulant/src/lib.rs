@@ -23,59 +23,73 @@
 //! | Predict | [`Predictor`] |
 //! | Fit many small problems | [`Workspace`], [`Glm::fit_batch`], [`Glm::fit_windows`] |
 //! | Measure estimators by Monte Carlo | [`study`] |
+//! | Show progress, or cancel | [`Glm::watch`] |
+//! | Fit rows that are held in parts | [`passes`] |
 //! | Extend | [`Family`], [`Link`], [`Estimator`], [`verify`] |
 //!
-//! Tables and formulas are in the `cumulant-data` crate, and images in `cumulant-raster`.
+//! Tables and formulas are in the `cumulant-data` crate, images in `cumulant-raster`, and reports
+//! and plots in `cumulant-report`.
 //!
 //! # Features
 //!
 //! - `threads` (default) runs large fits, batches, bootstraps and studies on the current rayon
 //!   pool. No result depends on the number of threads.
-//! - `serde` makes [`PredictorRecord`] serialisable.
+//! - `serde` makes [`PredictorRecord`] and the messages of [`passes`] serialisable.
 
 #![warn(unreachable_pub)]
 
-mod batch;
-mod data;
-mod error;
-mod estimator;
-mod fit;
-mod inference;
-mod lanes;
-mod likelihood;
-mod matrix;
-mod model;
-mod names;
-mod parallel;
-mod predictor;
-mod random;
-mod registry;
-mod solver;
-pub mod study;
-mod warning;
-mod workspace;
+// The layers, from the lowest up. Each module uses only those before its group.
+mod base;
 
+mod algebra;
+
+mod likelihood;
+
+mod data;
+mod rules;
+
+pub mod passes;
+
+mod lanes;
+mod solver;
+
+mod estimate;
+
+mod model;
+
+mod fit;
+mod registry;
+
+mod inference;
+
+mod batch;
+mod predictor;
+
+mod bootstrap;
+pub mod study;
+
+pub use base::error::{Error, Input, StopReason};
+pub use base::progress::{Meter, Progress, Work};
+pub use base::warning::Warning;
 pub use batch::{Batch, Status, WindowFits, Windows};
+pub use bootstrap::Bootstrap;
 pub use cumulant_core::{
     AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, Interval, InverseLink,
     Link, Parameter, Real, Support, links, num_traits, rand, special, verify,
 };
 pub use cumulant_families as families;
-pub use data::Data;
-pub use error::{Error, Input, StopReason};
-pub use estimator::{
-    AnyEstimator, Bootstrap, CoxSnell, Estimator, Firth, Jeffreys, MaximumLikelihood, Median,
-    Mixed, Problem, Solution,
-};
+pub use data::{Data, Matrix, Names};
+pub use estimate::Estimate;
 pub use faer;
-pub use fit::{Coefficient, Fit, Summary};
-pub use inference::{Bias, Covariance, IntervalKind, ResidualKind, Test, TestKind};
+pub use fit::{Fit, Workspace};
+pub use inference::{
+    Bias, Coefficient, Covariance, IntervalKind, ResidualKind, Summary, Test, TestKind,
+};
 pub use likelihood::{AnyFamily, RowDistribution};
-pub use matrix::Matrix;
-pub use model::Glm;
-pub use names::Names;
+pub use model::{
+    AnyEstimator, CoxSnell, Estimator, Firth, Glm, Jeffreys, MaximumLikelihood, Median, Mixed,
+    Problem, Solution,
+};
 pub use predictor::{Prediction, PredictionKind, Predictor, PredictorRecord};
 pub use registry::Registry;
 pub use solver::Adjustment;
-pub use warning::Warning;
-pub use workspace::Workspace;

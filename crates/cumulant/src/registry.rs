@@ -129,10 +129,8 @@ impl Registry {
     /// [`Error::UnknownName`], which lists the names there are.
     pub fn model(&self, family: &str, link: Option<&str>) -> Result<Glm, Error> {
         let (family, _) = self.family(family)?;
-        Ok(Glm::of(
-            family.clone(),
-            link.map(|name| self.link(name)).transpose()?,
-        ))
+        let link = link.map(|name| self.link(name)).transpose()?;
+        Ok(Glm::of(family.clone(), link))
     }
 
     /// Runs [`verify::family`] on the family of this name.

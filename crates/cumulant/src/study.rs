@@ -16,12 +16,16 @@
 //! # Ok::<(), cumulant::Error>(())
 //! ```
 
+use std::iter::zip;
+
+use crate::algebra::add_into;
+use crate::base::parallel;
+use crate::base::random::generator;
 use crate::batch::Runner;
-use crate::data::Resampled;
+use crate::data::{Resampled, Row, RowParameters};
 use crate::inference::{USUAL_LEVEL, check_level};
-use crate::likelihood::{Likelihood, Parameters};
-use crate::random::generator;
-use crate::{AnyEstimator, Batch, Data, Error, Glm, RowDistribution, Status, parallel};
+use crate::likelihood::Likelihood;
+use crate::{AnyEstimator, Batch, Data, Error, Glm, RowDistribution, Status, Work};
 
 const MAX_RUNS: usize = 1_000_000_000;
 /// About how many responses a thread draws and fits at a time.
@@ -135,6 +139,7 @@ impl<'a> Study<'a> {
     }
 
     /// As [`run`](Self::run). Each time some runs finish, `progress` is told how many, on any thread.
+    /// The model's own [hook](Glm::watch) hears of the runs too, and can cancel them.
     ///
     /// # Errors
     ///
@@ -148,15 +153,14 @@ impl<'a> Study<'a> {
         let design = resampled.data();
         let distributions = parameters.used_distributions(&design);
         self.check_rank(design, &distributions)?;
-        let mut models: Vec<_> = self
-            .estimators
-            .iter()
-            .map(|estimator| self.model.estimator(estimator.clone()))
-            .collect();
-        models.extend(models.is_empty().then(|| self.model.clone()));
+        let (model, meter) = self.model.metered(Work::Runs, self.runs as u64);
+        let mut models =
+            Vec::from_iter(self.estimators.iter().map(|it| model.estimator(it.clone())));
+        models.extend(models.is_empty().then_some(model));
 
         let share = Runner::share(SHARE_SIZE / design.rows());
         let run_share = |index: usize| {
+            meter.poll()?;
             let count = share.min(self.runs - index * share);
             let rng = &mut generator(!self.seed, index as u64);
             let samples = resampled.draw(&distributions, count, rng)?;
@@ -164,47 +168,37 @@ impl<'a> Study<'a> {
             let tally = |model: &Glm| {
                 Ok(self.tally(&model.fit_many(count, (index * share) as u64, &sample)?))
             };
-            let tallies = models.iter().map(tally).collect::<Result<Vec<_>, Error>>();
+            let tallies = models
+                .iter()
+                .map(tally)
+                .collect::<Result<Vec<_>, Error>>()?;
             progress(count);
-            tallies
+            meter.advance(count as u64).map(|()| tallies)
         };
-        let (mut totals, shares) = (
-            vec![Tally::new(self.truth.len()); models.len()],
-            self.runs.div_ceil(share),
-        );
+        let mut totals = vec![Tally::new(self.truth.len()); models.len()];
+        let shares = self.runs.div_ceil(share);
         for first in (0..shares).step_by(SHARES_PER_ROUND) {
-            for tallies in parallel::map(SHARES_PER_ROUND.min(shares - first), |index| {
-                run_share(first + index)
-            }) {
-                totals
-                    .iter_mut()
-                    .zip(tallies?)
-                    .for_each(|(total, tally)| total.add(&tally));
+            let count = SHARES_PER_ROUND.min(shares - first);
+            for tallies in parallel::map(count, |index| run_share(first + index)) {
+                zip(&mut totals, tallies?).for_each(|(total, tally)| total.add(&tally));
             }
         }
-        Ok(models
-            .iter()
-            .zip(totals)
-            .map(|(model, total)| self.conclude(model, &total))
-            .collect())
+        let conclude = |(model, total)| self.conclude(model, total);
+        Ok(zip(&models, &totals).map(conclude).collect())
     }
 
-    fn check(&self) -> Result<Parameters<'_>, Error> {
-        let (design, likelihood) = (
-            &self.design,
-            self.model.likelihood(self.design.z.is_some())?,
-        );
+    fn check(&self) -> Result<RowParameters<'_>, Error> {
+        let design = &self.design;
+        let likelihood = self.model.likelihood(design.z.is_some())?;
         check_level(self.level)?;
         Error::check_limit("runs", self.runs, MAX_RUNS)?;
         design.check_rows()?;
         design.check_covariates()?;
         let [locations, others] = design.columns(likelihood.predictors());
         let rows = design.used_rows().count();
-        if self.runs < 2 {
-            return Err(Error::invalid_request(
-                "a study needs at least 2 runs; 5,000 is usual",
-            ));
-        } else if rows < locations.max(1) {
+        let reason = "a study needs at least 2 runs; 5,000 is usual";
+        Error::refuse_if(self.runs < 2, reason)?;
+        if rows < locations.max(1) {
             return Err(Error::TooFewRows {
                 rows,
                 coefficients: locations,
@@ -216,21 +210,13 @@ impl<'a> Study<'a> {
             )));
         }
         Error::check_size("true coefficients", locations + others, self.truth.len())?;
-        let parameters = Parameters {
-            likelihood,
-            coefficients: &self.truth,
-            dispersion: None,
-        };
-        let is_invalid = |row: &crate::likelihood::Row| {
-            design.count(row.index) > 0.0
-                && !(parameters.is_valid(*row) && row.theta[0].is_finite())
-        };
-        match parameters.rows(design).into_iter().find(is_invalid) {
-            Some(_) => Err(Error::invalid_request(
-                "the true coefficients put a mean or dispersion out of its range; choose others",
-            )),
-            None => Ok(parameters),
-        }
+        let parameters = RowParameters::new(likelihood, &self.truth, None);
+        let is_valid = |row: Row| parameters.is_valid(row) && row.theta[0].is_finite();
+        let mut rows = parameters.rows(design).into_iter();
+        let is_invalid = rows.any(|row| design.count(row.index) > 0.0 && !is_valid(row));
+        let reason =
+            "the true coefficients put a mean or dispersion out of its range; choose others";
+        Error::refuse_if(is_invalid, reason).map(|()| parameters)
     }
 
     fn check_rank(
@@ -239,11 +225,8 @@ impl<'a> Study<'a> {
         distributions: &[Option<RowDistribution<'_>>],
     ) -> Result<(), Error> {
         let sample = RowDistribution::sample_all(distributions, 1, &mut generator(self.seed, 0))?;
-        let kept = crate::solver::System::new(
-            self.model.likelihood(design.z.is_some())?,
-            design.response(&sample),
-        )?
-        .kept();
+        let model = self.model.unwatched();
+        let kept = model.system(design.response(&sample))?.axes.kept();
         match (0..self.truth.len()).find(|column| !kept.contains(column)) {
             Some(column) => Err(Error::invalid_request(format!(
                 "{} is collinear with earlier columns, so it cannot be estimated; remove it",
@@ -257,11 +240,7 @@ impl<'a> Study<'a> {
         let mut tally = Tally::new(self.truth.len());
         let mut critical: Option<(Option<f64>, f64)> = None;
         for (run, status) in batch.statuses().iter().enumerate() {
-            let errors = self
-                .truth
-                .iter()
-                .enumerate()
-                .map(|(k, truth)| batch.coefficients(k)[run] - truth);
+            let errors = (0..self.truth.len()).map(|k| batch.coefficients(k)[run] - self.truth[k]);
             if !errors.clone().all(f64::is_finite) {
                 continue;
             }
@@ -273,11 +252,7 @@ impl<'a> Study<'a> {
             tally.boundaries += usize::from(*status == Status::Boundary);
             for (k, (sums, error)) in tally.sums.iter_mut().zip(errors).enumerate() {
                 let is_covered = error.abs() <= critical * batch.std_errors(k)[run];
-                *sums = [
-                    sums[0] + error,
-                    sums[1] + error * error,
-                    sums[2] + f64::from(is_covered),
-                ];
+                add_into(sums, &[error, error * error, f64::from(is_covered)]);
             }
         }
         tally
@@ -304,17 +279,9 @@ impl<'a> Study<'a> {
                 coverage,
             }
         };
-        let coefficients: Vec<_> = self
-            .truth
-            .iter()
-            .zip(&tally.sums)
-            .enumerate()
-            .map(result)
-            .collect();
-        let squares: Option<f64> = coefficients
-            .iter()
-            .map(|result| Some(result.relative_bias_percent?.powi(2)))
-            .sum();
+        let coefficients = Vec::from_iter(zip(&self.truth, &tally.sums).enumerate().map(result));
+        let square = |it: &CoefficientResult| Some(it.relative_bias_percent?.powi(2));
+        let squares: Option<f64> = coefficients.iter().map(square).sum();
         EstimatorResult {
             name: model.estimator_name(),
             failures: self.runs - tally.estimates,
@@ -346,11 +313,6 @@ impl Tally {
     fn add(&mut self, other: &Self) {
         self.estimates += other.estimates;
         self.boundaries += other.boundaries;
-        let pairs = self
-            .sums
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(other.sums.as_flattened());
-        pairs.for_each(|(sum, other)| *sum += other);
+        add_into(self.sums.as_flattened_mut(), other.sums.as_flattened());
     }
 }

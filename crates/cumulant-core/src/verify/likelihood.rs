@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::point::{Point, STENCIL, central_difference};
 use super::report::Log;
-use crate::derived::{Axis, ScoreMoments};
+use crate::family::derived::{Axis, ScoreMoments};
 use crate::{Cumulants, Family};
 
 pub(super) fn check<const P: usize, F: Family<P> + ?Sized>(

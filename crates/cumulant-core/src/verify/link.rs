@@ -2,7 +2,7 @@
 
 use super::point::{STENCIL, central_difference};
 use super::report::{Log, Report};
-use crate::derived::Axis;
+use crate::family::derived::Axis;
 use crate::{Interval, InverseLink, Link};
 
 /// Positions on the range's natural axis. Derivatives are checked at all but the outermost.

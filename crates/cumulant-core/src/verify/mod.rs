@@ -43,7 +43,7 @@ pub use link::link;
 pub use report::{Check, Outcome, Report};
 
 use crate::Family;
-use crate::derived::Axis;
+use crate::family::derived::Axis;
 use point::Point;
 
 // Positions on each parameter's natural axis. They avoid the round numbers at which a wrong power

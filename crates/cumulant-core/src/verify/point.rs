@@ -1,7 +1,7 @@
 //! One point of the grid, with what its checks share.
 
 use super::report::Log;
-use crate::derived::{self, Axis};
+use crate::family::derived::{self, Axis};
 use crate::{Family, Parameter, Real, Support};
 
 /// How far a closed form may be from the derived value, relative to the quantity's scale.

@@ -5,7 +5,8 @@ use rand::rngs::StdRng;
 
 use super::point::{PROBABILITIES, Point, is_resolved};
 use super::report::Log;
-use crate::{DensityError, Family, derived};
+use crate::family::derived;
+use crate::{DensityError, Family};
 
 /// Enough to notice a CDF that is out by 0.025.
 const DRAWS: usize = 20_000;

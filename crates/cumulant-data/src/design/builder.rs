@@ -187,7 +187,7 @@ impl DesignBuilder {
                 .map(|column| kept.weights(column, FREQUENCY))
                 .transpose()?,
             clusters: clusters.map(|column| kept.clusters(column)),
-            blocks: recipe.fill(&inputs, &rows)?,
+            matrices: recipe.fill(&inputs, &rows)?,
             cells: Cells::new(&recipe.location, &inputs, &rows),
             lines: table.lines.clone(),
             recipe,

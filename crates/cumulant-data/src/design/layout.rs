@@ -205,17 +205,17 @@ impl Layout {
         result.map_err(|fault| self.formula.error(fault))
     }
 
-    /// Makes `block` the matrix and offset of these rows, reusing its memory.
+    /// Makes `filled` the matrix and offset of these rows, reusing its memory.
     pub(crate) fn fill(
         &self,
         inputs: &Inputs<'_>,
         rows: &Rows,
-        block: &mut Block,
+        filled: &mut DesignMatrix,
     ) -> Result<(), Error> {
         let count = rows.len();
-        block.resize(count, self.names.len())?;
-        block.offset = (!self.offsets.is_empty()).then(|| {
-            let mut sum = block.offset.take().unwrap_or_default();
+        filled.resize(count, self.names.len())?;
+        filled.offset = (!self.offsets.is_empty()).then(|| {
+            let mut sum = filled.offset.take().unwrap_or_default();
             sum.clear();
             sum.resize(count, 0.0);
             for &offset in &self.offsets {
@@ -230,10 +230,10 @@ impl Layout {
             return Ok(());
         }
         if self.has_intercept {
-            block.values[..count].fill(1.0);
+            filled.values[..count].fill(1.0);
         }
         for term in &self.terms {
-            let values = &mut block.values[term.columns.start * count..term.columns.end * count];
+            let values = &mut filled.values[term.columns.start * count..term.columns.end * count];
             self.fill_term(term, inputs, rows, values);
         }
         Ok(())
@@ -314,14 +314,14 @@ fn terms(expansion: &Expansion, variables: &[Variable], positions: &[usize]) -> 
 
 /// A design matrix, one column after another, and its offset.
 #[derive(Clone, Default)]
-pub(crate) struct Block {
+pub(crate) struct DesignMatrix {
     pub(crate) values: Vec<f64>,
     pub(crate) offset: Option<Vec<f64>>,
     rows: usize,
     columns: usize,
 }
 
-impl Block {
+impl DesignMatrix {
     pub(crate) fn resize(&mut self, rows: usize, columns: usize) -> Result<(), Error> {
         let entries = rows.saturating_mul(columns);
         let more = entries.saturating_sub(self.values.len());
@@ -339,7 +339,7 @@ impl Block {
     }
 }
 
-impl std::fmt::Debug for Block {
+impl std::fmt::Debug for DesignMatrix {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{} × {} matrix", self.rows, self.columns)
     }

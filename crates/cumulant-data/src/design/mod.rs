@@ -14,7 +14,7 @@ use cumulant::{Data, Fit, Glm, Input, Matrix, Test, TestKind};
 pub use self::builder::DesignBuilder;
 use self::cells::Cells;
 pub use self::layout::Term;
-use self::recipe::{Blocks, Recipe};
+use self::recipe::{Matrices, Recipe};
 use self::response::Response;
 pub use self::warning::DesignWarning;
 use crate::table::Lines;
@@ -51,7 +51,7 @@ use crate::{Error, Formula, Place, Table};
 pub struct Design {
     pub(crate) recipe: Recipe,
     response: Response,
-    blocks: Blocks,
+    matrices: Matrices,
     cells: Cells,
     y: Vec<f64>,
     weights: Option<Vec<f64>>,
@@ -102,7 +102,7 @@ impl Design {
 
     /// The inputs of a fit, for the library's other ways of using them.
     pub fn data(&self) -> Data<'_> {
-        let mut data = self.blocks.data(&self.y).names(self.names());
+        let mut data = self.matrices.data(&self.y).names(self.names());
         if let Some(dispersion) = &self.recipe.dispersion {
             data = data.dispersion_names(&dispersion.names);
         }
@@ -195,12 +195,12 @@ impl Design {
 
     /// The location's design matrix.
     pub fn matrix(&self) -> Matrix<'_> {
-        self.blocks.location.matrix()
+        self.matrices.location.matrix()
     }
 
     /// A column of the [matrix](Self::matrix). It is `None` past the last one.
     pub fn column(&self, index: usize) -> Option<&[f64]> {
-        self.blocks
+        self.matrices
             .location
             .values
             .chunks_exact(self.rows())
@@ -230,7 +230,17 @@ impl Design {
 
     /// Each row's sum of the location's offsets, if it has any.
     pub fn offset(&self) -> Option<&[f64]> {
-        self.blocks.location.offset.as_deref()
+        self.matrices.location.offset.as_deref()
+    }
+
+    /// Each row's prior weight, if the design has [weights](DesignBuilder::weights) or trials.
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.weights.as_deref()
+    }
+
+    /// How many times each row occurs, if the design has [frequencies](DesignBuilder::frequencies).
+    pub fn frequencies(&self) -> Option<&[f64]> {
+        self.frequencies.as_deref()
     }
 
     /// The levels that are 0 and 1, if the response is a factor.

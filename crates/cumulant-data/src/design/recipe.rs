@@ -2,7 +2,7 @@
 
 use cumulant::Data;
 
-use super::layout::{Block, Layout};
+use super::layout::{DesignMatrix, Layout};
 use crate::table::Lines;
 use crate::variable::input::{Input, Inputs, Kind};
 use crate::variable::rows::Rows;
@@ -20,9 +20,9 @@ pub(crate) struct Recipe {
 
 /// The matrices and offsets of some rows.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Blocks {
-    pub(crate) location: Block,
-    pub(crate) dispersion: Option<Block>,
+pub(crate) struct Matrices {
+    pub(crate) location: DesignMatrix,
+    pub(crate) dispersion: Option<DesignMatrix>,
 }
 
 impl Recipe {
@@ -100,19 +100,19 @@ impl Recipe {
         Ok(())
     }
 
-    pub(crate) fn fill(&self, inputs: &Inputs<'_>, rows: &Rows) -> Result<Blocks, Error> {
+    pub(crate) fn fill(&self, inputs: &Inputs<'_>, rows: &Rows) -> Result<Matrices, Error> {
         let fill = |layout: &Layout| {
-            let mut block = Block::default();
-            layout.fill(inputs, rows, &mut block).map(|()| block)
+            let mut filled = DesignMatrix::default();
+            layout.fill(inputs, rows, &mut filled).map(|()| filled)
         };
-        Ok(Blocks {
+        Ok(Matrices {
             location: fill(&self.location)?,
             dispersion: self.dispersion.as_ref().map(fill).transpose()?,
         })
     }
 }
 
-impl Blocks {
+impl Matrices {
     pub(crate) fn data<'a>(&'a self, response: &'a [f64]) -> Data<'a> {
         let mut data = Data::new(self.location.matrix(), response);
         if let Some(offset) = &self.location.offset {

@@ -90,7 +90,7 @@ impl Formula {
     }
 
     pub(crate) fn error(&self, fault: Fault) -> Error {
-        Error::in_formula(&self.0.text, fault)
+        fault.in_formula(&self.0.text)
     }
 }
 
@@ -112,8 +112,7 @@ impl FromStr for Formula {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let (response, terms) =
-            parse::parse(text).map_err(|fault| Error::in_formula(text, fault))?;
+        let (response, terms) = parse::parse(text).map_err(|fault| fault.in_formula(text))?;
         let text = text.to_owned();
         Ok(Self(Arc::new(Parsed {
             text,

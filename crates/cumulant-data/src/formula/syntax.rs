@@ -34,6 +34,14 @@ impl Fault {
         let reason = reason.into();
         Self { span, reason }
     }
+
+    pub(super) fn in_formula(self, formula: &str) -> crate::Error {
+        crate::Error::Formula {
+            formula: formula.to_owned(),
+            span: self.span.start..self.span.end,
+            reason: self.reason,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -116,9 +116,9 @@ impl SavedModel {
 
         // Predicting no rows shows whether the coefficients go with the terms.
         let columns = vec![Inputs::UNUSED; recipe.columns.len()];
-        let blocks = recipe.fill(&Inputs { columns, rows: 0 }, &Rows::all(0))?;
+        let matrices = recipe.fill(&Inputs { columns, rows: 0 }, &Rows::all(0))?;
         predictor
-            .predict(blocks.data(&[]), PredictionKind::Link, 0.5)
+            .predict(matrices.data(&[]), PredictionKind::Link, 0.5)
             .map_err(damaged)?;
         Ok(Self { recipe, predictor })
     }

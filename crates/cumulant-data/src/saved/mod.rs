@@ -5,8 +5,8 @@ mod json;
 
 use cumulant::{Data, Fit, Prediction, PredictionKind, Predictor};
 
-use crate::design::layout::Block;
-use crate::design::recipe::{Blocks, Recipe};
+use crate::design::layout::DesignMatrix;
+use crate::design::recipe::{Matrices, Recipe};
 use crate::variable::input::{Input, Inputs, Kind};
 use crate::variable::rows::Rows;
 use crate::{Design, Error, Formula, Table};
@@ -42,7 +42,7 @@ pub struct SavedModel {
 
 /// A new table as a [`SavedModel`] sees it, with one row for each of the table's.
 #[derive(Clone, Debug)]
-pub struct NewRows(Blocks);
+pub struct NewRows(Matrices);
 
 impl NewRows {
     /// The rows to give to the model's [`predictor`](SavedModel::predictor). One that misses a value
@@ -153,16 +153,16 @@ impl SavedModel {
         }
 
         // Every row is filled, so that each keeps its place.
-        let mut blocks = self.recipe.fill(&inputs, &Rows::all(table.rows()))?;
+        let mut matrices = self.recipe.fill(&inputs, &Rows::all(table.rows()))?;
         if rows.len() < table.rows() {
-            for block in [&mut blocks.location]
+            for filled in [&mut matrices.location]
                 .into_iter()
-                .chain(&mut blocks.dispersion)
+                .chain(&mut matrices.dispersion)
             {
-                blank(block, &is_missing);
+                blank(filled, &is_missing);
             }
         }
-        Ok(NewRows(blocks))
+        Ok(NewRows(matrices))
     }
 
     fn columns(&self, is_wanted: impl Fn(Option<Kind>) -> bool) -> Vec<&str> {
@@ -197,11 +197,11 @@ fn input<'a>(table: &'a Table, name: &str, kind: Kind) -> Result<Input<'a>, Erro
 }
 
 /// Makes rows NaN, in the offset too, since the predictor ignores aliased columns.
-fn blank(block: &mut Block, is_missing: &[bool]) {
-    let offset = block
+fn blank(filled: &mut DesignMatrix, is_missing: &[bool]) {
+    let offset = filled
         .offset
         .get_or_insert_with(|| vec![0.0; is_missing.len()]);
-    for column in block
+    for column in filled
         .values
         .chunks_exact_mut(is_missing.len())
         .chain([&mut offset[..]])

@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::codec::{Codec, Stream, skip};
-use super::layout::{Block, Layout};
+use super::layout::{BlockPlace, Layout};
 use super::source::Source;
 use crate::Error;
 
@@ -50,7 +50,7 @@ impl Blocks {
     pub(crate) fn for_each_row(
         &mut self,
         layout: &Layout,
-        block: &Block,
+        block: &BlockPlace,
         request: &Request,
         mut visit: impl FnMut(usize, &[u8]),
     ) -> Result<(), Error> {
@@ -89,7 +89,7 @@ impl Blocks {
         &mut self,
         layout: &Layout,
         codec: &Codec,
-        block: &Block,
+        block: &BlockPlace,
         request: &Request,
     ) -> io::Result<&[u8]> {
         let open = match self.open.entry(block.index) {
@@ -114,7 +114,7 @@ impl Blocks {
         Ok(&open.bytes[(request.rows.start - open.rows.start) * layout.row_bytes..])
     }
 
-    fn undecodable(&self, block: &Block, cause: io::Error) -> Error {
+    fn undecodable(&self, block: &BlockPlace, cause: io::Error) -> Error {
         // A failure to read the file passes through the decoder inside an `io::Error`.
         cause.downcast::<Error>().unwrap_or_else(|cause| {
             let (row, column) = (block.rows.start, block.columns.start);
@@ -139,7 +139,12 @@ struct OpenBlock {
 
 impl OpenBlock {
     /// Decodes down to the end of `wanted`, and makes room by dropping the rows above it.
-    fn advance(&mut self, layout: &Layout, block: &Block, wanted: Range<usize>) -> io::Result<()> {
+    fn advance(
+        &mut self,
+        layout: &Layout,
+        block: &BlockPlace,
+        wanted: Range<usize>,
+    ) -> io::Result<()> {
         let row_bytes = layout.row_bytes;
         let length = |rows: usize| rows as u64 * row_bytes as u64;
         let Some(stream) = self.stream.as_mut().filter(|_| wanted.end > self.rows.end) else {

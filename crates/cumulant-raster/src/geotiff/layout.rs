@@ -59,7 +59,7 @@ pub(crate) struct Layout {
 }
 
 /// A block's place in the image and in the file.
-pub(crate) struct Block {
+pub(crate) struct BlockPlace {
     pub index: usize,
     pub plane: usize,
     pub rows: Range<usize>,
@@ -219,11 +219,11 @@ impl Layout {
         self.height.div_ceil(self.block_height)
     }
 
-    pub(crate) fn block(&self, index: usize) -> Block {
+    pub(crate) fn block(&self, index: usize) -> BlockPlace {
         let left = index % self.across() * self.block_width;
         let top = index / self.across() % self.down() * self.block_height;
         let offset = self.offsets[index];
-        Block {
+        BlockPlace {
             index,
             plane: index / self.across() / self.down(),
             rows: top..top.saturating_add(self.block_height).min(self.height),
@@ -238,7 +238,7 @@ impl Layout {
         plane: usize,
         rows: &Range<usize>,
         columns: &Range<usize>,
-    ) -> impl Iterator<Item = Block> {
+    ) -> impl Iterator<Item = BlockPlace> {
         let down = rows.start / self.block_height..rows.end.div_ceil(self.block_height);
         let across = columns.start / self.block_width..columns.end.div_ceil(self.block_width);
         down.flat_map(move |row| {

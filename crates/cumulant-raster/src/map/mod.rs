@@ -4,24 +4,25 @@ mod design;
 mod output;
 mod pace;
 mod plan;
+mod preview;
 mod report;
 mod sweep;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use cumulant::{Glm, Windows};
+use cumulant::{Glm, Windows, Work};
 use cumulant_data::{Formula, NumericFormula};
 
 use self::design::Design;
 pub use self::output::Output;
-pub(crate) use self::output::OutputBand;
+use self::output::OutputBand;
 use self::plan::{Footprint, Plan};
+use self::preview::Preview;
 pub use self::report::{MapReport, Progress};
 use self::sweep::{Sweep, Watcher};
 use crate::geotiff::{Compression, Writer, own_files};
 use crate::looks::Sample;
-use crate::preview::Preview;
 use crate::{Error, Scene};
 
 const DEFAULT_MEMORY: usize = 240_000_000;
@@ -140,8 +141,9 @@ impl Map {
     ///
     /// If the model, formula, window or outputs do not suit each other or the scene; if the
     /// [response is largely negative](Error::NegativeResponse); if an output
-    /// [is an input](Error::SameFile); or if a file cannot be read or written. No partial file is
-    /// left, and one that was at `output` stays as it was.
+    /// [is an input](Error::SameFile); if a file cannot be read or written; or if the model's
+    /// [hook](Glm::watch), which counts pixels, cancels the map. No partial file is left, and one
+    /// that was at `output` stays as it was.
     pub fn run(&self, scene: &mut Scene, output: impl AsRef<Path>) -> Result<MapReport, Error> {
         self.run_with_progress(scene, output, |_| ControlFlow::Continue(()))
     }
@@ -172,6 +174,8 @@ impl Map {
     ) -> Result<MapReport, Error> {
         let preparation = scene.preparation(&self.formula)?;
         let formula = NumericFormula::new(&self.formula, scene.names())?;
+        let pixels = scene.grid().width() as u64 * scene.grid().height() as u64;
+        let (model, meter) = self.model.metered(Work::Pixels, pixels);
         let bands = self.bands(&formula, scene.names().len())?;
         self.check_paths(scene, path)?;
 
@@ -183,10 +187,11 @@ impl Map {
             .map(|path| Preview::create(path, grid, &bands))
             .transpose()?;
         let writer = Writer::create(path, grid, &descriptions, self.compression)?;
-        let sample = Sample::new(&self.model, width, height);
+        let sample = Sample::new(&model, width, height);
         let footprint = Footprint::new(scene.names().len(), coefficients, bands.len());
         let sweep = Sweep {
-            model: &self.model,
+            model: &model,
+            meter,
             formula: &formula,
             preparation: &preparation,
             windows: self.windows(width),

@@ -7,17 +7,17 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use cumulant::{Glm, Status, Windows};
+use cumulant::{Glm, Meter, Status, Windows};
 use cumulant_data::NumericFormula;
 
 use super::design::Design;
 use super::output::OutputBand;
 use super::pace::Pace;
 use super::plan::{Plan, Strip};
+use super::preview::Preview;
 use super::report::Progress;
 use crate::geotiff::Writer;
 use crate::looks::Sample;
-use crate::preview::Preview;
 use crate::scene::{Feed, Preparation, Signs};
 use crate::{Error, Scene, lock};
 
@@ -26,6 +26,7 @@ pub(crate) type Watcher<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + 
 /// What all workers share, and none changes.
 pub(crate) struct Sweep<'a> {
     pub model: &'a Glm,
+    pub meter: Meter,
     pub formula: &'a NumericFormula,
     pub preparation: &'a Preparation,
     pub windows: Windows,
@@ -109,6 +110,7 @@ impl Sweep<'_> {
                 let statuses = self.fit_and_write(&step, &design, &mut outputs)?;
                 pace.learn(step.centres.len(), start.elapsed());
                 lock(tally).advance(&statuses)?;
+                self.meter.advance(statuses.iter().sum())?;
             }
         }
         Ok(())

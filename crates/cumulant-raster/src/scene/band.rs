@@ -79,3 +79,15 @@ impl FromStr for NamedBand {
         }
     }
 }
+
+impl FromStr for Values {
+    type Err = Error;
+
+    /// Parses a name in any case, so `dB` is accepted.
+    fn from_str(name: &str) -> Result<Self, Error> {
+        [Self::Amplitude, Self::Intensity, Self::Decibels, Self::Raw]
+            .into_iter()
+            .find(|values| values.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| Error::UnknownValues { name: name.into() })
+    }
+}

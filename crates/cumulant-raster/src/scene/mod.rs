@@ -10,7 +10,7 @@ mod symmetry;
 
 use std::path::Path;
 
-use cumulant::Glm;
+use cumulant::{Glm, Work};
 use cumulant_data::{Formula, Table};
 
 pub use self::band::NamedBand;
@@ -136,10 +136,12 @@ impl Scene {
         let preparation = self.preparation(formula)?;
         let planes = self.read_region(&preparation, region)?;
         let (width, height) = (region.columns().len(), region.rows().len());
-        let sample = Sample::new(model, width, height);
+        let (model, meter) = model.metered(Work::Pixels, (width * height) as u64);
+        let sample = Sample::new(&model, width, height);
         if let Some(band) = preparation.speckled_response() {
             sample.add(0..height, &planes[band]);
         }
+        meter.advance((width * height) as u64)?;
         Ok(sample.finish())
     }
 

@@ -9,7 +9,7 @@ pub use results::{Batch, Status};
 pub(crate) use runner::Runner;
 pub use window::{WindowFits, Windows};
 
-use crate::{Data, Error, Glm};
+use crate::{Data, Error, Glm, Matrix, Work};
 
 /// The problems that a thread takes at a time.
 const SHARE: usize = 256;
@@ -57,27 +57,18 @@ impl Glm {
         first_index: u64,
         problem: &(dyn Fn(usize) -> Data<'a> + Sync),
     ) -> Result<Batch, Error> {
-        let first = if count > 0 {
-            problem(0)
-        } else {
-            Data::without_response(crate::Matrix::empty(0))
-        };
+        let nothing = Data::without_response(Matrix::empty(0));
+        let first = if count > 0 { problem(0) } else { nothing };
         let likelihood = self.likelihood(first.z.is_some())?;
         let mut batch = Batch::new(likelihood, &first, count, 0)?;
+        let (model, meter) = self.metered(Work::Problems, count as u64);
+        let runner = || Runner::new(&model, likelihood, &meter);
         // Problems that are fitted one by one are slow enough to share out finely.
-        let share = if Runner::new(self, likelihood).uses_lanes(first.rows(), &first) {
-            SHARE
-        } else {
-            1 + count / 4096
-        };
+        let is_quick = runner().uses_lanes(first.rows(), &first);
+        let share = if is_quick { SHARE } else { 1 + count / 4096 };
         batch.fill(share, &|start, sheet| {
-            let mut runner = Runner::new(self, likelihood);
-            runner.fit_all(
-                &first,
-                first_index + start as u64,
-                &|offset| problem(start + offset),
-                sheet,
-            )
+            let own = |offset| problem(start + offset);
+            runner().fit_all(&first, first_index + start as u64, &own, sheet)
         })?;
         Ok(batch)
     }

@@ -1,13 +1,14 @@
 //! The results of a batch, one list for each quantity.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Mutex;
 
-use crate::fit::Estimate;
+use crate::algebra::vector::Vector;
+use crate::base::parallel::{self, lock};
 use crate::inference::Reference;
 use crate::likelihood::Likelihood;
-use crate::parallel::{self, lock};
-use crate::{Data, Error, Warning};
+use crate::{Data, Error, Estimate};
 
 /// The most numbers in a batch's results: 16 GB.
 const MAX_VALUES: usize = 1 << 31;
@@ -30,9 +31,9 @@ pub enum Status {
     CorrectionOutOfRange,
     /// 6: the data are not valid. A single fit says why.
     InvalidInput,
-    /// 7: it has an estimate on the [boundary](Warning::Boundary), or fits perfectly.
+    /// 7: it has an estimate on the [boundary](crate::Warning::Boundary), or fits perfectly.
     Boundary,
-    /// 8: it has an estimate, but for the coefficients of [aliased](Warning::Aliased) columns.
+    /// 8: it has an estimate, but for the coefficients of [aliased](crate::Warning::Aliased) columns.
     Aliased,
 }
 
@@ -73,13 +74,10 @@ impl Status {
     }
 
     fn of_estimate(estimate: &Estimate) -> Self {
-        let has = |kind: fn(&Warning) -> bool| estimate.warnings.iter().any(kind);
-        if estimate.is_perfect() || has(|warning| matches!(warning, Warning::Boundary { .. })) {
-            Self::Boundary
-        } else if has(|warning| matches!(warning, Warning::Aliased { .. })) {
-            Self::Aliased
-        } else {
-            Self::Fitted
+        match estimate.is_perfect() || estimate.is_on_boundary() {
+            true => Self::Boundary,
+            false if estimate.has_aliased() => Self::Aliased,
+            false => Self::Fitted,
         }
     }
 }
@@ -164,11 +162,8 @@ impl Batch {
         share: usize,
         work: &(dyn Fn(usize, &mut Sheet<'_>) -> Result<(), Error> + Sync),
     ) -> Result<(), Error> {
-        let mut planes: Vec<_> = self
-            .values
-            .chunks_mut(self.statuses.len().max(1))
-            .map(|plane| plane.chunks_mut(share))
-            .collect();
+        let planes = self.values.chunks_mut(self.statuses.len().max(1));
+        let mut planes: Vec<_> = planes.map(|plane| plane.chunks_mut(share)).collect();
         let sheet = |statuses| {
             Mutex::new(Sheet {
                 layout: self.layout,
@@ -177,11 +172,8 @@ impl Batch {
             })
         };
         let sheets: Vec<_> = self.statuses.chunks_mut(share).map(sheet).collect();
-        parallel::map(sheets.len(), |index| {
-            work(index * share, &mut lock(&sheets[index]))
-        })
-        .into_iter()
-        .collect()
+        let fill = |index: usize| work(index * share, &mut lock(&sheets[index]));
+        parallel::map(sheets.len(), fill).into_iter().collect()
     }
 
     fn plane(&self, index: usize) -> &[f64] {
@@ -204,46 +196,35 @@ impl Batch {
 
     /// Each problem's estimate of coefficient `k`; empty if there is no such coefficient.
     pub fn coefficients(&self, k: usize) -> &[f64] {
-        if k < self.layout.coefficients {
-            self.plane(k)
-        } else {
-            &[]
+        match k < self.layout.coefficients {
+            true => self.plane(k),
+            false => &[],
         }
     }
 
     /// The standard errors of [`coefficients`](Self::coefficients).
     pub fn std_errors(&self, k: usize) -> &[f64] {
-        if k < self.layout.coefficients {
-            self.plane(self.layout.std_error(k))
-        } else {
-            &[]
+        match k < self.layout.coefficients {
+            true => self.plane(self.layout.std_error(k)),
+            false => &[],
         }
     }
 
     /// The two-sided p-values of Wald's test that coefficient `k` is zero.
     pub fn p_values(&self, k: usize) -> Vec<f64> {
-        let pairs = self
-            .coefficients(k)
-            .iter()
-            .zip(self.std_errors(k))
-            .enumerate();
-        pairs
-            .map(|(problem, (estimate, error))| self.reference(problem).two_sided(estimate / error))
-            .collect()
+        let (estimates, errors) = (self.coefficients(k), self.std_errors(k));
+        let p_value = |at: usize| self.reference(at).two_sided(estimates[at] / errors[at]);
+        (0..estimates.len()).map(p_value).collect()
     }
 
     /// Each problem's [`Fit::dispersion`](crate::Fit::dispersion), if the model has a constant one.
     pub fn dispersions(&self) -> Option<&[f64]> {
-        self.layout
-            .has_dispersion
-            .then(|| self.plane(self.layout.dispersion()))
+        (self.layout.has_dispersion).then(|| self.plane(self.layout.dispersion()))
     }
 
     pub(crate) fn reference(&self, problem: usize) -> Reference {
-        let degrees = self
-            .layout
-            .has_dispersion
-            .then(|| self.plane(self.layout.t_degrees())[problem]);
+        let degrees =
+            (self.layout.has_dispersion).then(|| self.plane(self.layout.t_degrees())[problem]);
         Reference(degrees.filter(|degrees| !degrees.is_nan()))
     }
 }
@@ -257,11 +238,24 @@ pub(super) struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
+    /// Writes the first lanes of `values` to the problems `at`.
+    #[inline(always)]
+    pub(super) fn put<const L: usize>(
+        &mut self,
+        plane: usize,
+        at: &Range<usize>,
+        values: Vector<L>,
+    ) {
+        let out = &mut self.planes[plane][at.clone()];
+        match out.first_chunk_mut() {
+            Some(whole) => *whole = values.0,
+            None => out.copy_from_slice(&values.0[..at.len()]),
+        }
+    }
+
     pub(super) fn fail(&mut self, at: usize, status: Status) {
         self.statuses[at] = status;
-        self.planes
-            .iter_mut()
-            .for_each(|plane| plane[at] = f64::NAN);
+        self.planes.iter_mut().for_each(|it| it[at] = f64::NAN);
     }
 
     /// Writes what the general solver found, and hands back an estimate.
@@ -280,11 +274,8 @@ impl Sheet<'_> {
         self.statuses[at] = Status::of_estimate(&estimate);
         let dispersion =
             [estimate.dispersion, estimate.t_degrees].map(|value| value.unwrap_or(f64::NAN));
-        let values = estimate
-            .reported
-            .iter()
-            .chain(&estimate.std_errors)
-            .chain(&dispersion);
+        let values = estimate.reported.iter().chain(&estimate.std_errors);
+        let values = values.chain(&dispersion);
         for (plane, value) in self.planes[..self.layout.extra(0)].iter_mut().zip(values) {
             plane[at] = *value;
         }

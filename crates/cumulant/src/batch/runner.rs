@@ -1,13 +1,15 @@
 //! One thread's way through a batch: groups in the lanes, and the rest by the general solver.
 
+use std::ops::Range;
+
 use cumulant_core::block::vectorised;
 
 use super::results::{Sheet, Status};
-use crate::estimator::{self, Method};
-use crate::fit::{Estimate, uses_pearson};
-use crate::lanes::{Accuracy, Lanes, Mask, Plane, Vector};
+use crate::algebra::vector::{Mask, Vector};
+use crate::lanes::{Accuracy, Lanes, Plane};
 use crate::likelihood::Likelihood;
-use crate::{Data, Error, Glm};
+use crate::rules::{Method, uses_pearson};
+use crate::{Data, Error, Glm, Meter};
 
 /// Two of the widest vectors, so that one's latency hides behind the other's.
 pub(super) const LANES: usize = 16;
@@ -16,16 +18,18 @@ pub(super) const LANES: usize = 16;
 pub(crate) struct Runner<'a> {
     pub(super) model: &'a Glm,
     pub(super) likelihood: &'a Likelihood,
+    pub(super) meter: &'a Meter,
     method: Option<Method>,
     lanes: Option<Box<Lanes<LANES>>>,
 }
 
 impl<'a> Runner<'a> {
-    pub(crate) fn new(model: &'a Glm, likelihood: &'a Likelihood) -> Self {
+    pub(crate) fn new(model: &'a Glm, likelihood: &'a Likelihood, meter: &'a Meter) -> Self {
         Self {
             model,
             likelihood,
-            method: Method::of(model),
+            meter,
+            method: model.lane_method(),
             lanes: None,
         }
     }
@@ -42,10 +46,6 @@ impl<'a> Runner<'a> {
 
     pub(super) fn lanes(&mut self) -> &mut Lanes<LANES> {
         self.lanes.get_or_insert_with(Lanes::new)
-    }
-
-    pub(super) fn fit_alone(&self, data: Data<'_>, index: u64) -> Result<Estimate, Error> {
-        estimator::estimate(self.model, data, index)
     }
 
     /// Fills `sheet`, whose problems must have the columns of `first`.
@@ -78,38 +78,35 @@ impl<'a> Runner<'a> {
             let mut solved = Mask::NONE;
             if !group.is_empty() {
                 self.lanes().panel.load(likelihood, &group);
-                solved = self.solve_group(first.z.is_some(), sheet, start, group.len());
+                solved = self.solve_group(first.z.is_some(), sheet, start..start + group.len());
             }
             for (lane, at) in (0..LANES).zip(start..count) {
                 match places[lane] {
                     Place::Invalid => sheet.fail(at, Status::InvalidInput),
                     Place::Lane if solved.get(lane) => {}
-                    _ => drop(
-                        sheet.write(at, self.fit_alone(problem(at), first_index + at as u64))?,
-                    ),
+                    _ => {
+                        let estimate = self.model.estimate(problem(at), first_index + at as u64);
+                        sheet.write(at, estimate)?;
+                    }
                 }
             }
+            self.meter.advance(LANES.min(count - start) as u64)?;
         }
         Ok(())
     }
 
-    /// Solves the problems in the panel, and writes the first `count` from `start` on. Returns the
+    /// Solves the problems in the panel, and writes the first of them `at` these places. Returns the
     /// lanes whose results stand; the caller writes over the others.
     pub(super) fn solve_group(
         &mut self,
-        dispersion_varies: bool,
+        varies: bool,
         sheet: &mut Sheet<'_>,
-        start: usize,
-        count: usize,
+        at: Range<usize>,
     ) -> Mask<LANES> {
         let (likelihood, Some(method)) = (self.likelihood, self.method) else {
             return Mask::NONE;
         };
-        let is_pearson = uses_pearson(
-            likelihood,
-            dispersion_varies,
-            method == Method::MaximumLikelihood,
-        );
+        let is_pearson = uses_pearson(likelihood, varies, method == Method::MaximumLikelihood);
         let lanes = self.lanes();
         lanes.orthonormalise(Accuracy::Batch);
         let mut solved = lanes.solve(likelihood, method);
@@ -117,7 +114,7 @@ impl<'a> Runner<'a> {
             solved &= lanes.find_covariance(likelihood, is_pearson);
             vectorised(
                 #[inline(always)]
-                || write_group(lanes, likelihood, is_pearson, sheet, start, count),
+                || write_group(lanes, likelihood, is_pearson, sheet, &at),
             );
         }
         solved
@@ -132,41 +129,38 @@ impl<'a> Runner<'a> {
             self.lanes().panel.load(likelihood, &[*data]);
             self.lanes().orthonormalise(Accuracy::Batch);
         }
-        let (mut refits, mut coefficients) = (
-            Vec::with_capacity(responses.len() / data.rows() * count),
-            Vec::new(),
-        );
+        let mut refits = Vec::with_capacity(responses.len() / data.rows() * count);
+        let mut coefficients = Vec::new();
         for group in responses.chunks(LANES * data.rows()) {
-            let mut solved = Mask::NONE;
+            let (mut solved, samples) = (Mask::NONE, group.chunks(data.rows()).enumerate());
             if let Some(method) =
                 method.filter(|_| family.supports_all(group) || data.weights.is_some())
             {
                 let lanes = self.lanes();
-                for (lane, y) in group.chunks(data.rows()).enumerate() {
-                    lanes
-                        .panel
-                        .set_lane(Plane::Response, lane, y.iter().copied());
+                for (lane, y) in samples.clone() {
+                    (lanes.panel).set_lane(Plane::Response, lane, y.iter().copied());
                 }
                 lanes.panel.find_targets(likelihood);
                 solved = lanes.solve(likelihood, method);
                 coefficients.clear();
                 coefficients.extend((0..count).map(|k| lanes.coefficient(k)));
             }
-            for (lane, y) in group.chunks(data.rows()).enumerate() {
+            for (lane, y) in samples.clone() {
                 if solved.get(lane) {
                     refits.extend(coefficients.iter().map(|coefficient| coefficient.0[lane]));
                 } else if data.response(y).check_response(family).is_ok() {
-                    match self.fit_alone(data.response(y), 0) {
-                        Ok(estimate)
-                            if estimate.coefficients.iter().all(|value| value.is_finite()) =>
-                        {
-                            refits.extend(estimate.coefficients)
-                        }
+                    match self
+                        .model
+                        .estimate(data.response(y), 0)
+                        .map(|it| it.coefficients)
+                    {
+                        Ok(refit) if refit.iter().all(|it| it.is_finite()) => refits.extend(refit),
                         Err(error) if !error.is_no_estimate() => return Err(error),
                         _ => {}
                     }
                 }
             }
+            self.meter.advance(samples.len() as u64)?;
         }
         Ok(refits)
     }
@@ -180,80 +174,35 @@ enum Place {
     Invalid,
 }
 
-/// Writes the first `count` lanes of `values` from `start` on.
-#[inline(always)]
-pub(super) fn put(plane: &mut [f64], start: usize, count: usize, values: Vector<LANES>) {
-    match plane[start..start + count].first_chunk_mut() {
-        Some(whole) => *whole = values.0,
-        None => plane[start..start + count].copy_from_slice(&values.0[..count]),
-    }
-}
-
 #[inline(always)]
 fn write_group(
     lanes: &Lanes<LANES>,
     likelihood: &Likelihood,
     is_pearson: bool,
     sheet: &mut Sheet<'_>,
-    start: usize,
-    count: usize,
+    at: &Range<usize>,
 ) {
     let (layout, unknown) = (sheet.layout, Vector::all(f64::NAN));
-    let (degrees, ratio) = if is_pearson {
-        lanes.pearson()
-    } else {
-        (unknown, Vector::ONE)
-    };
-    let mut has_aliased = Mask::NONE;
+    let (pearson, mut has_aliased) = (is_pearson.then(|| lanes.pearson()), Mask::NONE);
     for k in 0..layout.coefficients {
         // With Pearson's dispersion, the last coefficient is the fitted one's.
-        let variance = if k + 1 < layout.coefficients {
-            lanes.variance(k) * ratio
-        } else {
-            lanes.variance(k)
-        };
-        let is_aliased = lanes.is_aliased(k);
-        put(
-            sheet.planes[k],
-            start,
-            count,
-            is_aliased.select(unknown, lanes.coefficient(k)),
-        );
-        put(
-            sheet.planes[layout.std_error(k)],
-            start,
-            count,
-            is_aliased.select(unknown, variance.sqrt()),
-        );
+        let rescaling = pearson.map_or(Vector::ONE, |it| it.rescaling(k, layout.coefficients - 1));
+        let (error, is_aliased) = ((lanes.variance(k) * rescaling).sqrt(), lanes.is_aliased(k));
+        sheet.put(k, at, is_aliased.select(unknown, lanes.coefficient(k)));
+        sheet.put(layout.std_error(k), at, is_aliased.select(unknown, error));
         has_aliased = has_aliased | is_aliased;
     }
-    for (lane, status) in sheet.statuses[start..start + count]
-        .iter_mut()
-        .enumerate()
-        .take(LANES)
-    {
-        *status = if has_aliased.get(lane) {
-            Status::Aliased
-        } else {
-            Status::Fitted
-        };
+    for (lane, status) in (0..LANES).zip(&mut sheet.statuses[at.clone()]) {
+        *status = [Status::Fitted, Status::Aliased][usize::from(has_aliased.get(lane))];
     }
     if layout.has_dispersion {
+        let etas = lanes.coefficient(layout.coefficients - 1).0;
         let fitted = match likelihood.scales.get(1) {
-            Some(scale) => Vector(
-                lanes
-                    .coefficient(layout.coefficients - 1)
-                    .0
-                    .map(|eta| scale.parameter(eta)),
-            ),
+            Some(scale) => Vector(etas.map(|eta| scale.parameter(eta))),
             None => Vector::all(likelihood.known_dispersion.unwrap_or(f64::NAN)),
         };
-        put(
-            sheet.planes[layout.dispersion()],
-            start,
-            count,
-            fitted * ratio,
-        );
-        put(sheet.planes[layout.t_degrees()], start, count, degrees);
+        let (ratio, degrees) = pearson.map_or((Vector::ONE, unknown), |it| (it.ratio, it.degrees));
+        sheet.put(layout.dispersion(), at, fitted * ratio);
+        sheet.put(layout.t_degrees(), at, degrees);
     }
 }

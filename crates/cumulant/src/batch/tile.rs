@@ -1,12 +1,14 @@
 //! A padded piece of an image, from which neighbouring windows load as whole vectors.
 
+use std::iter::zip;
 use std::ops::Range;
 
 use cumulant_core::block::vectorised;
 
 use super::runner::LANES;
 use crate::Data;
-use crate::lanes::{Lanes, Plane, Shape, next_row};
+use crate::algebra::vector::next_row;
+use crate::lanes::{Lanes, PanelShape, Plane};
 use crate::likelihood::Likelihood;
 
 /// The pixels within a window's reach of some centres. Those that are missing or past the image's
@@ -33,7 +35,8 @@ impl<'a> Tile<'a> {
         width: usize,
         side: usize,
     ) -> Self {
-        let planes = vec![Vec::new(); Plane::Column(Shape::of(likelihood, &pixels).size()).index()];
+        let planes =
+            vec![Vec::new(); Plane::Column(PanelShape::of(likelihood, &pixels).size()).index()];
         Self {
             likelihood,
             pixels,
@@ -46,22 +49,17 @@ impl<'a> Tile<'a> {
         }
     }
 
-    fn shape(&self, has_multiplier: bool) -> Shape {
-        let mut shape = Shape::of(self.likelihood, &self.pixels);
-        (shape.rows, shape.has_multiplier) = (
-            self.side * self.side,
-            shape.has_multiplier || has_multiplier,
-        );
+    fn shape(&self, has_multiplier: bool) -> PanelShape {
+        let mut shape = PanelShape::of(self.likelihood, &self.pixels);
+        shape.rows = self.side * self.side;
+        shape.has_multiplier |= has_multiplier;
         shape
     }
 
     /// Takes in the windows of these centres.
     pub(super) fn cover(&mut self, rows: &Range<usize>, columns: &Range<usize>) {
-        let (reach, height, shape) = (
-            self.side / 2,
-            self.pixels.rows() / self.width,
-            self.shape(true),
-        );
+        let (reach, shape) = (self.side / 2, self.shape(true));
+        let height = self.pixels.rows() / self.width;
         self.origin = (rows.start, columns.start);
         self.stride = columns.len().next_multiple_of(LANES) + 2 * reach;
         let (stride, len) = (self.stride, self.stride * (rows.len() + 2 * reach));
@@ -75,12 +73,8 @@ impl<'a> Tile<'a> {
                     Some(row) => {
                         let (before, rest) = values.split_at_mut(margin);
                         let (own, after) = rest.split_at_mut(inside.len());
-                        plane.read(
-                            self.likelihood,
-                            &self.pixels,
-                            row * self.width + inside.start,
-                            own,
-                        );
+                        let start = row * self.width + inside.start;
+                        plane.read(self.likelihood, &self.pixels, start, own);
                         before.fill(plane.padding());
                         after.fill(plane.padding());
                     }
@@ -95,26 +89,18 @@ impl<'a> Tile<'a> {
     }
 
     #[inline(always)]
-    fn leave_out_missing(&mut self, shape: Shape) {
+    fn leave_out_missing(&mut self, shape: PanelShape) {
         let mut multipliers = std::mem::take(&mut self.planes[Plane::Multiplier.index()]);
         let support = self.likelihood.family.support();
-        for (multiplier, &y) in multipliers
-            .iter_mut()
-            .zip(&self.planes[Plane::Response.index()])
-        {
-            *multiplier = if support.contains(y) & multiplier.is_finite() {
-                *multiplier
-            } else {
-                0.0
-            };
+        for (multiplier, &y) in zip(&mut multipliers, &self.planes[Plane::Response.index()]) {
+            let is_valid = support.contains(y) & multiplier.is_finite();
+            *multiplier = if is_valid { *multiplier } else { 0.0 };
         }
         shape.each_plane(
             #[inline(always)]
             |plane| {
                 if !matches!(plane, Plane::Response | Plane::Target) {
-                    for (multiplier, value) in
-                        multipliers.iter_mut().zip(&self.planes[plane.index()])
-                    {
+                    for (multiplier, value) in zip(&mut multipliers, &self.planes[plane.index()]) {
                         *multiplier = if value.is_finite() { *multiplier } else { 0.0 };
                     }
                 }
@@ -138,9 +124,7 @@ impl<'a> Tile<'a> {
                 #[inline(always)]
                 |plane| {
                     let padding = plane.padding();
-                    for (value, &multiplier) in
-                        self.planes[plane.index()].iter_mut().zip(&multipliers)
-                    {
+                    for (value, &multiplier) in zip(&mut self.planes[plane.index()], &multipliers) {
                         *value = if multiplier == 0.0 { padding } else { *value };
                     }
                 },
@@ -191,14 +175,9 @@ impl<'a> Tile<'a> {
 
     /// The image's pixels that the window of this centre uses, the centre first.
     pub(super) fn window(&self, row: usize, column: usize) -> Vec<usize> {
-        let (corner, reach, area) = (
-            self.corner(row, column),
-            self.side / 2,
-            self.side * self.side,
-        );
-        let offsets = (0..area)
-            .map(|at| (at + area / 2) % area)
-            .map(|at| (at / self.side, at % self.side));
+        let (corner, side) = (self.corner(row, column), self.side);
+        let (reach, area) = (side / 2, side * side);
+        let offsets = (area / 2..area / 2 + area).map(|at| (at % area / side, at % side));
         let is_used = |&(down, across): &(usize, usize)| {
             self.planes[Plane::Multiplier.index()][corner + down * self.stride + across] > 0.0
         };

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::results::{Batch, Sheet, Status};
-use super::runner::{LANES, Runner, put};
+use super::runner::{LANES, Runner};
 use super::tile::Tile;
+use crate::algebra::vector::Mask;
 use crate::data::Subset;
-use crate::lanes::Mask;
-use crate::{Data, Error, Fit, Glm, Input};
+use crate::{Data, Error, Fit, Glm, Input, Work};
 
 /// The longest side of a window.
 const MAX_SIDE: usize = 255;
@@ -88,27 +88,17 @@ impl Windows {
         }
         pixels.check_shape()?;
         Error::check_size("responses", pixels.rows(), pixels.y.len())?;
-        if width == 0 || !pixels.rows().is_multiple_of(width) {
-            return Err(Error::invalid_request(format!(
-                "{} pixels do not make whole rows of {width}",
-                pixels.rows()
-            )));
-        } else if pixels.frequencies.is_some() {
-            return Err(Error::invalid_request(
-                "pixels have no frequencies; give weights instead",
-            ));
-        } else if let Some((row, &value)) = pixels
-            .weights
-            .unwrap_or_default()
-            .iter()
-            .enumerate()
-            .find(|(_, weight)| **weight < 0.0)
-        {
-            return Err(Error::InvalidWeight {
-                input: Input::Weight,
-                row,
-                value,
-            });
+        let (count, weights) = (pixels.rows(), pixels.weights.unwrap_or_default());
+        let is_ragged = width == 0 || !count.is_multiple_of(width);
+        Error::refuse_if(
+            is_ragged,
+            format_args!("{count} pixels do not make whole rows of {width}"),
+        )?;
+        let reason = "pixels have no frequencies; give weights instead";
+        Error::refuse_if(pixels.frequencies.is_some(), reason)?;
+        if let Some(row) = weights.iter().position(|&weight| weight < 0.0) {
+            let (input, value) = (Input::Weight, weights[row]);
+            return Err(Error::InvalidWeight { input, row, value });
         }
         let height = pixels.rows() / width;
         match self.rows.clone().unwrap_or(0..height) {
@@ -141,9 +131,7 @@ impl WindowFits {
 
     /// Each window's root mean square residual, [if it was asked for](Windows::rmse).
     pub fn rmse(&self) -> Option<&[f64]> {
-        self.windows
-            .wants_rmse
-            .then(|| self.batch.extra(usize::from(self.windows.wants_mean)))
+        (self.windows.wants_rmse).then(|| self.batch.extra(self.windows.wants_mean.into()))
     }
 }
 
@@ -180,49 +168,46 @@ impl Glm {
         let likelihood = self.likelihood(pixels.z.is_some())?;
         let extras = usize::from(windows.wants_mean) + usize::from(windows.wants_rmse);
         let mut batch = Batch::new(likelihood, &pixels, rows.len() * width, extras)?;
+        let (model, meter) = self.metered(Work::Pixels, (rows.len() * width) as u64);
+        let runner = || Runner::new(&model, likelihood, &meter);
         // A short tile is mostly margin, which matters only where the fits are quick.
-        let is_quick = Runner::new(self, likelihood).uses_lanes(windows.side.pow(2), &pixels);
+        let is_quick = runner().uses_lanes(windows.side.pow(2), &pixels);
         let band = (rows.len() / LEAST_SHARES).clamp(if is_quick { 8 } else { 1 }, TILE.0);
         batch.fill(band * width, &|start, sheet| {
             let top = rows.start + start / width;
-            let (runner, tile) = (
-                Runner::new(self, likelihood),
-                Tile::new(likelihood, pixels, width, windows.side),
-            );
-            Sweep {
-                runner,
-                tile,
+            let mut band_fitter = BandFitter {
+                runner: runner(),
+                tile: Tile::new(likelihood, pixels, width, windows.side),
                 pixels,
                 windows,
-            }
-            .fit_band(top..rows.end.min(top + band), sheet)
+            };
+            band_fitter.fit(top..rows.end.min(top + band), sheet)
         })?;
-        Ok(WindowFits {
-            batch,
-            windows: windows.clone(),
-        })
+        let windows = windows.clone();
+        Ok(WindowFits { batch, windows })
     }
 }
 
+/// A row and a column.
+type Pixel = (usize, usize);
+
 /// One thread's way across a band of rows.
-struct Sweep<'a> {
+struct BandFitter<'a> {
     runner: Runner<'a>,
     tile: Tile<'a>,
     pixels: Data<'a>,
     windows: &'a Windows,
 }
 
-impl Sweep<'_> {
-    fn fit_band(&mut self, rows: Range<usize>, sheet: &mut Sheet<'_>) -> Result<(), Error> {
+impl BandFitter<'_> {
+    fn fit(&mut self, rows: Range<usize>, sheet: &mut Sheet<'_>) -> Result<(), Error> {
         let width = self.windows.width;
-        for columns in (0..width)
-            .step_by(TILE.1)
-            .map(|left| left..width.min(left + TILE.1))
-        {
+        for left in (0..width).step_by(TILE.1) {
+            let columns = left..width.min(left + TILE.1);
             self.tile.cover(&rows, &columns);
             for row in rows.clone() {
                 for column in columns.clone().step_by(LANES) {
-                    self.fit_group(row, column, sheet, (row - rows.start) * width + column)?;
+                    self.fit_group((row, column), sheet, (row - rows.start) * width + column)?;
                 }
             }
         }
@@ -232,70 +217,54 @@ impl Sweep<'_> {
     /// Fits the windows of up to `LANES` centres from this one on, whose results begin at `start`.
     fn fit_group(
         &mut self,
-        row: usize,
-        column: usize,
+        (row, column): Pixel,
         sheet: &mut Sheet<'_>,
         start: usize,
     ) -> Result<(), Error> {
-        let count = LANES.min(self.windows.width - column);
-        let has_centre = self
-            .tile
-            .centres(row, column)
-            .iter()
-            .any(|&multiplier| multiplier > 0.0);
-        let mut solved = Mask::NONE;
-        if has_centre
-            && self
-                .runner
-                .uses_lanes(self.windows.side.pow(2), &self.pixels)
-        {
+        let (at, mut solved) = (
+            start..start + LANES.min(self.windows.width - column),
+            Mask::NONE,
+        );
+        let has_centre = self.tile.centres(row, column).iter().any(|&it| it > 0.0);
+        if has_centre && (self.runner).uses_lanes(self.windows.side.pow(2), &self.pixels) {
             self.tile.load(row, column, self.runner.lanes());
-            solved = self
-                .runner
-                .solve_group(self.pixels.z.is_some(), sheet, start, count);
-            self.write_extras(sheet, start, count);
+            solved = (self.runner).solve_group(self.pixels.z.is_some(), sheet, at.clone());
+            self.write_extras(sheet, &at);
         }
-        for (lane, &multiplier) in self.tile.centres(row, column)[..count].iter().enumerate() {
+        for (lane, &multiplier) in (0..at.len()).zip(self.tile.centres(row, column)) {
             if multiplier == 0.0 {
                 sheet.fail(start + lane, Status::Missing);
             } else if !solved.get(lane) {
-                self.fit_alone(row, column + lane, sheet, start + lane)?;
+                self.fit_alone((row, column + lane), sheet, start + lane)?;
             }
         }
-        Ok(())
+        self.runner.meter.advance(at.len() as u64)
     }
 
-    fn write_extras(&mut self, sheet: &mut Sheet<'_>, start: usize, count: usize) {
+    fn write_extras(&mut self, sheet: &mut Sheet<'_>, at: &Range<usize>) {
         let (likelihood, layout, windows) = (self.runner.likelihood, sheet.layout, self.windows);
         if windows.wants_mean {
-            put(
-                sheet.planes[layout.extra(0)],
-                start,
-                count,
-                self.runner
-                    .lanes()
-                    .mean(likelihood, windows.side.pow(2) / 2),
-            );
+            let mean = (self.runner.lanes()).mean(likelihood, windows.side.pow(2) / 2);
+            sheet.put(layout.extra(0), at, mean);
         }
         if windows.wants_rmse {
-            put(
-                sheet.planes[layout.extra(usize::from(windows.wants_mean))],
-                start,
-                count,
-                self.runner.lanes().rmse(likelihood),
-            );
+            let rmse = self.runner.lanes().rmse(likelihood);
+            sheet.put(layout.extra(windows.wants_mean.into()), at, rmse);
         }
     }
 
     #[cold]
     fn fit_alone(
         &self,
-        row: usize,
-        column: usize,
+        (row, column): Pixel,
         sheet: &mut Sheet<'_>,
         at: usize,
     ) -> Result<(), Error> {
-        let (window, windows) = (self.tile.window(row, column), self.windows);
+        let (window, windows, model) = (
+            self.tile.window(row, column),
+            self.windows,
+            self.runner.model,
+        );
         if window.len() <= self.pixels.x.columns() {
             sheet.fail(at, Status::TooFewRows);
             return Ok(());
@@ -305,23 +274,14 @@ impl Sweep<'_> {
             .wrapping_add(row as u64)
             .wrapping_mul(windows.width as u64)
             .wrapping_add(column as u64);
-        let Some(estimate) = sheet.write(at, self.runner.fit_alone(subset.data(), index))? else {
+        let Some(estimate) = sheet.write(at, model.estimate(subset.data(), index))? else {
             return Ok(());
         };
-        let fit = Fit::new(
-            self.runner.model.clone(),
-            subset.data(),
-            Cow::Owned(estimate),
-        );
-        let mean = windows
-            .wants_mean
-            .then(|| fit.fitted().map_or(f64::NAN, |means| means[0]));
+        let fit = Fit::new(model.clone(), subset.data(), Cow::Owned(estimate));
+        let mean = (windows.wants_mean).then(|| fit.fitted().map_or(f64::NAN, |means| means[0]));
         let rmse = windows.wants_rmse.then(|| fit.rmse().unwrap_or(f64::NAN));
-        for (plane, value) in sheet.planes[sheet.layout.extra(0)..]
-            .iter_mut()
-            .zip(mean.into_iter().chain(rmse))
-        {
-            plane[at] = value;
+        for (plane, value) in (sheet.layout.extra(0)..).zip(mean.into_iter().chain(rmse)) {
+            sheet.planes[plane][at] = value;
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Data made from other data: fewer columns, or chosen rows.
 
-use faer::Mat;
+use faer::{Mat, MatRef};
 
 use crate::Data;
 
@@ -16,9 +16,7 @@ pub(crate) struct Reduced<'a> {
 impl<'a> Reduced<'a> {
     pub(crate) fn new(whole: Data<'a>, predictor: usize, dropped: &[usize]) -> Self {
         let source = whole.matrix(predictor);
-        let kept: Vec<usize> = (0..source.ncols())
-            .filter(|column| !dropped.contains(column))
-            .collect();
+        let kept = Vec::from_iter((0..source.ncols()).filter(|it| !dropped.contains(it)));
         let matrix = Mat::from_fn(source.nrows(), kept.len(), |row, j| source[(row, kept[j])]);
         Self {
             whole,
@@ -30,10 +28,8 @@ impl<'a> Reduced<'a> {
 
     /// Holds the coefficient of a dropped column at `value` rather than at zero.
     pub(crate) fn hold(&mut self, column: usize, value: f64) {
-        let (source, offset) = (
-            self.whole.matrix(self.predictor),
-            self.whole.offsets[self.predictor],
-        );
+        let source = self.whole.matrix(self.predictor);
+        let offset = self.whole.offsets[self.predictor];
         let term =
             |row: usize| offset.map_or(0.0, |offset| offset[row]) + value * source[(row, column)];
         self.offset = Some((0..source.nrows()).map(term).collect());
@@ -56,7 +52,7 @@ impl<'a> Reduced<'a> {
 pub(crate) struct Subset {
     x: Mat<f64>,
     z: Option<Mat<f64>>,
-    y: Vec<f64>,
+    y: Option<Vec<f64>>,
     offsets: [Option<Vec<f64>>; 2],
     weights: Option<Vec<f64>>,
     frequencies: Option<Vec<f64>>,
@@ -64,20 +60,13 @@ pub(crate) struct Subset {
 
 impl Subset {
     pub(crate) fn new(whole: &Data<'_>, rows: &[usize]) -> Self {
-        let matrix = |a: usize| {
-            Mat::from_fn(rows.len(), whole.matrix(a).ncols(), |i, j| {
-                whole.matrix(a)[(rows[i], j)]
-            })
-        };
+        let matrix =
+            |x: MatRef<'_, f64>| Mat::from_fn(rows.len(), x.ncols(), |i, j| x[(rows[i], j)]);
         let vector = |all: &[f64]| rows.iter().map(|&row| all[row]).collect();
         Self {
-            x: matrix(0),
-            z: whole.z.map(|_| matrix(1)),
-            y: if whole.y.is_empty() {
-                Vec::new()
-            } else {
-                vector(whole.y)
-            },
+            x: matrix(whole.x.view()),
+            z: whole.z.map(|z| matrix(z.view())),
+            y: Some(whole.y).filter(|y| !y.is_empty()).map(vector),
             offsets: whole.offsets.map(|offset| offset.map(vector)),
             weights: whole.weights.map(vector),
             frequencies: whole.frequencies.map(vector),
@@ -90,7 +79,7 @@ impl Subset {
             offsets: self.offsets.each_ref().map(Option::as_deref),
             weights: self.weights.as_deref(),
             frequencies: self.frequencies.as_deref(),
-            ..Data::new(&self.x, &self.y)
+            ..Data::new(&self.x, self.y.as_deref().unwrap_or_default())
         }
     }
 }

@@ -1,16 +1,18 @@
-//! The borrowed inputs of a fit, and their checks.
+//! The borrowed inputs of a fit.
 
+mod checks;
 mod derived;
+mod matrix;
+mod names;
 mod resampled;
+mod row_parameters;
 
 pub(crate) use derived::{Reduced, Subset};
 use faer::MatRef;
+pub use matrix::Matrix;
+pub use names::Names;
 pub(crate) use resampled::Resampled;
-
-use crate::{AnyFamily, Error, Input, Matrix, Names};
-
-/// The most coefficients in a model. Its information matrix then takes 800 MB.
-const MAX_COEFFICIENTS: usize = 10_000;
+pub(crate) use row_parameters::{Row, RowParameters};
 
 /// The borrowed inputs of a fit: a design matrix, a response, and optional weights and offsets.
 ///
@@ -153,14 +155,8 @@ impl<'a> Data<'a> {
 
     /// The number of coefficients in the location, and in an estimated dispersion.
     pub(crate) fn columns(&self, predictors: usize) -> [usize; 2] {
-        [
-            self.x.columns(),
-            if predictors == 2 {
-                self.z.map_or(1, |z| z.columns())
-            } else {
-                0
-            },
-        ]
+        let dispersions = self.z.map_or(1, |z| z.columns());
+        [self.x.columns(), dispersions * (predictors - 1)]
     }
 
     pub(crate) fn weight(&self, row: usize) -> f64 {
@@ -169,10 +165,9 @@ impl<'a> Data<'a> {
 
     /// How many observations `row` stands for: none if its weight is zero.
     pub(crate) fn count(&self, row: usize) -> f64 {
-        if self.weight(row) > 0.0 {
-            self.frequencies.map_or(1.0, |f| f[row])
-        } else {
-            0.0
+        match self.weight(row) > 0.0 {
+            true => self.frequencies.map_or(1.0, |f| f[row]),
+            false => 0.0,
         }
     }
 
@@ -197,139 +192,28 @@ impl<'a> Data<'a> {
     }
 
     pub(crate) fn name(&self, predictor: usize, column: usize) -> String {
+        let values = self.matrix(predictor).col(column);
         match self.names[predictor] {
             Some(names) => names.get(column).to_owned(),
-            None if self
-                .matrix(predictor)
-                .col(column)
-                .iter()
-                .all(|&value| value == 1.0) =>
-            {
-                "(Intercept)".to_owned()
-            }
+            None if values.iter().all(|&value| value == 1.0) => "(Intercept)".to_owned(),
             None => format!("{}{column}", ["x", "z"][predictor]),
         }
     }
 
     /// The name of a coefficient, counting on from the location's into the dispersion's.
     pub(crate) fn coefficient_name(&self, index: usize) -> String {
-        match index.checked_sub(self.x.columns()) {
-            None => self.name(0, index),
-            Some(column) => format!("{} (dispersion)", self.name(1, column)),
-        }
+        coefficient_name(index, self.x.columns(), &|a, column| self.name(a, column))
     }
+}
 
-    fn vectors(&self) -> [(Option<&'a [f64]>, &'static str, Input); 4] {
-        [
-            (self.offsets[0], "offsets", Input::Offset),
-            (
-                self.offsets[1],
-                "dispersion offsets",
-                Input::DispersionOffset,
-            ),
-            (self.weights, "weights", Input::Weight),
-            (self.frequencies, "frequencies", Input::Frequency),
-        ]
-    }
-
-    /// Checks that everything but the response agrees in size.
-    pub(crate) fn check_shape(&self) -> Result<(), Error> {
-        for (values, what, _) in self.vectors() {
-            values.map_or(Ok(()), |values| {
-                Error::check_size(what, self.rows(), values.len())
-            })?;
-        }
-        if let Some(names) = self.names[0] {
-            Error::check_size("column names", self.x.columns(), names.len())?;
-        }
-        let mut coefficients = self.x.columns();
-        if let Some(z) = self.z {
-            Error::check_size("rows of dispersion covariates", self.rows(), z.rows())?;
-            let names = self.names[1].map_or(z.columns(), Names::len);
-            Error::check_size("dispersion names", z.columns(), names)?;
-            coefficients = coefficients.saturating_add(z.columns());
-        } else if self.offsets[1].is_some() || self.names[1].is_some() {
-            let reason = "a dispersion offset or dispersion names need dispersion covariates";
-            return Err(Error::invalid_request(reason));
-        }
-        Error::check_limit("coefficients", coefficients, MAX_COEFFICIENTS)
-    }
-
-    /// Checks the shape, the offsets and the weights.
-    pub(crate) fn check_rows(&self) -> Result<(), Error> {
-        self.check_shape()?;
-        for (values, _, input) in self.vectors() {
-            for (row, &value) in values.unwrap_or_default().iter().enumerate() {
-                let invalid = match input {
-                    Input::Weight => value < 0.0,
-                    Input::Frequency => value < 0.0 || value.trunc() != value,
-                    _ => false,
-                };
-                if !value.is_finite() {
-                    return Err(Error::NotFinite {
-                        input,
-                        row,
-                        column: None,
-                        value,
-                    });
-                } else if invalid {
-                    return Err(Error::InvalidWeight { input, row, value });
-                }
-            }
-        }
-        Ok(())
-    }
-
-    pub(crate) fn check_response(&self, family: &AnyFamily) -> Result<(), Error> {
-        Error::check_size("responses", self.rows(), self.y.len())?;
-        if family.supports_all(self.y) {
-            return Ok(());
-        }
-        let support = family.support();
-        for (row, &value) in self.y.iter().enumerate() {
-            if !value.is_finite() {
-                return Err(Error::NotFinite {
-                    input: Input::Response,
-                    row,
-                    column: None,
-                    value,
-                });
-            } else if !support.contains(value) && self.count(row) > 0.0 {
-                let family = family.name().to_owned();
-                return Err(Error::OutsideSupport {
-                    row,
-                    value,
-                    family,
-                    support,
-                });
-            }
-        }
-        Ok(())
-    }
-
-    /// Looks for a covariate that is not finite. One always spoils the score, so a fit spares
-    /// itself this pass over the matrix unless it fails.
-    pub(crate) fn check_covariates(&self) -> Result<(), Error> {
-        let matrices = [
-            (Some(self.x), Input::Covariate),
-            (self.z, Input::DispersionCovariate),
-        ];
-        for (matrix, input) in matrices {
-            let Some(Matrix(matrix)) = matrix else {
-                continue;
-            };
-            for (row, values) in matrix.row_iter().enumerate() {
-                if let Some(column) = values.iter().position(|value| !value.is_finite()) {
-                    let value = values[column];
-                    return Err(Error::NotFinite {
-                        input,
-                        row,
-                        column: Some(column),
-                        value,
-                    });
-                }
-            }
-        }
-        Ok(())
+/// As [`Data::coefficient_name`], given the name of each predictor's columns.
+pub(crate) fn coefficient_name(
+    index: usize,
+    locations: usize,
+    name: &dyn Fn(usize, usize) -> String,
+) -> String {
+    match index.checked_sub(locations) {
+        None => name(0, index),
+        Some(column) => format!("{} (dispersion)", name(1, column)),
     }
 }

@@ -3,8 +3,8 @@
 use rand::RngExt;
 
 use super::Subset;
+use crate::base::random::Generator;
 use crate::likelihood::RowDistribution;
-use crate::random::Generator;
 use crate::{AnyFamily, Data, Error};
 
 /// The most entries in a design matrix whose repeats are written out as rows: 800 MB.
@@ -47,10 +47,8 @@ impl<'a> Resampled<'a> {
         };
         let weighted = |row: usize| whole.count(row) * whole.weight(row);
         if is_proportion {
-            return Ok(Self::Pooled(
-                once,
-                (0..whole.rows()).map(weighted).collect(),
-            ));
+            let trials = (0..whole.rows()).map(weighted).collect();
+            return Ok(Self::Pooled(once, trials));
         }
         once.weights = once.weights.filter(|_| !weights_repeat);
         let repeats = |row: usize| match weights_repeat {
@@ -68,10 +66,8 @@ impl<'a> Resampled<'a> {
             .map(|(row, copy)| (row, (repeats(row) - copy).min(1.0)))
             .unzip();
         let is_uncertain = chances.iter().any(|&chance| chance < 1.0);
-        Ok(Self::Expanded(
-            Box::new(Subset::new(&once, &rows)),
-            is_uncertain.then_some(chances),
-        ))
+        let expanded = Box::new(Subset::new(&once, &rows));
+        Ok(Self::Expanded(expanded, is_uncertain.then_some(chances)))
     }
 
     pub(crate) fn data(&self) -> Data<'_> {

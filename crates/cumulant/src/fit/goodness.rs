@@ -1,6 +1,6 @@
 //! How well a model fits: likelihood, deviance and the figures that follow from them.
 
-use crate::likelihood::{Parameters, Row};
+use crate::data::Row;
 use crate::{Data, Error, Fit, Matrix, RowDistribution};
 
 impl Fit<'_> {
@@ -10,15 +10,11 @@ impl Fit<'_> {
         if self.estimate.is_perfect() {
             return f64::INFINITY;
         }
-        let parameters = Parameters {
-            dispersion: self.estimate.fitted_dispersion,
-            ..self.parameters()
-        };
+        let mut parameters = self.parameters();
+        parameters.dispersion = self.estimate.fitted_dispersion;
         let term = |row: Row| {
-            Ok(parameters
-                .distribution(row)
-                .log_likelihood(self.data.y[row.index])
-                + self.rounding_loss(row))
+            let y = self.data.y[row.index];
+            Ok(parameters.distribution(row).log_likelihood(y) + self.rounding_loss(row))
         };
         parameters.sum(&self.data, &term).unwrap_or(f64::NAN)
     }
@@ -33,7 +29,7 @@ impl Fit<'_> {
         self.criteria(self.log_likelihood())[1]
     }
 
-    pub(super) fn criteria(&self, log_likelihood: f64) -> [f64; 2] {
+    pub(crate) fn criteria(&self, log_likelihood: f64) -> [f64; 2] {
         let coefficients = self.estimate.ranks.iter().sum::<usize>() as f64;
         [2.0, self.estimate.observations.ln()]
             .map(|price| price * coefficients - 2.0 * log_likelihood)
@@ -55,30 +51,22 @@ impl Fit<'_> {
             return Ok(0.0);
         }
         let (family, y) = (self.model.family(), self.data.y[row.index]);
-        let unscale = if family.is_exponential_dispersion() {
-            row.theta[1]
-        } else {
-            1.0
-        };
+        let is_scaled = family.is_exponential_dispersion();
+        let unscale = if is_scaled { row.theta[1] } else { 1.0 };
         Ok((self.unscaled(row).deviance(y)? - 2.0 * unscale * self.rounding_loss(row)).max(0.0))
     }
 
     /// The row's distribution, with an exponential dispersion taken as one.
     pub(crate) fn unscaled(&self, row: Row) -> RowDistribution<'_> {
         let family = self.model.family();
-        let dispersion = if family.is_exponential_dispersion() {
-            1.0
-        } else {
-            row.theta[1]
-        };
+        let is_scaled = family.is_exponential_dispersion();
+        let dispersion = if is_scaled { 1.0 } else { row.theta[1] };
         RowDistribution::new(family, [row.theta[0], dispersion], row.weight)
     }
 
     fn rounding_loss(&self, row: Row) -> f64 {
-        row.weight
-            * self
-                .likelihood()
-                .rounding_loss(self.data.y[row.index], row.eta[0], row.theta)
+        let y = self.data.y[row.index];
+        row.weight * self.likelihood().rounding_loss(y, row.eta[0], row.theta)
     }
 
     /// The root mean square of the response less its fitted mean.
@@ -107,28 +95,18 @@ impl Fit<'_> {
         }
         self.check_imperfect("a null deviance")?;
         if let Some(dispersion) = self.estimate.fitted_dispersion {
-            return self
-                .model
-                .holding_dispersion(dispersion)
-                .plain()
-                .fit_data(self.null_data())?
-                .deviance();
+            let model = self.model.holding_dispersion(dispersion).plain();
+            return model.fit_data(self.null_data())?.deviance();
         }
-        let etas: Vec<f64> = self
-            .parameters()
-            .rows(&self.data)
-            .iter()
-            .map(|row| row.eta[1])
-            .collect();
-        let data = self
-            .null_data()
-            .dispersion_covariates(Matrix::empty(etas.len()))
-            .dispersion_offset(&etas);
+        let rows = self.parameters().rows(&self.data);
+        let etas: Vec<f64> = rows.iter().map(|row| row.eta[1]).collect();
+        let mut data = self.null_data().dispersion_offset(&etas);
+        data.z = Some(Matrix::empty(etas.len()));
         self.model.plain().fit_data(data)?.deviance()
     }
 
     /// Whether the deviance depends on an estimated dispersion.
-    pub(super) fn holds_dispersion_in_deviance(&self) -> bool {
+    pub(crate) fn holds_dispersion_in_deviance(&self) -> bool {
         self.likelihood().predictors() == 2 && !self.model.family().is_exponential_dispersion()
     }
 
@@ -142,11 +120,11 @@ impl Fit<'_> {
         Ok(self.r_squared_from(self.log_likelihood(), &self.null_fit()?))
     }
 
-    pub(super) fn r_squared_from(&self, log_likelihood: f64, null: &Fit<'_>) -> f64 {
+    pub(crate) fn r_squared_from(&self, log_likelihood: f64, null: &Fit<'_>) -> f64 {
         -(-2.0 * (log_likelihood - null.log_likelihood()) / self.estimate.observations).exp_m1()
     }
 
-    pub(super) fn null_fit(&self) -> Result<Fit<'_>, Error> {
+    pub(crate) fn null_fit(&self) -> Result<Fit<'_>, Error> {
         self.model.plain().fit_data(self.null_data())
     }
 

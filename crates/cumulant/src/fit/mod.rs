@@ -1,20 +1,40 @@
 //! The result of a fit.
 
-mod estimate;
 mod goodness;
-mod printing;
-mod summary;
+mod workspace;
 
 use std::borrow::Cow;
 
-pub(crate) use estimate::{Estimate, uses_pearson};
 use faer::Mat;
-pub use summary::{Coefficient, Summary};
+pub use workspace::Workspace;
 
-use crate::likelihood::{Likelihood, Parameters};
-use crate::random::generator;
-use crate::solver::{System, product};
-use crate::{Data, Error, Glm, Predictor, RowDistribution, Warning};
+use crate::data::RowParameters;
+use crate::likelihood::Likelihood;
+use crate::solver::System;
+use crate::{Data, Error, Estimate, Glm, Matrix, RowDistribution, Warning};
+
+impl Glm {
+    /// Fits the response `y` to the columns of `x`. An intercept is a column of ones.
+    ///
+    /// # Errors
+    ///
+    /// As [`fit_data`](Self::fit_data).
+    pub fn fit<'a>(&self, x: impl Into<Matrix<'a>>, y: &'a [f64]) -> Result<Fit<'a>, Error> {
+        self.fit_data(Data::new(x, y))
+    }
+
+    /// Fits data that may have names, weights, offsets or dispersion covariates.
+    ///
+    /// # Errors
+    ///
+    /// If the inputs disagree in size, are not finite, are outside the family's support or are too
+    /// few; if the settings do not suit the family; or if there is
+    /// [no estimate](Error::is_no_estimate).
+    pub fn fit_data<'a>(&self, data: Data<'a>) -> Result<Fit<'a>, Error> {
+        let estimate = Workspace::new().into_estimate(self, &data)?;
+        Ok(Fit::new(self.clone(), data, Cow::Owned(estimate)))
+    }
+}
 
 /// A fitted model, which borrows its data.
 ///
@@ -81,14 +101,7 @@ impl<'a> Fit<'a> {
 
     /// The covariance of the location's coefficients, followed by the dispersion's.
     pub fn covariance(&self) -> Mat<f64> {
-        let (root, errors) = (self.estimate.root(), &self.estimate.std_errors);
-        let covariance = product(root, root.transpose());
-        Mat::from_fn(errors.len(), errors.len(), |i, j| {
-            match errors[i].is_nan() || errors[j].is_nan() {
-                true => f64::NAN,
-                false => covariance[(i, j)],
-            }
-        })
+        self.estimate.covariance()
     }
 
     /// The constant dispersion behind the standard errors; `None` if there is none or it varies.
@@ -121,11 +134,8 @@ impl<'a> Fit<'a> {
 
     /// Each row's linear predictor of the location, offset included.
     pub fn linear_predictors(&self) -> Vec<f64> {
-        self.parameters()
-            .rows(&self.data)
-            .iter()
-            .map(|row| row.eta[0])
-            .collect()
+        let rows = self.parameters().rows(&self.data);
+        rows.iter().map(|row| row.eta[0]).collect()
     }
 
     /// Each row's fitted mean. It is NaN in a row of weight zero whose parameters are out of range.
@@ -151,15 +161,7 @@ impl<'a> Fit<'a> {
     ///
     /// If the family cannot be sampled, or a proportion's trials are not whole.
     pub fn simulate(&self, seed: u64) -> Result<Vec<f64>, Error> {
-        let (parameters, mut rng) = (self.parameters(), generator(seed, 0));
-        parameters.map(&self.data, &mut |row| {
-            parameters.distribution(row).sample(&mut rng)
-        })
-    }
-
-    /// The fitted model without its data, to apply to new rows or to save.
-    pub fn predictor(&self) -> Predictor {
-        Predictor::new(self)
+        self.parameters().simulate(&self.data, seed)
     }
 
     pub(crate) fn locations(&self) -> usize {
@@ -172,37 +174,31 @@ impl<'a> Fit<'a> {
     }
 
     pub(crate) fn likelihood(&self) -> &Likelihood {
-        self.model
-            .likelihood(self.data.z.is_some())
-            .expect("the model was fitted with this likelihood")
+        let likelihood = self.model.likelihood(self.data.z.is_some());
+        likelihood.expect("the model was fitted with this likelihood")
     }
 
     /// The parameters that describe the response. Pearson's dispersion is one of them only where
     /// the family's own was estimated.
-    pub(crate) fn parameters(&self) -> Parameters<'_> {
+    pub(crate) fn parameters(&self) -> RowParameters<'_> {
         let (likelihood, estimate) = (self.likelihood(), &self.estimate);
-        let reported = estimate
-            .dispersion
-            .filter(|value| likelihood.predictors() == 2 && !value.is_nan());
-        Parameters {
-            likelihood,
-            coefficients: &estimate.coefficients,
-            dispersion: reported.or(estimate.fitted_dispersion),
-        }
+        let reported =
+            (estimate.dispersion).filter(|it| likelihood.predictors() == 2 && !it.is_nan());
+        let dispersion = reported.or(estimate.fitted_dispersion);
+        RowParameters::new(likelihood, &estimate.coefficients, dispersion)
     }
 
     /// The equations again, for inference that needs the score or the information.
     pub(crate) fn system(&self, purpose: &str) -> Result<System<'_>, Error> {
         self.check_imperfect(purpose)?;
-        System::new(self.likelihood(), self.data)
+        self.model.system(self.data)
     }
 
     pub(crate) fn check_imperfect(&self, purpose: &str) -> Result<(), Error> {
-        match self.estimate.is_perfect() {
-            true => Err(Error::invalid_request(format!(
-                "the model fits every response exactly, which leaves no variation for {purpose}"
-            ))),
-            false => Ok(()),
-        }
+        let reason = "the model fits every response exactly, which leaves no variation for";
+        Error::refuse_if(
+            self.estimate.is_perfect(),
+            format_args!("{reason} {purpose}"),
+        )
     }
 }

@@ -1,8 +1,9 @@
 //! Covariances that do not take the model's word for the variance.
 
 use super::sandwich::Sandwich;
-use crate::error::listed;
-use crate::fit::uses_pearson;
+use crate::base::error::listed;
+use crate::passes::Meat;
+use crate::rules::uses_pearson;
 use crate::{Error, Fit, Warning};
 
 /// A way to estimate the covariance of the coefficients.
@@ -50,44 +51,47 @@ impl Fit<'_> {
         if covariance == Covariance::Model && self.estimate.is_perfect() {
             return Ok(self.clone());
         }
-        let mut system = self.system("another covariance")?;
-        if covariance != Covariance::Model && self.estimate.residual_degrees() <= 0.0 {
-            return Err(Error::invalid_request(
-                "there are as many coefficients as rows, which leaves no variation for another covariance",
-            ));
-        }
-        let (sums, information) = system.information_at(&self.estimate.coefficients)?;
-        let mut root = system.changes(&information.root);
-        let is_robust = !matches!(covariance, Covariance::Model | Covariance::Pearson);
-        let mut deficiency = None;
-        if is_robust {
-            let sandwich = Sandwich {
-                fit: self,
-                system: &system,
-                information: &information,
-                kind: covariance,
-            };
-            (root, deficiency) = sandwich.root(&sums)?;
-        }
-
+        self.check_imperfect("another covariance")?;
+        Error::refuse_if(
+            covariance != Covariance::Model && self.estimate.residual_degrees() <= 0.0,
+            "there are as many coefficients as rows, which leaves no variation for another covariance",
+        )?;
         let (likelihood, varies) = (self.likelihood(), self.data.z.is_some());
-        let mut fit = self.clone();
+        let is_pearson = covariance == Covariance::Pearson;
+        Error::refuse_if(
+            is_pearson && likelihood.predictors() == 2 && !uses_pearson(likelihood, varies, true),
+            "this model estimates a dispersion of its own, so Pearson's does not apply; use a sandwich",
+        )?;
+        let (meat, clusters) = match covariance {
+            Covariance::Model | Covariance::Pearson => (None, &[][..]),
+            Covariance::Hc0 => (Some(Meat::Hc0), &[][..]),
+            Covariance::Hc3 => (Some(Meat::Hc3), &[][..]),
+            Covariance::Clustered(clusters) => {
+                Error::check_size("cluster labels", self.data.rows(), clusters.len())?;
+                (Some(Meat::Clustered), clusters)
+            }
+        };
+        let (coefficients, is_maximum) = (&self.estimate.coefficients, self.estimate.is_maximum);
+        let system = &mut self.model.clustered_system(self.data, clusters)?;
+        let (sums, ref information) = system.information_at(coefficients)?;
+        let (root, deficiency) = match meat {
+            Some(meat) => Sandwich {
+                system,
+                coefficients,
+                information,
+                meat,
+            }
+            .root(&sums, is_maximum)?,
+            None => (system.axes.changes(&information.root), None),
+        };
+
+        let (mut fit, is_robust) = (self.clone(), meat.is_some());
         let estimate = fit.estimate.to_mut();
         (estimate.dispersion, estimate.t_degrees, estimate.is_robust) =
             (estimate.fitted_dispersion, None, is_robust);
-        if covariance == Covariance::Pearson
-            && likelihood.predictors() == 2
-            && !uses_pearson(likelihood, varies, true)
-        {
-            return Err(Error::invalid_request(
-                "this model estimates a dispersion of its own, so Pearson's does not apply; use a sandwich",
-            ));
-        }
         estimate.set_root(&root);
-        if covariance == Covariance::Pearson
-            || uses_pearson(likelihood, varies, estimate.is_maximum)
-        {
-            estimate.apply_pearson(self.locations(), sums.pearson);
+        if is_pearson || uses_pearson(likelihood, varies, is_maximum) {
+            estimate.apply_pearson(sums.pearson);
         }
         if is_robust {
             estimate.set_root(&root);
@@ -122,15 +126,13 @@ impl Fit<'_> {
             return Err(Error::invalid_request(reason));
         }
         let names: Vec<String> = empty.iter().map(|&k| self.data.name(0, k)).collect();
-        empty
-            .iter()
-            .for_each(|&k| estimate.std_errors[k] = f64::NAN);
+        for &k in &empty {
+            estimate.std_errors[k] = f64::NAN;
+        }
+        let names = listed(&names, ", ");
         estimate.warnings.push(Warning::Unavailable {
             figure: FIGURE,
-            reason: format!(
-                "that of {} is zero by construction: {cause}",
-                listed(&names, ", ")
-            ),
+            reason: format!("that of {names} is zero by construction: {cause}"),
         });
         Ok(())
     }

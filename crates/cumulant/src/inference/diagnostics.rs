@@ -4,10 +4,11 @@ use cumulant_core::special::normal_quantile;
 use rand::RngExt;
 use rand::distr::Open01;
 
-use crate::likelihood::Row;
-use crate::random::{Generator, generator};
-use crate::solver::{Factor, Rows, System, product};
-use crate::{Error, Fit};
+use crate::algebra::Flat;
+use crate::base::random::{Generator, generator};
+use crate::data::Row;
+use crate::passes::Pass;
+use crate::{Error, Fit, solver};
 
 /// A way to measure how far each response is from the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,27 +38,6 @@ pub struct Bias {
     pub relative: f64,
 }
 
-/// The hat matrix's diagonal in a block, for one observation of each row.
-pub(super) fn leverages(
-    system: &System<'_>,
-    information: &Factor,
-    rows: &mut Rows<'_>,
-) -> Result<Vec<f64>, Error> {
-    rows.expect()?;
-    // The root is triangular, so its leading block belongs to the location's own information.
-    let white = product(
-        rows.x[0],
-        information.root.get(system.working(0), system.working(0)),
-    );
-    let mut leverages = vec![0.0; rows.len()];
-    for i in rows.used() {
-        let repeats = system.data.count(rows.range.start + i);
-        leverages[i] =
-            (rows.block.information(0, 0)[i] * white.row(i).squared_norm_l2() / repeats).min(1.0);
-    }
-    Ok(leverages)
-}
-
 impl Fit<'_> {
     /// Each row's residual. A row that was left out has only a response residual; its others are
     /// NaN.
@@ -67,14 +47,10 @@ impl Fit<'_> {
     /// If the family lacks the mean, variance, deviance or CDF that `kind` needs.
     pub fn residuals(&self, kind: ResidualKind) -> Result<Vec<f64>, Error> {
         let parameters = self.parameters();
-        let mut rng = generator(
-            if let ResidualKind::Quantile { seed } = kind {
-                seed
-            } else {
-                0
-            },
-            0,
-        );
+        let mut rng = match kind {
+            ResidualKind::Quantile { seed } => generator(seed, 0),
+            _ => generator(0, 0),
+        };
         parameters.map(&self.data, &mut |row| {
             let y = self.data.y[row.index];
             match kind {
@@ -82,10 +58,10 @@ impl Fit<'_> {
                 _ if self.data.count(row.index) == 0.0 => Ok(f64::NAN),
                 _ if self.estimate.is_perfect() => Ok(0.0),
                 ResidualKind::Pearson => self.unscaled(row).standardise(y),
-                ResidualKind::Deviance => Ok(self
-                    .row_deviance(row)?
-                    .sqrt()
-                    .copysign(self.model.family().methods.pull(y, row.theta))),
+                ResidualKind::Deviance => {
+                    let pull = self.model.family().methods.pull(y, row.theta);
+                    Ok(self.row_deviance(row)?.sqrt().copysign(pull))
+                }
                 ResidualKind::Quantile { .. } => self.quantile_residual(row, &mut rng),
             }
         })
@@ -94,18 +70,10 @@ impl Fit<'_> {
     fn quantile_residual(&self, row: Row, rng: &mut Generator) -> Result<f64, Error> {
         let (distribution, y) = (self.parameters().distribution(row), self.data.y[row.index]);
         let spacing = distribution.spacing();
-        let share: f64 = if spacing > 0.0 {
-            rng.sample(Open01)
-        } else {
-            1.0
-        };
-        let blend = |tail: &dyn Fn(f64) -> Result<f64, Error>| {
-            let before = if spacing > 0.0 {
-                (1.0 - share) * tail(y - spacing)?
-            } else {
-                0.0
-            };
-            Ok::<_, Error>(before + share * tail(y)?)
+        let share: Option<f64> = (spacing > 0.0).then(|| rng.sample(Open01));
+        let blend = |tail: &dyn Fn(f64) -> Result<f64, Error>| match share {
+            Some(share) => Ok((1.0 - share) * tail(y - spacing)? + share * tail(y)?),
+            None => tail(y),
         };
         // Whichever tail is the smaller keeps its digits.
         Ok(match blend(&|y| distribution.cdf(y))? {
@@ -121,11 +89,7 @@ impl Fit<'_> {
     ///
     /// If the information cannot be computed at the estimate.
     pub fn leverages(&self) -> Result<Vec<f64>, Error> {
-        Ok(self
-            .influence()?
-            .into_iter()
-            .map(|(leverage, _)| leverage)
-            .collect())
+        Ok(self.influence()?.iter().map(|row| row[0]).collect())
     }
 
     /// Each row's Cook's distance: about how far the location's coefficients would move without it,
@@ -136,53 +100,30 @@ impl Fit<'_> {
     /// If the information cannot be computed at the estimate.
     pub fn cooks_distances(&self) -> Result<Vec<f64>, Error> {
         let estimate = &self.estimate;
-        let pearson_ratio = estimate.dispersion.map_or(1.0, |dispersion| {
-            dispersion / estimate.fitted_dispersion.unwrap_or(1.0)
-        });
-        let distance = |(leverage, pull): (f64, f64)| match leverage < 1.0 - 1e-12 {
-            true => {
-                pull * leverage
-                    / ((1.0 - leverage).powi(2) * pearson_ratio * estimate.ranks[0] as f64)
-            }
+        let fitted = estimate.fitted_dispersion.unwrap_or(1.0);
+        let ratio = estimate.dispersion.map_or(1.0, |it| it / fitted);
+        let distance = |[leverage, pull]: [f64; 2]| match leverage < 1.0 - 1e-12 {
+            true => pull * leverage / ((1.0 - leverage).powi(2) * ratio * estimate.ranks[0] as f64),
             false => f64::NAN,
         };
         Ok(self.influence()?.into_iter().map(distance).collect())
     }
 
     /// Each row's leverage, and its squared score over its information.
-    fn influence(&self) -> Result<Vec<(f64, f64)>, Error> {
+    fn influence(&self) -> Result<Vec<[f64; 2]>, Error> {
+        let (mut model, mut data) = (self.model.clone(), self.data);
         // After a perfect fit any dispersion gives the same leverages.
-        let held = self.estimate.is_perfect().then(|| {
-            self.model
-                .holding_dispersion(self.likelihood().scales[1].along_axis(0.0))
-        });
-        let mut system = match &held {
-            Some(model) => System::new(model.likelihood(false)?, self.data)?,
-            None => System::new(self.likelihood(), self.data)?,
-        };
-        let coefficients = &self.estimate.coefficients[..system.coefficient_count()];
-        let (_, information) = system.information_at(coefficients)?;
-        let mut influence = vec![(0.0, 0.0); self.data.rows()];
-        system.serial_pass(Some(coefficients), &mut |rows| {
-            rows.observe();
-            let leverages = leverages(&system, &information, rows)?;
-            for i in rows.used() {
-                let (row, score, weight) = (
-                    rows.range.start + i,
-                    rows.block.score(0)[i],
-                    rows.block.information(0, 0)[i],
-                );
-                influence[row] = (
-                    leverages[i],
-                    if weight > 0.0 {
-                        score * score / (weight * self.data.count(row))
-                    } else {
-                        0.0
-                    },
-                );
-            }
-            Ok(())
-        })?;
+        if self.estimate.is_perfect() {
+            model = model.holding_dispersion(self.likelihood().scales[1].along_axis(0.0));
+            data.z = None;
+        }
+        let mut system = model.system(data)?;
+        let at = &self.estimate.coefficients[..system.axes.coefficient_count()];
+        let root = Flat::of(system.information_at(at)?.1.root.as_ref());
+        let mut influence = vec![[0.0; 2]; data.rows()];
+        for (row, figures) in system.pass(Some(at), Pass::Influence(root))?.listed {
+            influence[row] = figures;
+        }
         Ok(influence)
     }
 
@@ -193,15 +134,12 @@ impl Fit<'_> {
     ///
     /// If the cumulants cannot be computed at the estimate, or the fit is perfect.
     pub fn bias(&self) -> Result<Vec<Bias>, Error> {
-        let biases = self.system("a bias")?.bias(&self.estimate.coefficients)?;
+        let biases = solver::bias(&mut self.system("a bias")?, &self.estimate.coefficients)?;
         let relate = |(value, error): (f64, &f64)| Bias {
             value: if error.is_nan() { f64::NAN } else { value },
             relative: value / error,
         };
-        Ok(biases
-            .into_iter()
-            .zip(&self.estimate.std_errors)
-            .map(relate)
-            .collect())
+        let pairs = biases.into_iter().zip(&self.estimate.std_errors);
+        Ok(pairs.map(relate).collect())
     }
 }

@@ -4,10 +4,11 @@ use faer::Mat;
 
 use super::Reference;
 use super::objective::Objective;
+use crate::algebra::{dot, moved, product};
 use crate::data::Reduced;
 use crate::likelihood::{Likelihood, is_same_fingerprint};
-use crate::solver::{System, dot, product};
-use crate::{Data, Error, Fit, Jeffreys, Matrix};
+use crate::solver::{self, System, maxima, perfect};
+use crate::{Data, Error, Fit, Glm, Jeffreys, Matrix};
 
 /// A way to test a hypothesis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,14 +73,10 @@ impl Fit<'_> {
             Error::check_size("columns of restrictions", self.locations(), count)?;
         }
         Error::check_size("values of restrictions", restrictions.nrows(), values.len())?;
-        if !restrictions.is_all_finite() || values.iter().any(|value| !value.is_finite()) {
-            return Err(Error::invalid_request(
-                "restrictions and their values must be finite",
-            ));
-        }
-        if let Some(column) = (0..count)
-            .find(|&j| estimate.reported[j].is_nan() && restrictions.col(j).norm_max() > 0.0)
-        {
+        let is_finite = restrictions.is_all_finite() && values.iter().all(|it| it.is_finite());
+        Error::refuse_if(!is_finite, "restrictions and their values must be finite")?;
+        let is_tested = |j: usize| restrictions.col(j).norm_max() > 0.0;
+        if let Some(column) = (0..count).find(|&j| estimate.reported[j].is_nan() && is_tested(j)) {
             let name = self.data.coefficient_name(column);
             return Err(Error::invalid_request(format!(
                 "{name} is aliased, so it cannot be tested; remove it from the restrictions"
@@ -95,24 +92,17 @@ impl Fit<'_> {
         }
 
         // Whitening the rows of CS one by one avoids squaring their condition number.
-        let spread = product(
-            estimate.root().subrows(0, count).transpose(),
-            restrictions.transpose(),
-        );
+        let root = estimate.root().subrows(0, count);
+        let spread = product(root.transpose(), restrictions.transpose());
         let mut axes = Vec::<(Vec<f64>, f64)>::new();
         for (row, value) in values.iter().enumerate() {
             let mut axis = spread.col_as_slice(row).to_vec();
-            let mut miss = (0..count)
-                .map(|j| restrictions[(row, j)] * estimate.coefficients[j])
-                .sum::<f64>()
-                - value;
+            let terms = (0..count).map(|j| restrictions[(row, j)] * estimate.coefficients[j]);
+            let mut miss = terms.sum::<f64>() - value;
             let original = dot(&axis, &axis).sqrt();
             for (earlier, earlier_miss) in axes.iter().chain(&axes) {
                 let share = dot(&axis, earlier);
-                axis.iter_mut()
-                    .zip(earlier)
-                    .for_each(|(entry, earlier)| *entry -= share * earlier);
-                miss -= share * earlier_miss;
+                (axis, miss) = (moved(&axis, -share, earlier), miss - share * earlier_miss);
             }
             let length = dot(&axis, &axis).sqrt();
             if length <= 1e-12 * original {
@@ -120,10 +110,8 @@ impl Fit<'_> {
                     "the restrictions are not independent, or a robust covariance has too few clusters for them; test fewer",
                 ));
             }
-            axes.push((
-                axis.iter().map(|entry| entry / length).collect(),
-                miss / length,
-            ));
+            let unit = axis.iter().map(|entry| entry / length).collect();
+            axes.push((unit, miss / length));
         }
         Ok(self.refer(axes.iter().map(|(_, miss)| miss * miss).sum(), values.len()))
     }
@@ -186,7 +174,7 @@ impl Fit<'_> {
     /// The combinations of coefficients that dropping `columns` sets to zero.
     fn restrictions(&self, columns: &[usize]) -> Result<Vec<Vec<f64>>, Error> {
         if self.estimate.ranks[0] < self.locations() {
-            return Ok(self.system("a test")?.restrictions(columns));
+            return Ok(solver::restrictions(&self.system("a test")?, columns));
         }
         let all = 0..self.estimate.coefficients.len();
         let unit = |column| all.clone().map(|k| f64::from(k == column)).collect();
@@ -195,10 +183,9 @@ impl Fit<'_> {
     }
 
     fn test_objective(&self, kind: TestKind, may_be_penalised: bool) -> Result<Objective, Error> {
-        let purpose = if kind == TestKind::Score {
-            "score tests"
-        } else {
-            "likelihood ratio tests"
+        let purpose = match kind {
+            TestKind::Score => "score tests",
+            _ => "likelihood ratio tests",
         };
         if !self.estimate.is_maximum && (kind == TestKind::Score || !may_be_penalised) {
             return Err(Error::invalid_request(format!(
@@ -211,11 +198,9 @@ impl Fit<'_> {
     fn test_nested(&self, smaller: &Fit<'_>, kind: TestKind) -> Result<Test, Error> {
         let objective = self.test_objective(kind, false)?;
         smaller.test_objective(kind, false)?;
+        let [own, other] = [self, smaller].map(|fit| fit.likelihood().fingerprint(1));
         let is_same_family = self.model.family().name() == smaller.model.family().name()
-            && is_same_fingerprint(
-                &self.likelihood().fingerprint(1),
-                &smaller.likelihood().fingerprint(1),
-            );
+            && is_same_fingerprint(&own, &other);
         let is_same_data = self.data.y == smaller.data.y
             && (0..self.data.rows()).all(|row| {
                 self.data.weight(row) == smaller.data.weight(row)
@@ -234,17 +219,13 @@ impl Fit<'_> {
             ));
         }
         let df = larger_rank - smaller_rank;
-        match (
-            self.estimate.t_degrees,
-            smaller.estimate.ranks[1] == self.estimate.ranks[1],
-        ) {
+        let has_same_dispersion = smaller.estimate.ranks[1] == self.estimate.ranks[1];
+        match (self.estimate.t_degrees, has_same_dispersion) {
             (None, _) => self.compare(&objective, smaller, kind, df),
-            (Some(_), true) => self.compare(
-                &objective,
-                &objective.model.fit_data(smaller.data)?,
-                kind,
-                df,
-            ),
+            (Some(_), true) => {
+                let refitted = objective.model.fit_data(smaller.data)?;
+                self.compare(&objective, &refitted, kind, df)
+            }
             // The dispersion itself is under test, so Pearson's cannot stand in for it.
             (Some(_), false) => {
                 let whole = Objective {
@@ -262,11 +243,8 @@ impl Fit<'_> {
     fn predictors_of(likelihood: &Likelihood, smaller: &Fit<'_>) -> [Vec<f64>; 2] {
         let rows = smaller.parameters().rows(&smaller.data);
         let dispersion = |theta: f64| {
-            likelihood.scales.get(1).map_or(0.0, |scale| {
-                scale
-                    .link
-                    .link(smaller.estimate.fitted_dispersion.unwrap_or(theta))
-            })
+            let value = smaller.estimate.fitted_dispersion.unwrap_or(theta);
+            (likelihood.scales.get(1)).map_or(0.0, |scale| scale.link.link(value))
         };
         [
             rows.iter().map(|row| row.eta[0]).collect(),
@@ -291,16 +269,21 @@ impl Fit<'_> {
                 gaps[row] -= offset;
             }
         }
-        let system = System::new(
-            likelihood,
-            Data {
-                offsets: gaps.each_ref().map(|gaps| Some(&gaps[..])),
-                ..self.data
-            },
-        )?;
+        let system = self.offset_system(&self.model, &gaps)?;
         (0..likelihood.predictors()).try_fold(true, |spans, a| {
-            Ok(spans && system.spans_offset(a, 1e-8 * sizes[a])?)
+            Ok(spans && perfect::spans_offset(&system, a, 1e-8 * sizes[a])?)
         })
+    }
+
+    /// The equations of `model` on this fit's data, with other offsets.
+    fn offset_system<'s>(
+        &'s self,
+        model: &'s Glm,
+        etas: &'s [Vec<f64>; 2],
+    ) -> Result<System<'s>, Error> {
+        let mut data: Data<'s> = self.data;
+        data.offsets = etas.each_ref().map(|etas| Some(&etas[..]));
+        model.system(data)
     }
 
     fn compare(
@@ -310,10 +293,8 @@ impl Fit<'_> {
         kind: TestKind,
         df: usize,
     ) -> Result<Test, Error> {
-        Ok(self.refer(
-            self.statistic(objective, smaller, kind)? / objective.scale,
-            df,
-        ))
+        let statistic = self.statistic(objective, smaller, kind)?;
+        Ok(self.refer(statistic / objective.scale, df))
     }
 
     fn statistic(
@@ -323,21 +304,13 @@ impl Fit<'_> {
         kind: TestKind,
     ) -> Result<f64, Error> {
         if kind == TestKind::LikelihoodRatio {
-            let larger = objective
-                .model
-                .start(&objective.coefficients)
-                .fit_data(self.data)?;
+            let model = objective.model.start(&objective.coefficients);
+            let larger = model.fit_data(self.data)?;
             return Ok(2.0 * (larger.log_likelihood() - smaller.log_likelihood()).max(0.0));
         }
         let likelihood = objective.model.likelihood(self.data.z.is_some())?;
         let etas = Self::predictors_of(likelihood, smaller);
-        let mut system = System::new(
-            likelihood,
-            Data {
-                offsets: etas.each_ref().map(|etas| Some(&etas[..])),
-                ..self.data
-            },
-        )?;
+        let mut system = self.offset_system(&objective.model, &etas)?;
         let (sums, information) =
             system.information_at(&vec![0.0; objective.coefficients.len()])?;
         Ok(dot(&information.solve(&sums.score), &sums.score))
@@ -352,8 +325,7 @@ impl Fit<'_> {
         dropped: &[usize],
         mut restrictions: Vec<Vec<f64>>,
     ) -> Result<Test, Error> {
-        let likelihood = objective.model.likelihood(self.data.z.is_some())?;
-        let mut system = System::new(likelihood, self.data)?;
+        let system = &mut objective.model.system(self.data)?;
         let smaller = objective.model.estimator(Jeffreys);
         let smaller = smaller.fit_data(reduced.data())?;
         let mut start = vec![0.0; objective.coefficients.len()];
@@ -361,16 +333,15 @@ impl Fit<'_> {
         for (column, &value) in others.zip(&smaller.estimate.coefficients) {
             start[column] = value;
         }
-        for alias in system.aliases() {
+        for alias in solver::aliases(system) {
             let value = std::mem::take(&mut start[alias.column]);
             (alias.terms.iter()).for_each(|&(kept, multiple)| start[kept] += value * multiple);
         }
         (restrictions.iter_mut()).for_each(|restriction| restriction.truncate(start.len()));
 
-        let held = system.maximum_holding(&restrictions, start)?;
-        let higher = system.higher_maximum(&restrictions, &held.coefficients)?;
-        let fall =
-            system.penalised_likelihood(&objective.coefficients)? - higher.unwrap_or(held).value;
+        let held = maxima::holding(system, &restrictions, start)?;
+        let highest = maxima::higher(system, &restrictions, &held.coefficients)?.unwrap_or(held);
+        let fall = maxima::penalised_likelihood(system, &objective.coefficients)? - highest.value;
         Ok(self.refer(2.0 * fall.max(0.0), restrictions.len()))
     }
 
@@ -382,11 +353,7 @@ impl Fit<'_> {
 impl Test {
     fn new(sum_of_squares: f64, df: usize, t_degrees: Option<f64>) -> Self {
         Self {
-            statistic: if t_degrees.is_some() {
-                sum_of_squares / df as f64
-            } else {
-                sum_of_squares
-            },
+            statistic: sum_of_squares / t_degrees.map_or(1.0, |_| df as f64),
             df,
             denominator_df: t_degrees.map(|degrees| degrees as u64),
             p_value: Reference(t_degrees).upper_tail(sum_of_squares, df as f64),

@@ -48,15 +48,13 @@ impl Fit<'_> {
 
     pub(crate) fn wald_intervals(&self, level: f64) -> Vec<(f64, f64)> {
         let critical = Reference(self.estimate.t_degrees).critical(level);
-        let pairs = self
-            .estimate
-            .reported
-            .iter()
-            .zip(&self.estimate.std_errors)
-            .take(self.listed());
-        pairs
-            .map(|(estimate, error)| (estimate - critical * error, estimate + critical * error))
-            .collect()
+        let (estimates, errors) = (&self.estimate.reported, &self.estimate.std_errors);
+        let ends = |k: usize| {
+            [-critical, critical]
+                .map(|it| estimates[k] + it * errors[k])
+                .into()
+        };
+        (0..self.listed()).map(ends).collect()
     }
 
     fn percentile_intervals(&self, level: f64) -> Result<Vec<(f64, f64)>, Error> {
@@ -91,10 +89,8 @@ impl Fit<'_> {
                 values[below]
                     + position.fract() * (values[(below + 1).min(refits - 1)] - values[below])
             };
-            (
-                at(position.max(0.0)),
-                at((refits - 1) as f64 - position.max(0.0)),
-            )
+            let position = position.max(0.0);
+            (at(position), at((refits - 1) as f64 - position))
         };
         Ok((0..self.listed()).map(interval).collect())
     }

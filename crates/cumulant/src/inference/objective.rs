@@ -1,7 +1,6 @@
 //! What an estimate maximises, which likelihood ratio tests and profile intervals both need.
 
-use crate::estimator::Method;
-use crate::solver::Correction;
+use crate::rules::{Correction, Method};
 use crate::{Error, Fit, Glm};
 
 /// A likelihood whose maximum, or penalised maximum, is at a fit's coefficients.
@@ -27,13 +26,7 @@ impl Fit<'_> {
             return refuse("would ignore the robust covariance; use Wald's".to_owned());
         }
         let mut holds_dispersion = estimate.t_degrees.is_some();
-        match self
-            .model
-            .settings()
-            .estimator
-            .built_in()
-            .map(|method| method.0)
-        {
+        match self.model.method() {
             _ if estimate.is_maximum => {}
             _ if estimate.t_degrees.is_some() => {
                 return refuse(

@@ -6,8 +6,10 @@
 use super::Reference;
 use super::objective::Objective;
 use super::refit::Refit;
-use crate::solver::{Maximum, moved};
-use crate::{Error, Fit, Warning, parallel};
+use crate::algebra::moved;
+use crate::base::parallel;
+use crate::solver::maxima::Maximum;
+use crate::{Error, Fit, Warning};
 
 const MAX_REFITS: usize = 250;
 /// How many refits may fail on one walk. Each failure shortens the next stride.
@@ -48,24 +50,23 @@ impl Fit<'_> {
             walk.end(&maxima, trend.map(|slope| slope.unwrap_or(0.0)).collect())
         });
 
+        // A walk passes over refits that fail, even those that were cancelled.
+        self.model.meter().poll()?;
         let (mut limits, mut warnings) = (Vec::new(), Vec::new());
         for (end, found) in ends.into_iter().enumerate() {
-            let (limit, reason) = match found {
-                Ok(limit) if limit.is_infinite() => (
-                    limit,
-                    Some("infinite: the likelihood does not bound it".to_owned()),
-                ),
-                Ok(limit) => (limit, None),
-                Err(error) => (f64::NAN, Some(format!("not found: {error}"))),
+            limits.push(*found.as_ref().unwrap_or(&f64::NAN));
+            let reason = match found {
+                Ok(limit) if limit.is_infinite() => {
+                    "infinite: the likelihood does not bound it".into()
+                }
+                Ok(_) => continue,
+                Err(error) => format!("not found: {error}"),
             };
-            limits.push(limit);
-            warnings.extend(reason.map(|reason| Warning::Unavailable {
+            let name = self.data.coefficient_name(end / 2);
+            warnings.push(Warning::Unavailable {
                 figure: ["lower limit", "upper limit"][end % 2],
-                reason: format!(
-                    "that of {} is {reason}",
-                    self.data.coefficient_name(end / 2)
-                ),
-            }));
+                reason: format!("that of {name} is {reason}"),
+            });
         }
         let pairs = limits.chunks_exact(2).map(|ends| (ends[0], ends[1]));
         Ok((pairs.collect(), warnings))
@@ -73,9 +74,8 @@ impl Fit<'_> {
 
     /// Wald's half-width, unless the coefficient is a dispersion's that has run off.
     fn first_stride(&self, index: usize, critical: f64) -> f64 {
-        let is_boundary = |warning: &Warning| matches!(warning, Warning::Boundary { .. });
         let stride = critical * self.estimate.std_errors[index];
-        match index >= self.locations() && self.warnings().iter().any(is_boundary) {
+        match index >= self.locations() && self.estimate.is_on_boundary() {
             true => stride.min(0.5 * self.estimate.coefficients[index].abs().max(1.0)),
             false => stride,
         }
@@ -139,11 +139,8 @@ impl Bracket {
         let repeats = std::mem::replace(&mut self.last_was_inside, is_inside) == is_inside;
         let staying = match is_inside {
             true => {
-                self.stride = self
-                    .stride
-                    .abs()
-                    .max(2.0 * stride.abs())
-                    .copysign(self.stride);
+                let longest = self.stride.abs().max(2.0 * stride.abs());
+                self.stride = longest.copysign(self.stride);
                 self.inside = stand;
                 self.outside.as_mut()
             }

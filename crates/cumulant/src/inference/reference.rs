@@ -7,12 +7,11 @@ use crate::Error;
 pub(crate) const USUAL_LEVEL: f64 = 0.95;
 
 pub(crate) fn check_level(level: f64) -> Result<(), Error> {
-    match level > 0.0 && level < 1.0 {
-        true => Ok(()),
-        false => Err(Error::invalid_request(format!(
-            "a confidence level lies between 0 and 1, as 0.95 does, not at {level}"
-        ))),
-    }
+    let reason = "a confidence level lies between 0 and 1, as 0.95 does, not at";
+    Error::refuse_if(
+        !(level > 0.0 && level < 1.0),
+        format_args!("{reason} {level}"),
+    )
 }
 
 /// The normal and χ² distributions, or with degrees of freedom for the dispersion, t and F.
@@ -34,13 +33,8 @@ impl Reference {
             _ if sum.is_infinite() => 0.0,
             None => gamma_q(0.5 * terms, 0.5 * sum),
             Some(degrees) => {
-                beta_tails(
-                    0.5 * degrees,
-                    0.5 * terms,
-                    degrees / (degrees + sum),
-                    sum / (degrees + sum),
-                )
-                .0
+                let (rest, share) = (degrees / (degrees + sum), sum / (degrees + sum));
+                beta_tails(0.5 * degrees, 0.5 * terms, rest, share).0
             }
         }
     }

@@ -2,12 +2,15 @@
 
 use super::objective::Objective;
 use crate::data::Reduced;
-use crate::solver::{Maximum, System};
+use crate::likelihood::Likelihood;
+use crate::solver::System;
+use crate::solver::maxima::{self, Maximum};
 use crate::{Error, Fit, Glm};
 
 #[derive(Debug)]
 pub(super) struct Refit<'a> {
     model: &'a Glm,
+    likelihood: &'a Likelihood,
     /// The other columns, with the held one's term as an offset.
     reduced: Reduced<'a>,
     /// The held coefficient, among all and among its predictor's columns.
@@ -19,29 +22,19 @@ pub(super) struct Refit<'a> {
     penalised: Option<(System<'a>, [Vec<f64>; 1])>,
 }
 
-fn system<'a>(fit: &'a Fit<'_>, objective: &'a Objective) -> Result<System<'a>, Error> {
-    System::new(objective.model.likelihood(fit.data.z.is_some())?, fit.data)
-}
-
 impl<'a> Refit<'a> {
     /// The objective at the estimate, and then its other maxima with nothing held.
     pub(super) fn maxima(fit: &Fit<'_>, objective: &Objective) -> Result<Vec<Maximum>, Error> {
         let coefficients = objective.coefficients.clone();
-        let (value, rivals) = if objective.is_penalised {
-            let mut system = system(fit, objective)?;
-            (
-                system.penalised_likelihood(&coefficients)?,
-                system.rival_maxima(&[], &coefficients)?,
-            )
-        } else {
-            let again = objective.model.start(&coefficients).fit_data(fit.data)?;
-            (again.log_likelihood(), Vec::new())
-        };
-        let own = Maximum {
+        if objective.is_penalised {
+            return maxima::all(&mut objective.model.system(fit.data)?, &[], &coefficients);
+        }
+        let again = objective.model.start(&coefficients).fit_data(fit.data)?;
+        let value = again.log_likelihood();
+        Ok(vec![Maximum {
             coefficients,
             value,
-        };
-        Ok([own].into_iter().chain(rivals).collect())
+        }])
     }
 
     pub(super) fn new(
@@ -61,12 +54,13 @@ impl<'a> Refit<'a> {
         let gradient = (0..count).map(|at| f64::from(at == index)).collect();
         Ok(Self {
             model: &objective.model,
+            likelihood: objective.model.likelihood(fit.data.z.is_some())?,
             reduced: Reduced::new(fit.data, predictor, &Vec::from_iter(dropped)),
             index,
             column: index - own.start,
             free: (0..count).filter(|at| !is_dropped(at)).collect(),
             penalised: match objective.is_penalised {
-                true => Some((system(fit, objective)?, [gradient])),
+                true => Some((objective.model.system(fit.data)?, [gradient])),
                 false => None,
             },
         })
@@ -76,47 +70,32 @@ impl<'a> Refit<'a> {
     /// if no valid parameters have that coefficient.
     pub(super) fn from(&mut self, start: Vec<f64>) -> Result<Maximum, Error> {
         let Some((system, held)) = &mut self.penalised else {
-            return self.likelihood_maximum(start, true);
+            return self.maximum_from(start);
         };
-        let has_edge = system.likelihood.has_edge();
-        system
-            .maximum_holding(held, start.clone())
-            .or_else(|error| {
-                let plain = has_edge.then(|| self.likelihood_maximum(start, true).ok());
-                let invalid = plain.flatten().filter(|it| it.value == f64::NEG_INFINITY);
-                invalid.ok_or(error)
-            })
+        maxima::holding(system, held, start.clone()).or_else(|error| {
+            let plain = (self.likelihood.has_edge()).then(|| self.maximum_from(start).ok());
+            let invalid = plain.flatten().filter(|it| it.value == f64::NEG_INFINITY);
+            invalid.ok_or(error)
+        })
     }
 
     /// What other starts find with the held coefficient as it is in `known`, if that may be higher.
     pub(super) fn higher_than(&mut self, known: &[f64]) -> Result<Option<Maximum>, Error> {
-        if let Some((system, held)) = &mut self.penalised {
-            return system.higher_maximum(held, known);
+        match &mut self.penalised {
+            Some((system, held)) => maxima::higher(system, held, known),
+            None if self.likelihood.predictors() == 1 && self.likelihood.is_canonical() => Ok(None),
+            None => Ok(self.maximum(self.model, known.to_vec()).ok()),
         }
-        let likelihood = self.model.likelihood(self.reduced.data().z.is_some())?;
-        Ok(
-            match likelihood.predictors() == 1 && likelihood.is_canonical() {
-                true => None,
-                false => self.likelihood_maximum(known.to_vec(), false).ok(),
-            },
-        )
     }
 
-    fn likelihood_maximum(
-        &mut self,
-        mut coefficients: Vec<f64>,
-        starts_there: bool,
-    ) -> Result<Maximum, Error> {
+    fn maximum_from(&mut self, start: Vec<f64>) -> Result<Maximum, Error> {
+        let free: Vec<f64> = self.free.iter().map(|&at| start[at]).collect();
+        self.maximum(&self.model.start(&free), start)
+    }
+
+    /// The plain likelihood's, with the held coefficient as it is in `coefficients`.
+    fn maximum(&mut self, model: &Glm, mut coefficients: Vec<f64>) -> Result<Maximum, Error> {
         self.reduced.hold(self.column, coefficients[self.index]);
-        let start: Vec<f64> = self.free.iter().map(|&at| coefficients[at]).collect();
-        let has_edge = self
-            .model
-            .likelihood(self.reduced.data().z.is_some())?
-            .has_edge();
-        let model = match starts_there {
-            true => self.model.start(&start),
-            false => self.model.clone(),
-        };
         let value = match model.fit_data(self.reduced.data()) {
             Ok(fit) => {
                 for (&at, &found) in self.free.iter().zip(&fit.estimate.coefficients) {
@@ -124,7 +103,7 @@ impl<'a> Refit<'a> {
                 }
                 fit.log_likelihood()
             }
-            Err(Error::NoValidStart) if has_edge => f64::NEG_INFINITY,
+            Err(Error::NoValidStart) if self.likelihood.has_edge() => f64::NEG_INFINITY,
             Err(error) => return Err(error),
         };
         Ok(Maximum {

@@ -3,10 +3,10 @@
 use cumulant_core::block::vectorised;
 
 use super::square::{List, MAX_COLUMNS, inner, inverse_root};
-use super::vector::{dot, rows, update};
 use super::{Lanes, Mask, Plane, Vector};
+use crate::algebra::vector::{dot, rows, update};
 use crate::likelihood::{BLOCK, ConstantCumulants, Likelihood, ThirdOrder};
-use crate::solver::{Correction, swaying_rows};
+use crate::rules::{Correction, pairs, swaying_rows, triples};
 
 impl<const L: usize> Lanes<L> {
     /// Firth's adjustment where the cumulants are constant, and so the same at every point.
@@ -18,24 +18,13 @@ impl<const L: usize> Lanes<L> {
         vectorised(
             #[inline(always)]
             || {
-                update(
-                    leverages,
-                    rows(others.get(Plane::Column(0))),
-                    |_, q: Vector<L>| q * q,
-                );
+                let column = |k: usize| others.get(Plane::Column(k));
+                update(leverages, rows(column(0)), |_, q: Vector<L>| q * q);
                 for k in 1..size {
-                    update(
-                        leverages,
-                        rows(others.get(Plane::Column(k))),
-                        |sum, q: Vector<L>| sum + q * q,
-                    );
+                    update(leverages, rows(column(k)), |sum, q: Vector<L>| sum + q * q);
                 }
                 for k in 0..size {
-                    let sum = dot(
-                        others.get(Plane::Column(k)),
-                        leverages,
-                        others.optional(Plane::Multiplier),
-                    );
+                    let sum = dot(column(k), leverages, others.optional(Plane::Multiplier));
                     self.adjustment[k] = sum * (cumulants.mean_bias / cumulants.information);
                 }
             },
@@ -74,19 +63,14 @@ impl<const L: usize> Lanes<L> {
         let (mut leverage, mut term) = ([0.0; BLOCK], [0.0; BLOCK]);
         for (run, block) in panel.runs().zip(&self.blocks) {
             let len = run.len() * L;
-            for (a, b) in [(0, 0), (1, 0), (1, 1)]
-                .into_iter()
-                .take(2 * predictors - 1)
-            {
+            for (a, b) in pairs(predictors) {
                 leverage[..len].fill(0.0);
                 for i in panel.shape.own(a) {
                     for j in panel.shape.own(b).filter(|&j| j <= i) {
                         let entry = self.spare[i][j] * if i == j { 1.0 } else { 2.0 };
-                        let pairs =
-                            rows::<L>(panel.column(i, &run)).zip(rows::<L>(panel.column(j, &run)));
-                        update(&mut leverage, pairs, |sum, (left, right)| {
-                            sum + entry * left * right
-                        });
+                        let both =
+                            rows::<L>(panel.column(i, &run)).zip(rows(panel.column(j, &run)));
+                        update(&mut leverage, both, |sum, (p, q)| sum + entry * p * q);
                     }
                 }
                 for c in 0..predictors {
@@ -137,16 +121,11 @@ impl<const L: usize> Lanes<L> {
             for a in 0..predictors {
                 v[a][..len].fill(0.0);
                 for i in panel.shape.own(a) {
-                    let entry = influence[i] / error;
-                    update(
-                        &mut v[a],
-                        rows(panel.column(i, &run)),
-                        |sum, q: Vector<L>| sum + entry * q,
-                    );
+                    let (entry, column) = (influence[i] / error, rows(panel.column(i, &run)));
+                    update(&mut v[a], column, |sum, q: Vector<L>| sum + entry * q);
                 }
             }
-            for triple in 0..predictors.pow(3) {
-                let [a, b, c] = [triple & 1, (triple >> 1) & 1, (triple >> 2) & 1];
+            for [a, b, c] in triples(predictors) {
                 block.third_order(ThirdOrder::MedianBias, [a, b, c], &mut term[..len]);
                 update(&mut term[..len], rows(&v[a]), |term, v: Vector<L>| term * v);
                 sum += dot(&term[..len], &v[b], Some(&v[c]));

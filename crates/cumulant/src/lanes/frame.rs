@@ -6,12 +6,9 @@
 use cumulant_core::block::vectorised;
 
 use super::square::{List, MAX_COLUMNS, Square};
-use super::vector::{dot, next_row, rows, total, update};
 use super::{Accuracy, Lanes, Mask, Plane, Vector};
-
-/// A column is aliased if earlier ones leave less than this share of its norm. The general solver
-/// decides the cases between this and well conditioned.
-const ALIASED: f64 = 1e-13;
+use crate::algebra::vector::{dot, next_row, rows, total, update};
+use crate::rules::steps::ALIASED;
 
 #[derive(Debug)]
 #[repr(C)]
@@ -68,16 +65,12 @@ impl<const L: usize> Lanes<L> {
         if let Some(multipliers) = self.panel.optional(Plane::Multiplier, &all) {
             (frame.weight, frame.used) = (total(multipliers), Vector::ZERO);
             for multiplier in rows::<L>(multipliers) {
-                frame.used += multiplier
-                    .exceeds(Vector::ZERO)
-                    .select(Vector::ONE, Vector::ZERO);
+                frame.used += (multiplier.exceeds(Vector::ZERO)).select(Vector::ONE, Vector::ZERO);
                 next_row::<L>();
             }
             frame.unit = (frame.weight / frame.used).min(Vector::ONE);
         }
-        frame.is_usable = frame
-            .used
-            .exceeds(Vector::all(self.panel.shape.size() as f64));
+        frame.is_usable = (frame.used).exceeds(Vector::all(self.panel.shape.size() as f64));
     }
 
     #[inline(always)]
@@ -102,8 +95,9 @@ impl<const L: usize> Lanes<L> {
             Accuracy::Batch => 1e-6,
         };
         let is_kept = rest.exceeds((spanned * least_share.powi(2)).max(Vector::all(1e-200)));
-        // A column so small that its squares vanish is not a column of zeros.
-        let is_aliased = (spanned * ALIASED.powi(2)).exceeds(rest);
+        // A column so small that its squares vanish is not a column of zeros. The general solver
+        // decides the cases between clearly aliased and well conditioned.
+        let is_aliased = (spanned * (0.01 * ALIASED).powi(2)).exceeds(rest);
         frame.is_usable &= (is_kept | is_aliased) & (spanned + rest).is_finite();
         frame.aliased[k] = is_kept.select(Vector::ZERO, Vector::ONE);
 

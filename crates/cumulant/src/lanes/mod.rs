@@ -20,17 +20,16 @@ mod results;
 mod square;
 mod start;
 mod sums;
-mod vector;
 
 use frame::Frame;
 use panel::Panel;
-pub(crate) use panel::{Plane, Shape};
+pub(crate) use panel::{PanelShape, Plane};
 use square::{List, MAX_COLUMNS, Square};
-pub(crate) use vector::{Mask, Vector, next_row};
 
 use crate::Data;
-use crate::likelihood::{Block, Likelihood};
-use crate::solver::may_be_underdispersed;
+use crate::algebra::vector::{Mask, Vector};
+use crate::likelihood::{Likelihood, TermBlock};
+use crate::rules::may_be_underdispersed;
 
 /// Past this many rows, the general solver's cost of starting no longer matters.
 const MAX_ROWS: usize = 4096;
@@ -62,21 +61,21 @@ pub(crate) struct Lanes<const L: usize> {
     curvature: Square<L>,
     information: Square<L>,
     /// S, for which SSᵀ is the inverse of `information`.
-    root: Square<L>,
+    pub(crate) root: Square<L>,
     /// What the iteration has learnt of the adjustment's derivative.
     drift: Square<L>,
     spare: Square<L>,
     value: Vector<L>,
     /// The location's Σ score² / information.
-    pearson: Vector<L>,
+    pub(crate) pearson: Vector<L>,
     /// Where a penalised likelihood may have another maximum than the one near `point`.
     is_swayed: [bool; L],
     frame: Frame<L>,
     /// The passes that the last solution took.
-    passes: usize,
+    pub(crate) passes: usize,
     pub(crate) panel: Panel<L>,
     /// One for each run of rows, where a later pass needs their expected terms.
-    blocks: Vec<Box<Block>>,
+    blocks: Vec<Box<TermBlock>>,
 }
 
 impl<const L: usize> Lanes<L> {
@@ -100,7 +99,7 @@ impl<const L: usize> Lanes<L> {
             frame: Frame::EMPTY,
             passes: 0,
             panel: Panel::default(),
-            blocks: vec![Block::new()],
+            blocks: vec![TermBlock::new()],
         })
     }
 
@@ -113,7 +112,7 @@ impl<const L: usize> Lanes<L> {
             && size < rows
             && rows <= MAX_ROWS
             && !columns[..predictors].contains(&0)
-            && !may_be_underdispersed(likelihood, data)
+            && !may_be_underdispersed(likelihood, data.z.is_some())
     }
 
     /// The number of coefficients, in a form that spares the lists their bounds checks.

@@ -3,8 +3,8 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::vector::next_row;
 use super::{Lanes, Plane, Vector};
+use crate::algebra::vector::next_row;
 use crate::likelihood::Likelihood;
 
 impl<const L: usize> Lanes<L> {

@@ -5,16 +5,14 @@
 use cumulant_core::block::vectorised;
 
 use super::square::{MAX_COLUMNS, inner, solve};
-use super::sums::Terms;
+use super::sums::Wanted;
 use super::{Accuracy, Lanes, Mask, Vector, with_size};
-use crate::estimator::Method;
 use crate::likelihood::Likelihood;
-use crate::solver::Correction;
+use crate::rules::steps::{LEVEL, LOCAL, RETREAT, may_run_off, rounding_noise};
+use crate::rules::{Correction, Method};
 
 /// A lane that needs more than this would hold up the others.
 const MAX_PASSES: usize = 30;
-/// The share of a failed step that is tried next.
-const BACKTRACK: f64 = 0.3;
 
 /// What each lane knows of the last point that it accepted.
 struct Accepted<const L: usize> {
@@ -30,18 +28,7 @@ impl<const L: usize> Lanes<L> {
             return Mask::NONE;
         }
         self.start(likelihood);
-        let size = self.size();
-        self.adjustment[..size].fill(Vector::ZERO);
-        let moving = match (method, likelihood.constant_cumulants) {
-            (Method::Adjusted(Correction::Mean | Correction::Mixed), Some(cumulants)) => {
-                self.adjust_constant(cumulants);
-                None
-            }
-            // A constant information has a constant determinant.
-            (Method::Adjusted(Correction::Jeffreys), Some(_)) => None,
-            (Method::Adjusted(correction), _) => Some(correction),
-            _ => None,
-        };
+        let (size, moving) = (self.size(), self.fix_adjustment(likelihood, method));
         let solved = vectorised(
             #[inline(always)]
             || {
@@ -62,6 +49,23 @@ impl<const L: usize> Lanes<L> {
         }
     }
 
+    /// Sets an adjustment that is the same at every point. Returns the correction if it is not.
+    #[inline(always)]
+    fn fix_adjustment(&mut self, likelihood: &Likelihood, method: Method) -> Option<Correction> {
+        let size = self.size();
+        self.adjustment[..size].fill(Vector::ZERO);
+        match (method, likelihood.constant_cumulants) {
+            (Method::Adjusted(Correction::Mean | Correction::Mixed), Some(cumulants)) => {
+                self.adjust_constant(cumulants);
+                None
+            }
+            // A constant information has a constant determinant.
+            (Method::Adjusted(Correction::Jeffreys), Some(_)) => None,
+            (Method::Adjusted(correction), _) => Some(correction),
+            _ => None,
+        }
+    }
+
     #[inline(always)]
     fn iterate(
         &mut self,
@@ -69,8 +73,7 @@ impl<const L: usize> Lanes<L> {
         moving: Option<Correction>,
         size: usize,
     ) -> Mask<L> {
-        let unit = self.frame.unit;
-        let (mut active, mut solved) = (self.frame.is_usable, Mask::NONE);
+        let (mut active, mut solved, drifts) = (self.frame.is_usable, Mask::NONE, moving.is_some());
         let mut last = Accepted {
             value: Vector::all(f64::NEG_INFINITY),
             decrement: Vector::ZERO,
@@ -79,52 +82,20 @@ impl<const L: usize> Lanes<L> {
             (self.step[k], self.last_adjustment[k]) = (Vector::ZERO, self.adjustment[k]);
         }
         for pass in 0..MAX_PASSES {
-            self.sum(
-                likelihood,
-                if moving.is_some() {
-                    Terms::Both
-                } else {
-                    Terms::Observed
-                },
-            );
             self.passes = pass + 1;
-            let mut is_valid = active & self.value.is_finite();
-            if let Some(correction) = moving {
-                is_valid &= self.adjust(likelihood, correction);
-            }
-            let pull = (inner(&self.step, &self.last_adjustment, 0..size)
-                + inner(&self.step, &self.adjustment, 0..size))
-                * 0.5;
-            // Near the root the gain is lost in rounding, and the steps are safe.
-            let accepted = is_valid
-                & ((self.value + pull).exceeds(last.value) | (unit * 1e-4).exceeds(last.decrement));
+            let accepted = active & self.evaluate(likelihood, moving) & self.gains(&last, size);
             if pass == 0 {
                 active = accepted;
             }
-            if moving.is_some() {
+            if drifts {
                 self.learn_drift(accepted, pass);
             }
-
-            let (is_newton, decrement) =
-                self.direction(likelihood, moving.is_some(), accepted, size);
+            let (is_newton, decrement) = self.direction(likelihood, drifts, accepted, size);
             active &= !accepted | decrement.is_finite();
-            for k in 0..size {
-                let back = self.step[k] * (BACKTRACK - 1.0);
-                self.point[k] += active.select(accepted.select(self.next[k], back), Vector::ZERO);
-                self.step[k] = accepted.select(self.next[k], self.step[k] + back);
-            }
+            self.advance_or_retreat(active, accepted, size);
 
-            // The last step leaves an error of about the rate of convergence times its length.
-            let rate = (decrement / last.decrement).min(Vector::ONE);
-            let contraction = if moving.is_some() {
-                rate.max(Vector::all(1e-3))
-            } else {
-                (rate * rate).max(decrement / unit * 0.1)
-            };
-            let mut arrived = active
-                & accepted
-                & is_newton
-                & (unit * self.tolerance()).exceeds(decrement * contraction);
+            let mut arrived =
+                active & accepted & is_newton & self.is_close(decrement, &last, drifts);
             if arrived.any() {
                 arrived &= self.is_settled(likelihood);
                 (solved, active) = (solved | arrived, active & !arrived);
@@ -136,6 +107,52 @@ impl<const L: usize> Lanes<L> {
             last.decrement = accepted.select(decrement, last.decrement);
         }
         solved & self.is_above_noise(likelihood)
+    }
+
+    /// Takes the sums at the point, and any adjustment that moves. Returns where they are valid.
+    #[inline(always)]
+    fn evaluate(&mut self, likelihood: &Likelihood, moving: Option<Correction>) -> Mask<L> {
+        self.sum(
+            likelihood,
+            moving.map_or(Wanted::Observed, |_| Wanted::Both),
+        );
+        match moving {
+            Some(correction) => self.value.is_finite() & self.adjust(likelihood, correction),
+            None => self.value.is_finite(),
+        }
+    }
+
+    /// Whether the step to the point raised the adjusted log-likelihood, or was too short to tell.
+    #[inline(always)]
+    fn gains(&self, last: &Accepted<L>, size: usize) -> Mask<L> {
+        let pull = inner(&self.step, &self.last_adjustment, 0..size)
+            + inner(&self.step, &self.adjustment, 0..size);
+        (self.value + pull * 0.5).exceeds(last.value)
+            | (self.frame.unit * LEVEL).exceeds(last.decrement)
+    }
+
+    /// Takes the next step from the points that were accepted, and goes back from the others.
+    #[inline(always)]
+    fn advance_or_retreat(&mut self, active: Mask<L>, accepted: Mask<L>, size: usize) {
+        for k in 0..size {
+            let back = self.step[k] * (RETREAT - 1.0);
+            self.point[k] += active.select(accepted.select(self.next[k], back), Vector::ZERO);
+            self.step[k] = accepted.select(self.next[k], self.step[k] + back);
+        }
+    }
+
+    /// A step leaves an error of about the rate of convergence times its length.
+    #[inline(always)]
+    fn is_close(&self, decrement: Vector<L>, last: &Accepted<L>, drifts: bool) -> Mask<L> {
+        let (rate, unit) = (
+            (decrement / last.decrement).min(Vector::ONE),
+            self.frame.unit,
+        );
+        let contraction = match drifts {
+            true => rate.max(Vector::all(1e-3)),
+            false => (rate * rate).max(decrement / unit * 0.1),
+        };
+        (unit * self.tolerance()).exceeds(decrement * contraction)
     }
 
     /// The squared distance from the solution, in standard errors, that is close enough.
@@ -155,17 +172,13 @@ impl<const L: usize> Lanes<L> {
             along[k] = inner(&self.information[k], &self.step, 0..size);
         }
         let length = inner(&along, &self.step, 0..size);
-        // A long step says little of the derivative at its end.
-        let is_local = if pass == 0 {
-            Mask::NONE
-        } else {
-            (self.frame.unit * 4.0).exceeds(length) & length.exceeds(Vector::ZERO)
+        let is_local = match pass {
+            0 => Mask::NONE,
+            _ => (self.frame.unit * LOCAL).exceeds(length) & length.exceeds(Vector::ZERO),
         };
         for i in 0..size {
-            let surprise = (self.adjustment[i]
-                - self.last_adjustment[i]
-                - inner(&self.drift[i], &self.step, 0..size))
-                / length;
+            let change = self.adjustment[i] - self.last_adjustment[i];
+            let surprise = (change - inner(&self.drift[i], &self.step, 0..size)) / length;
             for j in 0..size {
                 let learnt = is_local.select(self.drift[i][j] + surprise * along[j], Vector::ZERO);
                 self.drift[i][j] = accepted.select(learnt, self.drift[i][j]);
@@ -189,11 +202,8 @@ impl<const L: usize> Lanes<L> {
             self.score[i] += self.adjustment[i];
             step[i] = self.score[i];
             for j in 0..size {
-                self.spare[i][j] = if drifts {
-                    self.curvature[i][j] - self.drift[i][j]
-                } else {
-                    self.curvature[i][j]
-                };
+                let (own, drift) = (self.curvature[i][j], self.drift[i][j]);
+                self.spare[i][j] = if drifts { own - drift } else { own };
             }
         }
         let is_definite = solve(&mut self.spare, step, size);
@@ -213,7 +223,7 @@ impl<const L: usize> Lanes<L> {
         is_newton: Mask<L>,
     ) -> Vector<L> {
         if !has_information {
-            self.sum(likelihood, Terms::Expected);
+            self.sum(likelihood, Wanted::Expected);
         }
         let (size, mut scoring, step) = (self.size(), self.score, &mut self.next);
         vectorised(
@@ -232,22 +242,18 @@ impl<const L: usize> Lanes<L> {
         )
     }
 
-    /// Whether the last step left the predictors where they were. Where the likelihood levels off
-    /// towards infinity, the decrement vanishes but the steps do not.
+    /// Whether the last step left the predictors where they were, if that [matters](may_run_off).
     #[inline(always)]
     fn is_settled(&self, likelihood: &Likelihood) -> Mask<L> {
         let mut is_settled = Mask::ALL;
-        for (a, scale) in likelihood
-            .scales
-            .iter()
-            .enumerate()
-            .filter(|&(a, scale)| a == 1 || scale.levels_off)
+        for (a, scale) in (0..)
+            .zip(&likelihood.scales)
+            .filter(|&(a, it)| may_run_off(a, it))
         {
             let own = self.panel.shape.own(a);
-            let size = if scale.is_unitless {
-                self.frame.weight
-            } else {
-                inner(&self.point, &self.point, own.clone())
+            let size = match scale.is_unitless {
+                true => self.frame.weight,
+                false => inner(&self.point, &self.point, own.clone()),
             };
             is_settled &= (size * 1e-7).exceeds(inner(&self.step, &self.step, own));
         }
@@ -265,15 +271,13 @@ impl<const L: usize> Lanes<L> {
         for k in own {
             stiffness += self.curvature[k][k] - self.frame.aliased[k];
         }
-        (self.frame.unit * self.tolerance()).exceeds(stiffness * size * f64::EPSILON.powi(2))
+        (self.frame.unit * self.tolerance()).exceeds(rounding_noise(stiffness, size))
     }
 
     /// Cox and Snell's step from the maximum. Returns the lanes in which it stands.
     fn subtract_bias(&mut self, likelihood: &Likelihood) -> Mask<L> {
-        let (size, is_inside) = (
-            self.size(),
-            self.factor_information(likelihood, Terms::Expected),
-        );
+        let size = self.size();
+        let is_inside = self.factor_information(likelihood, Wanted::Expected);
         match likelihood.constant_cumulants {
             Some(cumulants) => self.adjust_constant(cumulants),
             None => drop(self.adjust(likelihood, Correction::Mean)),

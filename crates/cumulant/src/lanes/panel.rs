@@ -1,10 +1,11 @@
 //! The inputs of `L` problems, interleaved so that one row of all of them is one vector.
 
+use std::iter::zip;
 use std::ops::Range;
 
 use super::square::List;
-use super::vector::{Vector, rows, update};
 use crate::Data;
+use crate::algebra::vector::{Vector, rows, update};
 use crate::likelihood::{BLOCK, Likelihood, Weights};
 
 /// One value for each row of each problem.
@@ -60,28 +61,18 @@ impl Plane {
             Self::Multiplier => {
                 copy(data.frequencies, 1.0, out);
                 let divides = likelihood.weights_divide_dispersion();
-                for (out, &weight) in out
-                    .iter_mut()
-                    .zip(data.weights.map_or(&[][..], |all| &all[range.clone()]))
-                {
-                    *out *= if divides {
-                        weight / weight.abs().max(f64::MIN_POSITIVE)
-                    } else {
-                        weight
-                    };
+                for (out, &weight) in zip(out, data.weights.map_or(&[][..], |all| &all[range])) {
+                    let sign = weight / weight.abs().max(f64::MIN_POSITIVE);
+                    *out *= if divides { sign } else { weight };
                 }
             }
             Self::Column(k) => {
-                let (a, column) = k
-                    .checked_sub(data.x.columns())
-                    .map_or((0, k), |column| (1, column));
+                let later = k.checked_sub(data.x.columns());
+                let (a, column) = later.map_or((0, k), |column| (1, column));
                 let column = data.matrix(a).col(column).subrows(start, out.len());
                 match column.try_as_col_major() {
                     Some(column) => out.copy_from_slice(column.as_slice()),
-                    None => out
-                        .iter_mut()
-                        .zip(column.iter())
-                        .for_each(|(out, value)| *out = *value),
+                    None => zip(out, column.iter()).for_each(|(out, value)| *out = *value),
                 }
             }
         }
@@ -90,7 +81,7 @@ impl Plane {
 
 /// Which planes there are, and how long.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Shape {
+pub(crate) struct PanelShape {
     pub(crate) rows: usize,
     /// The location's, and an estimated dispersion's.
     pub(crate) columns: [usize; 2],
@@ -99,7 +90,7 @@ pub(crate) struct Shape {
     has_offset: [bool; 2],
 }
 
-impl Shape {
+impl PanelShape {
     #[inline]
     pub(crate) fn of(likelihood: &Likelihood, data: &Data<'_>) -> Self {
         Self {
@@ -130,10 +121,9 @@ impl Shape {
     /// Where predictor `a` lies among the columns.
     #[inline(always)]
     pub(super) fn own(&self, a: usize) -> Range<usize> {
-        if a == 0 {
-            0..self.columns[0]
-        } else {
-            self.columns[0]..self.size()
+        match a {
+            0 => 0..self.columns[0],
+            _ => self.columns[0]..self.size(),
         }
     }
 
@@ -177,7 +167,7 @@ impl Shape {
 
 #[derive(Debug, Default)]
 pub(crate) struct Panel<const L: usize> {
-    pub(super) shape: Shape,
+    pub(super) shape: PanelShape,
     values: Vec<f64>,
     /// Where in `values` a cache line begins.
     origin: usize,
@@ -188,27 +178,21 @@ pub(crate) struct Panel<const L: usize> {
 impl<const L: usize> Panel<L> {
     /// Makes room for problems of this shape, whose planes the caller then writes.
     #[inline]
-    pub(crate) fn reshape(&mut self, shape: Shape) {
+    pub(crate) fn reshape(&mut self, shape: PanelShape) {
         const LINE: usize = 8;
         let len = Plane::Column(shape.size()).index() * shape.rows * L + LINE;
         if self.values.len() < len {
             self.values.resize(len, 0.0);
-            self.origin = self
-                .values
-                .as_ptr()
-                .align_offset(LINE * size_of::<f64>())
-                .min(LINE);
+            let origin = self.values.as_ptr().align_offset(LINE * size_of::<f64>());
+            self.origin = origin.min(LINE);
         }
         self.shape = shape;
     }
 
     /// Puts one of `problems` in each lane, and the last in any lanes left over.
     pub(crate) fn load(&mut self, likelihood: &Likelihood, problems: &[Data<'_>]) {
-        let shape = problems
-            .iter()
-            .map(|data| Shape::of(likelihood, data))
-            .reduce(Shape::union)
-            .unwrap_or_default();
+        let shapes = problems.iter().map(|data| PanelShape::of(likelihood, data));
+        let shape = shapes.reduce(PanelShape::union).unwrap_or_default();
         self.reshape(shape);
         let is_even = problems.len() == L && !shape.has_multiplier;
         let mut staging = std::mem::take(&mut self.staging);
@@ -249,13 +233,7 @@ impl<const L: usize> Panel<L> {
         lane: usize,
         values: impl Iterator<Item = f64>,
     ) {
-        for (row, value) in self
-            .plane_mut(plane)
-            .as_chunks_mut::<L>()
-            .0
-            .iter_mut()
-            .zip(values)
-        {
+        for (row, value) in zip(self.plane_mut(plane).as_chunks_mut::<L>().0, values) {
             row[lane] = value;
         }
     }
@@ -276,16 +254,15 @@ impl<const L: usize> Panel<L> {
         let len = self.shape.rows * L;
         let (before, rest) = self.values[self.origin..].split_at_mut(plane.index() * len);
         let (own, after) = rest.split_at_mut(len);
-        (
-            own,
-            Others {
-                shape: &self.shape,
-                len,
-                taken: plane.index(),
-                before,
-                after,
-            },
-        )
+        let (shape, taken) = (&self.shape, plane.index());
+        let others = Others {
+            shape,
+            len,
+            taken,
+            before,
+            after,
+        };
+        (own, others)
     }
 
     #[inline(always)]
@@ -296,10 +273,9 @@ impl<const L: usize> Panel<L> {
 
     #[inline(always)]
     pub(super) fn optional(&self, plane: Plane, rows: &Range<usize>) -> Option<&[f64]> {
-        if self.shape.has(plane) {
-            Some(self.get(plane, rows))
-        } else {
-            None
+        match self.shape.has(plane) {
+            true => Some(self.get(plane, rows)),
+            false => None,
         }
     }
 
@@ -330,16 +306,12 @@ impl<const L: usize> Panel<L> {
         if let Some(offset) = self.optional(Plane::Offset(a), run) {
             eta.copy_from_slice(offset);
         } else if let Some(k) = columns.next() {
-            let coefficient = point[k];
-            update(eta, rows(self.column(k, run)), |_, x: Vector<L>| {
-                coefficient * x
-            });
+            let (coefficient, column) = (point[k], rows(self.column(k, run)));
+            update(eta, column, |_, x: Vector<L>| coefficient * x);
         }
         for k in columns {
-            let coefficient = point[k];
-            update(eta, rows(self.column(k, run)), |eta, x: Vector<L>| {
-                eta + coefficient * x
-            });
+            let (coefficient, column) = (point[k], rows(self.column(k, run)));
+            update(eta, column, |eta, x: Vector<L>| eta + coefficient * x);
         }
     }
 }
@@ -347,7 +319,7 @@ impl<const L: usize> Panel<L> {
 /// The planes of a panel but one.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Others<'a> {
-    shape: &'a Shape,
+    shape: &'a PanelShape,
     len: usize,
     taken: usize,
     before: &'a [f64],

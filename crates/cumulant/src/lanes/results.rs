@@ -5,21 +5,22 @@ use std::ops::Range;
 use cumulant_core::block::vectorised;
 
 use super::square::{inner, inverse_root};
-use super::sums::Terms;
-use super::vector::{rows, update};
+use super::sums::Wanted;
 use super::{Lanes, Mask, Plane, Vector};
-use crate::Data;
-use crate::fit::Estimate;
+use crate::algebra::vector::{dot, rows, update};
 use crate::likelihood::{BLOCK, Likelihood};
-
-/// A lane is given up if some row may be this many standard errors from an edge, or fewer.
-const NEAR_EDGE: f64 = 2e-3;
+use crate::rules::Pearson;
+use crate::rules::steps::ON_EDGE;
 
 impl<const L: usize> Lanes<L> {
     /// Factors the information at the point. Returns the lanes where that is safely done, well
     /// away from any edge.
     #[inline(never)]
-    pub(super) fn factor_information(&mut self, likelihood: &Likelihood, terms: Terms) -> Mask<L> {
+    pub(super) fn factor_information(
+        &mut self,
+        likelihood: &Likelihood,
+        wanted: Wanted,
+    ) -> Mask<L> {
         let size = self.size();
         let mut is_sound = Mask::ALL;
         if let Some(cumulants) = likelihood.constant_cumulants {
@@ -30,44 +31,30 @@ impl<const L: usize> Lanes<L> {
                 }
             }
         } else {
-            self.sum(likelihood, terms);
+            self.sum(likelihood, wanted);
             is_sound = vectorised(
                 #[inline(always)]
                 || inverse_root(&self.information, &mut self.root, size),
             );
         }
-        for (a, scale) in likelihood
-            .scales
-            .iter()
-            .enumerate()
-            .filter(|(_, scale)| scale.has_edge())
-        {
+        for (a, scale) in likelihood.edged() {
             // The trace of the covariance bounds the variance along any row.
             let mut trace = Vector::ZERO;
             for k in self.panel.shape.own(a) {
                 trace += inner(&self.root[k], &self.root[k], k..size)
                     * (Vector::ONE - self.frame.aliased[k]);
             }
-            is_sound &=
-                self.is_clear_of_edges(a, scale, trace * self.frame.unit * NEAR_EDGE.powi(2));
+            // Twice the margin leaves the doubtful cases to the general solver.
+            let margin = trace * self.frame.unit * (2.0 * ON_EDGE).powi(2);
+            is_sound &= self.is_clear_of_edges(a, scale, margin);
         }
         is_sound
     }
 
     /// Turns `root` into that of the user's coefficients. Returns the lanes where it is sound.
-    pub(crate) fn find_covariance(
-        &mut self,
-        likelihood: &Likelihood,
-        needs_pearson: bool,
-    ) -> Mask<L> {
-        let mut is_sound = self.factor_information(
-            likelihood,
-            if needs_pearson {
-                Terms::Both
-            } else {
-                Terms::Expected
-            },
-        );
+    pub(crate) fn find_covariance(&mut self, likelihood: &Likelihood, is_pearson: bool) -> Mask<L> {
+        let wanted = [Wanted::Expected, Wanted::Both][usize::from(is_pearson)];
+        let mut is_sound = self.factor_information(likelihood, wanted);
         let size = self.size();
         vectorised(
             #[inline(always)]
@@ -103,15 +90,14 @@ impl<const L: usize> Lanes<L> {
         self.frame.aliased[k].exceeds(Vector::ZERO)
     }
 
-    /// The residual degrees of freedom, and the ratio of Pearson's dispersion to the fitted one.
-    /// Multipliers count observations in the models that use these.
+    /// Multipliers count observations in the models that use this.
     #[inline(always)]
-    pub(crate) fn pearson(&self) -> (Vector<L>, Vector<L>) {
-        let mut degrees = self.frame.weight;
+    pub(crate) fn pearson(&self) -> Pearson<Vector<L>> {
+        let mut rank = Vector::ZERO;
         for k in self.panel.shape.own(0) {
-            degrees -= Vector::ONE - self.frame.aliased[k];
+            rank += Vector::ONE - self.frame.aliased[k];
         }
-        (degrees, self.pearson / degrees)
+        Pearson::new(self.pearson, self.frame.weight, rank)
     }
 
     /// The fitted means of up to a block's rows; NaN where there is none.
@@ -142,46 +128,15 @@ impl<const L: usize> Lanes<L> {
         for run in self.panel.runs() {
             let residuals = &mut buffer[..run.len() * L];
             residuals.copy_from_slice(self.means(likelihood, &run));
-            update(
-                residuals,
-                rows(self.panel.get(Plane::Response, &run)),
-                |mean, y: Vector<L>| y - mean,
-            );
+            let responses = rows(self.panel.get(Plane::Response, &run));
+            update(residuals, responses, |mean, y: Vector<L>| y - mean);
             if let Some(multipliers) = self.panel.optional(Plane::Multiplier, &run) {
                 update(residuals, rows(multipliers), |residual, used: Vector<L>| {
                     used.exceeds(Vector::ZERO).select(residual, Vector::ZERO)
                 });
             }
-            sum += super::vector::dot(residuals, residuals, None);
+            sum += dot(residuals, residuals, None);
         }
         (sum / self.frame.used).sqrt()
-    }
-}
-
-impl Lanes<1> {
-    /// Writes the one lane's result, whose covariance has been found.
-    pub(crate) fn store(
-        &self,
-        likelihood: &Likelihood,
-        data: &Data<'_>,
-        is_maximum: bool,
-        estimate: &mut Estimate,
-    ) {
-        let size = self.size();
-        estimate.resize(size);
-        for k in 0..size {
-            let (coefficient, is_aliased) = (self.coefficient(k).0[0], self.is_aliased(k).get(0));
-            estimate.coefficients[k] = coefficient;
-            estimate.reported[k] = if is_aliased { f64::NAN } else { coefficient };
-            for j in 0..size {
-                estimate.root[j * size + k] = if is_aliased {
-                    0.0
-                } else {
-                    self.root[k][j].0[0]
-                };
-            }
-        }
-        (estimate.is_maximum, estimate.iterations) = (is_maximum, self.passes);
-        estimate.finish(likelihood, data, self.pearson.0[0]);
     }
 }

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::vector::{Mask, Vector};
+use crate::algebra::vector::{Mask, Vector};
 
 /// The most coefficients in a problem that runs in a lane.
 pub(super) const MAX_COLUMNS: usize = 12;

@@ -3,10 +3,10 @@
 use cumulant_core::block::vectorised;
 
 use super::square::{List, MAX_COLUMNS};
-use super::vector::{dot, next_row, rows, total, update};
 use super::{Lanes, Mask, Plane, Vector};
+use crate::algebra::vector::{dot, next_row, rows, total, update};
 use crate::likelihood::{Likelihood, Scale};
-use crate::solver::{DispersionSearch, Probe};
+use crate::rules::DispersionSearch;
 
 /// How often a start that is out of range is moved halfway to a constant.
 const MAX_RETREATS: usize = 6;
@@ -36,17 +36,12 @@ impl<const L: usize> Lanes<L> {
     /// Replaces the targets that are outside the domain by the mean of the rest, and returns that.
     #[inline(always)]
     fn repair_targets(&mut self, scale: &Scale) -> Vector<L> {
-        let (lower, upper) = (
-            Vector::all(scale.domain.lower()),
-            Vector::all(scale.domain.upper()),
-        );
+        let [lower, upper] = [scale.domain.lower(), scale.domain.upper()].map(Vector::all);
         let (targets, others) = self.panel.split(Plane::Target);
         if !scale.has_edge() && !(!total::<L>(targets).is_finite()).any() {
             return Vector::ZERO;
         }
-        let multipliers = others
-            .optional(Plane::Multiplier)
-            .map(|values| values.as_chunks::<L>().0);
+        let multipliers = (others.optional(Plane::Multiplier)).map(|it| it.as_chunks::<L>().0);
         let (mut sum, mut count) = (Vector::ZERO, Vector::ZERO);
         for (row, target) in rows::<L>(targets).enumerate() {
             let is_valid = target.exceeds(lower) & upper.exceeds(target);
@@ -68,16 +63,11 @@ impl<const L: usize> Lanes<L> {
         let own = self.panel.shape.own(a);
         let (targets, others) = self.panel.split(Plane::Target);
         if let Some(offset) = others.optional(Plane::Offset(a)) {
-            update(targets, rows(offset), |target, offset: Vector<L>| {
-                target - offset
-            });
+            update(targets, rows(offset), |eta, offset: Vector<L>| eta - offset);
         }
+        let multipliers = others.optional(Plane::Multiplier);
         for k in own {
-            self.point[k] = dot(
-                others.get(Plane::Column(k)),
-                targets,
-                others.optional(Plane::Multiplier),
-            );
+            self.point[k] = dot(others.get(Plane::Column(k)), targets, multipliers);
         }
     }
 
@@ -85,11 +75,8 @@ impl<const L: usize> Lanes<L> {
         vectorised(
             #[inline(always)]
             || {
-                update(
-                    self.panel.plane_mut(Plane::Target),
-                    std::iter::repeat(()),
-                    |_, ()| eta,
-                );
+                let targets = self.panel.plane_mut(Plane::Target);
+                update(targets, std::iter::repeat(()), |_, ()| eta);
                 self.regress(a);
             },
         );
@@ -124,10 +111,7 @@ impl<const L: usize> Lanes<L> {
         margin: Vector<L>,
     ) -> Mask<L> {
         let (panel, block) = (&self.panel, &mut *self.blocks[0]);
-        let (lower, upper) = (
-            Vector::all(scale.domain.lower()),
-            Vector::all(scale.domain.upper()),
-        );
+        let [lower, upper] = [scale.domain.lower(), scale.domain.upper()].map(Vector::all);
         vectorised(
             #[inline(always)]
             || {
@@ -161,13 +145,7 @@ impl<const L: usize> Lanes<L> {
             let [scores, curvatures] = self.probe_dispersion(likelihood, eta);
             for (lane, slot) in searches.iter_mut().enumerate() {
                 let Some(search) = slot else { continue };
-                match search.advance(
-                    scale,
-                    Probe {
-                        score: scores.0[lane],
-                        curvature: curvatures.0[lane],
-                    },
-                ) {
+                match search.advance(scale, [scores.0[lane], curvatures.0[lane]]) {
                     true => *slot = None,
                     false => eta.0[lane] = search.eta(scale),
                 }
@@ -186,11 +164,8 @@ impl<const L: usize> Lanes<L> {
                     block.begin(run.len() * L);
                     panel.predict(0, &run, &self.point, block.eta_mut(0));
                     update(block.eta_mut(1), std::iter::repeat(()), |_, ()| eta);
-                    likelihood.observe(
-                        block,
-                        panel.get(Plane::Response, &run),
-                        panel.weights(&run),
-                    );
+                    let y = panel.get(Plane::Response, &run);
+                    likelihood.observe(block, y, panel.weights(&run));
                     score += total(block.score(1));
                     curvature += total(block.curvature(1, 1));
                 }

@@ -6,13 +6,13 @@ use cumulant_core::block::vectorised;
 
 use super::panel::Panel;
 use super::square::Square;
-use super::vector::{dot, next_row, rows, total};
 use super::{Lanes, Plane, Vector};
-use crate::likelihood::{Block, Likelihood};
+use crate::algebra::vector::{dot, next_row, rows, total};
+use crate::likelihood::{Likelihood, TermBlock};
 
 /// Which sums a pass takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Terms {
+pub(super) enum Wanted {
     /// The value, the score and the curvature.
     Observed,
     /// The information.
@@ -24,12 +24,12 @@ pub(super) enum Terms {
 impl<const L: usize> Lanes<L> {
     /// After a pass with expected terms, each run's are in its own block.
     #[inline(always)]
-    pub(super) fn sum(&mut self, likelihood: &Likelihood, terms: Terms) {
-        match (terms, self.panel.shape.columns) {
-            (Terms::Observed, [1, 0]) => self.dispatch_narrow::<1>(likelihood),
-            (Terms::Observed, [2, 0]) => self.dispatch_narrow::<2>(likelihood),
-            (Terms::Observed, [3, 0]) => self.dispatch_narrow::<3>(likelihood),
-            _ => self.sum_wide(likelihood, terms),
+    pub(super) fn sum(&mut self, likelihood: &Likelihood, wanted: Wanted) {
+        match (wanted, self.panel.shape.columns) {
+            (Wanted::Observed, [1, 0]) => self.dispatch_narrow::<1>(likelihood),
+            (Wanted::Observed, [2, 0]) => self.dispatch_narrow::<2>(likelihood),
+            (Wanted::Observed, [3, 0]) => self.dispatch_narrow::<3>(likelihood),
+            _ => self.sum_wide(likelihood, wanted),
         }
     }
 
@@ -42,52 +42,49 @@ impl<const L: usize> Lanes<L> {
     }
 
     #[inline(never)]
-    fn sum_wide(&mut self, likelihood: &Likelihood, terms: Terms) {
+    fn sum_wide(&mut self, likelihood: &Likelihood, wanted: Wanted) {
         vectorised(
             #[inline(always)]
             || {
-                self.clear_sums(terms);
+                self.clear_sums(wanted);
                 for (index, run) in self.panel.runs().enumerate() {
-                    let index = if terms == Terms::Observed { 0 } else { index };
+                    let index = if wanted == Wanted::Observed { 0 } else { index };
                     if index == self.blocks.len() {
-                        self.blocks.push(Block::new());
+                        self.blocks.push(TermBlock::new());
                     }
-                    self.sum_run(likelihood, terms, index, &run);
+                    self.sum_run(likelihood, wanted, index, &run);
                 }
-                self.mirror_sums(terms);
+                self.mirror_sums(wanted);
             },
         );
     }
 
     #[inline(always)]
-    fn clear_sums(&mut self, terms: Terms) {
+    fn clear_sums(&mut self, wanted: Wanted) {
         for i in 0..self.size() {
             for j in 0..=i {
                 // An aliased column's equation is "its coefficient stays zero".
-                let entry = if i == j {
-                    self.frame.aliased[i]
-                } else {
-                    Vector::ZERO
-                };
-                if terms != Terms::Expected {
+                let aliased = self.frame.aliased[i];
+                let entry = if i == j { aliased } else { Vector::ZERO };
+                if wanted != Wanted::Expected {
                     (self.curvature[i][j], self.score[i]) = (entry, Vector::ZERO);
                 }
-                if terms != Terms::Observed {
+                if wanted != Wanted::Observed {
                     self.information[i][j] = entry;
                 }
             }
         }
-        if terms != Terms::Expected {
+        if wanted != Wanted::Expected {
             (self.value, self.pearson) = (Vector::ZERO, Vector::ZERO);
         }
     }
 
     #[inline(always)]
-    fn mirror_sums(&mut self, terms: Terms) {
+    fn mirror_sums(&mut self, wanted: Wanted) {
         for i in 0..self.size() {
             for j in 0..i {
                 self.curvature[j][i] = self.curvature[i][j];
-                if terms != Terms::Observed {
+                if wanted != Wanted::Observed {
                     self.information[j][i] = self.information[i][j];
                 }
             }
@@ -95,48 +92,38 @@ impl<const L: usize> Lanes<L> {
     }
 
     #[inline(always)]
-    fn sum_run(&mut self, likelihood: &Likelihood, terms: Terms, index: usize, run: &Range<usize>) {
+    fn sum_run(
+        &mut self,
+        likelihood: &Likelihood,
+        wanted: Wanted,
+        index: usize,
+        run: &Range<usize>,
+    ) {
         let (size, panel, block) = (self.size(), &self.panel, &mut *self.blocks[index]);
         block.begin(run.len() * L);
         for a in 0..likelihood.predictors() {
             panel.predict(a, run, &self.point, block.eta_mut(a));
         }
-        if terms != Terms::Expected {
+        if wanted != Wanted::Expected {
             likelihood.observe(block, panel.get(Plane::Response, run), panel.weights(run));
             self.value += total(block.value());
             for k in 0..size {
-                self.score[k] += dot(
-                    panel.column(k, run),
-                    block.score(panel.shape.predictor(k)),
-                    None,
-                );
+                let scores = block.score(panel.shape.predictor(k));
+                self.score[k] += dot(panel.column(k, run), scores, None);
             }
-            add_products(
-                panel,
-                run,
-                size,
-                |a, b| block.curvature(a, b),
-                &mut self.curvature,
-            );
+            let weights = |a, b| block.curvature(a, b);
+            add_products(panel, run, size, weights, &mut self.curvature);
         }
-        if terms != Terms::Observed {
+        if wanted != Wanted::Observed {
             // A row that fails is NaN, so its lane goes to the general solver, which says why.
             let _ = likelihood.expect(block, panel.weights(run));
-            add_products(
-                panel,
-                run,
-                size,
-                |a, b| block.information(a, b),
-                &mut self.information,
-            );
+            let weights = |a, b| block.information(a, b);
+            add_products(panel, run, size, weights, &mut self.information);
         }
-        if terms == Terms::Both && likelihood.weights_divide_dispersion() {
-            for (score, information) in
-                rows::<L>(block.score(0)).zip(rows::<L>(block.information(0, 0)))
-            {
-                self.pearson += information
-                    .exceeds(Vector::ZERO)
-                    .select(score * (score / information), Vector::ZERO);
+        if wanted == Wanted::Both && likelihood.weights_divide_dispersion() {
+            for (score, weight) in rows::<L>(block.score(0)).zip(rows(block.information(0, 0))) {
+                let share = score * (score / weight);
+                self.pearson += weight.exceeds(Vector::ZERO).select(share, Vector::ZERO);
                 next_row::<L>();
             }
         }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use cumulant_core::block::vectorised;
 use cumulant_core::{AnyLink, DensityError, Family, FastPath, Interval, Parameter, Support};
 
-use super::block::Block;
 use super::family_loops as loops;
-use crate::random::Generator;
+use super::terms::TermBlock;
+use crate::base::random::Generator;
 
 /// The location and the dispersion. A one-parameter family ignores the second.
 pub(crate) type Theta = [f64; 2];
@@ -88,8 +88,8 @@ impl fmt::Debug for AnyFamily {
 
 /// [`Family`] in a form that is `dyn`-compatible. `estimated` is the number of parameters that are.
 pub(crate) trait Methods: Send + Sync {
-    fn observe(&self, estimated: usize, y: &[f64], clamp: Interval, block: &mut Block);
-    fn expect(&self, estimated: usize, block: &mut Block) -> Result<(), DensityError>;
+    fn observe(&self, estimated: usize, y: &[f64], clamp: Interval, block: &mut TermBlock);
+    fn expect(&self, estimated: usize, block: &mut TermBlock) -> Result<(), DensityError>;
     fn start(&self, y: &[f64], out: &mut [f64]);
     fn fast_path(&self, link: &AnyLink, dispersion: Option<f64>) -> Option<FastPath>;
     fn is_canonical(&self, link: &AnyLink, theta: Theta) -> bool;
@@ -121,7 +121,7 @@ fn own<const P: usize>(theta: Theta) -> [f64; P] {
 }
 
 impl<F: Family<P>, const P: usize> Methods for Erased<F, P> {
-    fn observe(&self, estimated: usize, y: &[f64], clamp: Interval, block: &mut Block) {
+    fn observe(&self, estimated: usize, y: &[f64], clamp: Interval, block: &mut TermBlock) {
         if const { P == 1 } || estimated == 1 {
             loops::observe::<P, 1, true>(&*self.0, y, clamp, block);
         } else if block.dispersion_is_uniform {
@@ -131,7 +131,7 @@ impl<F: Family<P>, const P: usize> Methods for Erased<F, P> {
         }
     }
 
-    fn expect(&self, estimated: usize, block: &mut Block) -> Result<(), DensityError> {
+    fn expect(&self, estimated: usize, block: &mut TermBlock) -> Result<(), DensityError> {
         if const { P == 1 } || estimated == 1 {
             loops::expect::<P, 1, true>(&*self.0, block)
         } else if block.dispersion_is_uniform {
@@ -170,15 +170,10 @@ impl<F: Family<P>, const P: usize> Methods for Erased<F, P> {
     }
 
     fn means(&self, locations: &mut [f64], dispersions: &[f64]) {
-        for (location, &dispersion) in locations
-            .iter_mut()
-            .zip(dispersions)
-            .filter(|(location, _)| !location.is_nan())
-        {
-            *location = self
-                .0
-                .mean(own([*location, dispersion]))
-                .unwrap_or(f64::NAN);
+        for (location, &dispersion) in locations.iter_mut().zip(dispersions) {
+            if !location.is_nan() {
+                *location = self.mean([*location, dispersion]).unwrap_or(f64::NAN);
+            }
         }
     }
 

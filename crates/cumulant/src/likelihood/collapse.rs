@@ -14,9 +14,9 @@ const NEAR_END: f64 = 35.0;
 /// A two-parameter family at one end of its dispersion's range.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Collapse<'a> {
-    family: &'a AnyFamily,
+    pub(crate) family: &'a AnyFamily,
     /// −1 for the lower end, and 1 for the upper.
-    side: f64,
+    pub(crate) side: f64,
 }
 
 impl<'a> Collapse<'a> {
@@ -29,11 +29,7 @@ impl<'a> Collapse<'a> {
     /// The dispersion there.
     pub(crate) fn limit(self) -> f64 {
         let range = self.family.parameters()[1].range();
-        if self.side < 0.0 {
-            range.lower()
-        } else {
-            range.upper()
-        }
+        [range.lower(), range.upper()][usize::from(self.side > 0.0)]
     }
 
     /// Whether the density at `y` grows without bound there.
@@ -45,9 +41,11 @@ impl<'a> Collapse<'a> {
         density(20.0) > density(10.0) + 1.0
     }
 
-    /// The location that suits `y` best there, searched for from `guess`.
-    pub(crate) fn location(self, y: f64, guess: f64) -> Option<f64> {
-        crossing(guess, &|location| self.pull(y, location))
+    /// The location that suits `y` best there, or NaN if none is found.
+    pub(crate) fn location(self, y: f64) -> f64 {
+        let mut guess = [0.0];
+        self.family.methods.start(&[y], &mut guess);
+        crossing(guess[0], &|location| self.pull(y, location)).unwrap_or(f64::NAN)
     }
 
     /// The response that the density collapses onto, or NaN if none is found.

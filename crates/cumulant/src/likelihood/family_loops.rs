@@ -7,8 +7,9 @@
 use cumulant_core::block::{CumulantCurve, is_costly, vectorised};
 use cumulant_core::{Cumulants, DensityError, Family, Interval};
 
-use super::block::{
-    BLOCK, Block, CURVATURE, Column, HESSIAN_SCORE, INFORMATION, Jet, SCORE, SCORE_CUBED, VALUE,
+use super::BLOCK;
+use super::terms::{
+    CURVATURE, Column, HESSIAN_SCORE, INFORMATION, Jet, SCORE, SCORE_CUBED, TermBlock, VALUE,
 };
 
 #[inline(always)]
@@ -24,7 +25,7 @@ pub(super) fn observe<const P: usize, const A: usize, const UNIFORM: bool>(
     family: &impl Family<P>,
     y: &[f64],
     clamp: Interval,
-    block: &mut Block,
+    block: &mut TermBlock,
 ) {
     vectorised(
         #[inline(always)]
@@ -63,26 +64,17 @@ fn observe_rows<const P: usize, const A: usize, const UNIFORM: bool>(
 /// Rows whose parameters are NaN, or whose cumulants fail, get NaN. The first failure is returned.
 pub(super) fn expect<const P: usize, const A: usize, const UNIFORM: bool>(
     family: &impl Family<P>,
-    block: &mut Block,
+    block: &mut TermBlock,
 ) -> Result<(), DensityError> {
-    let Block {
-        jets,
-        expected,
-        len,
-        ..
-    } = block;
+    let (jets, expected, len) = (&block.jets, &mut block.expected, block.len);
     let theta = |row| theta_at::<P, UNIFORM>(jets, row);
-    let mut valid = (0..*len)
-        .map(theta)
-        .filter(|theta| theta.iter().all(|value| !value.is_nan()));
+    let is_valid = |theta: &[f64; P]| theta.iter().all(|value| !value.is_nan());
+    let mut valid = (0..len).map(theta).filter(is_valid);
     let probe = valid.next().map(|theta| (theta, family.cumulants(theta)));
-    if probe
-        .as_ref()
-        .is_some_and(|(_, at)| at.as_ref().is_ok_and(|at| !is_costly(at)))
-    {
+    if matches!(&probe, Some((_, Ok(at))) if !is_costly(at)) {
         let complete = vectorised(
             #[inline(always)]
-            || expect_rows::<P, A, UNIFORM>(family, *len, jets, expected),
+            || expect_rows::<P, A, UNIFORM>(family, len, jets, expected),
         );
         if complete {
             return Ok(());
@@ -95,16 +87,14 @@ pub(super) fn expect<const P: usize, const A: usize, const UNIFORM: bool>(
             (lowest.min(theta[0]), highest.max(theta[0]))
         });
         if is_costly(at) {
-            curve = CumulantCurve::fit(family, *first, lowest, highest, *len)
-                .ok()
-                .flatten();
+            curve = CumulantCurve::fit(family, *first, lowest, highest, len).unwrap_or(None);
         }
     }
     let mut outcome = Ok(());
-    for row in 0..*len {
+    for row in 0..len {
         let theta = theta(row);
         let at = match &curve {
-            _ if theta.iter().any(|value| value.is_nan()) => unknown(),
+            _ if !is_valid(&theta) => unknown(),
             Some(curve) => curve.at(theta[0]),
             None => family.cumulants(theta).unwrap_or_else(|error| {
                 outcome = std::mem::replace(&mut outcome, Ok(())).and(Err(error));
@@ -134,11 +124,8 @@ fn expect_rows<const P: usize, const A: usize, const UNIFORM: bool>(
 }
 
 fn unknown<const P: usize>() -> Cumulants<P> {
-    Cumulants::from_moments(
-        [[f64::NAN; P]; P],
-        [[[f64::NAN; P]; P]; P],
-        [[[f64::NAN; P]; P]; P],
-    )
+    let square = [[f64::NAN; P]; P];
+    Cumulants::from_moments(square, [square; P], [square; P])
 }
 
 #[inline(always)]

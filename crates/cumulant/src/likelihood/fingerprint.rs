@@ -33,10 +33,15 @@ impl Likelihood {
             let y = if support.is_discrete() { y.round() } else { y };
             self.family.methods.log_density(y, theta)
         };
-        let linked = self.scales.iter().take(links).flat_map(|scale| {
-            [-0.9, 1.3].map(|position| scale.link.link(scale.along_axis(position)))
-        });
+        let scales = self.scales.iter().take(links);
+        let linked = scales.flat_map(|scale| [-0.9, 1.3].map(|at| scale.eta_along_axis(at)));
         PROBES.map(density).into_iter().chain(linked).collect()
+    }
+
+    /// The fingerprint with both links, and then any known dispersion.
+    pub(crate) fn whole_fingerprint(&self) -> Vec<f64> {
+        let known = self.known_dispersion.iter().flat_map(|&it| [it, it.ln()]);
+        self.fingerprint(2).into_iter().chain(known).collect()
     }
 }
 

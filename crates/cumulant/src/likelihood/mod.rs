@@ -3,29 +3,29 @@
 //! Every solver sees a family through this module, a block of rows at a time.
 
 mod any_family;
-mod block;
 mod collapse;
 mod family_loops;
 mod fingerprint;
-mod parameters;
 mod row_distribution;
 mod scale;
+mod terms;
 
+use std::iter::zip;
 use std::sync::OnceLock;
 
 pub use any_family::AnyFamily;
 pub(crate) use any_family::Theta;
-pub(crate) use block::{BLOCK, Block, Column, ThirdOrder};
 pub(crate) use collapse::Collapse;
 use cumulant_core::block::vectorised;
 use cumulant_core::links::Identity;
 use cumulant_core::{AnyLink, DensityError, FastPath, Link};
 pub(crate) use fingerprint::is_same_fingerprint;
-pub(crate) use parameters::{Parameters, Row};
 pub use row_distribution::RowDistribution;
 pub(crate) use scale::Scale;
+pub(crate) use terms::{Column, TermBlock, ThirdOrder};
 
 use crate::Error;
+pub(crate) use crate::algebra::kernels::BLOCK;
 
 /// What is done with a family's second parameter.
 #[derive(Clone, Debug)]
@@ -141,12 +141,16 @@ impl Likelihood {
         self.scales.iter().any(Scale::has_edge)
     }
 
+    /// The predictors whose domains have a finite end.
+    #[inline]
+    pub(crate) fn edged(&self) -> impl Iterator<Item = (usize, &Scale)> {
+        (0..).zip(&self.scales).filter(|(_, it)| it.has_edge())
+    }
+
     /// The name of the one coefficient of an estimated dispersion that is constant.
     pub(crate) fn constant_name(&self) -> Option<String> {
-        let (link, name) = (
-            self.scales.get(1)?.link.name(),
-            self.family.parameter_name(1),
-        );
+        let link = self.scales.get(1)?.link.name();
+        let name = self.family.parameter_name(1);
         Some(match link == Identity.name() {
             true => format!("({name})"),
             false => format!("({link} {name})"),
@@ -181,20 +185,17 @@ impl Likelihood {
     /// range, as a probability does near one. A fast path never forms the location.
     pub(crate) fn rounding_loss(&self, y: f64, eta: f64, theta: Theta) -> f64 {
         let scale = &self.scales[0];
-        let Some(path) = self
-            .fast_path
-            .as_ref()
-            .filter(|_| scale.is_rounded(theta[0]))
-        else {
+        let (Some(path), true) = (&self.fast_path, scale.is_rounded(theta[0])) else {
             return 0.0;
         };
         let middle = scale.along_axis(0.0);
         let [mut value, mut score, mut curvature] = [[0.0; 2]; 3];
-        path.block().observed(
-            &[y; 2],
-            &[eta, scale.link.link(middle)],
+        let (etas, out) = (
+            [eta, scale.link.link(middle)],
             [&mut value, &mut score, &mut curvature],
         );
+        path.block()
+            .observed(&[y; 2], &etas, out.map(|it| &mut it[..]));
         let density = |location| self.family.methods.log_density(y, [location, theta[1]]);
         (value[0] - value[1]) - (density(theta[0]) - density(middle))
     }
@@ -206,36 +207,29 @@ impl Likelihood {
     }
 
     /// Fills the block's log-likelihood, score and observed information.
-    pub(crate) fn observe(&self, block: &mut Block, y: &[f64], weights: Weights<'_>) {
+    pub(crate) fn observe(&self, block: &mut TermBlock, y: &[f64], weights: Weights<'_>) {
         let (len, location) = (block.len, &self.scales[0]);
+        let (methods, predictors) = (&self.family.methods, self.predictors());
         if let Some(path) = &self.fast_path {
             let (eta, [value, score, curvature, ..]) = (&block.eta[0][..len], &mut block.observed);
             path.block().observed(y, eta, [value, score, curvature]);
             if location.has_edge() {
                 for (value, &eta) in value.iter_mut().zip(eta) {
-                    *value = if location.domain.contains(eta) {
-                        *value
-                    } else {
-                        f64::NAN
-                    };
+                    let is_valid = location.domain.contains(eta);
+                    *value = if is_valid { *value } else { f64::NAN };
                 }
             }
         } else {
             self.fill_jets(block, weights);
-            self.family
-                .methods
-                .observe(self.predictors(), y, location.clamp, block);
+            methods.observe(predictors, y, location.clamp, block);
         }
-        multiply(
-            &mut block.observed[..3 * self.predictors()],
-            weights.multiplier,
-        );
+        multiply(&mut block.observed[..3 * predictors], weights.multiplier);
     }
 
     /// Fills the block's expected information and third-order terms. Rows that fail get NaN.
     pub(crate) fn expect(
         &self,
-        block: &mut Block,
+        block: &mut TermBlock,
         weights: Weights<'_>,
     ) -> Result<(), DensityError> {
         let outcome = if let Some(path) = &self.fast_path {
@@ -247,17 +241,13 @@ impl Likelihood {
             self.fill_jets(block, weights);
             self.family.methods.expect(self.predictors(), block)
         };
-        let columns = if self.predictors() == 1 {
-            3
-        } else {
-            block.expected.len()
-        };
+        let columns = [3, block.expected.len()][self.predictors() - 1];
         multiply(&mut block.expected[..columns], weights.multiplier);
         outcome
     }
 
     /// The mean in each of the block's rows; NaN where there is none. It uses up the block.
-    pub(crate) fn means<'b>(&self, block: &'b mut Block, weights: Weights<'_>) -> &'b [f64] {
+    pub(crate) fn means<'b>(&self, block: &'b mut TermBlock, weights: Weights<'_>) -> &'b [f64] {
         self.fill_jets(block, weights);
         let [location, dispersion] = &mut block.jets;
         let len = block.len;
@@ -265,14 +255,12 @@ impl Likelihood {
             dispersion.value[..len].fill(known);
         }
         if !self.family.is_exponential_dispersion() {
-            self.family
-                .methods
-                .means(&mut location.value[..len], &dispersion.value[..len]);
+            (self.family.methods).means(&mut location.value[..len], &dispersion.value[..len]);
         }
         &location.value[..len]
     }
 
-    fn fill_jets(&self, block: &mut Block, weights: Weights<'_>) {
+    fn fill_jets(&self, block: &mut TermBlock, weights: Weights<'_>) {
         if std::mem::replace(&mut block.jets_are_current, true) {
             return;
         }
@@ -282,11 +270,7 @@ impl Likelihood {
         }
         let [location, dispersion] = &mut block.jets;
         // NaN keeps a row that is left out from costing a quadrature, or failing one.
-        for (theta, &multiplier) in location
-            .value
-            .iter_mut()
-            .zip(weights.multiplier.unwrap_or(&[]))
-        {
+        for (theta, &multiplier) in zip(&mut location.value, weights.multiplier.unwrap_or(&[])) {
             *theta = if multiplier == 0.0 { f64::NAN } else { *theta };
         }
         if self.predictors() == 1 {
@@ -315,11 +299,8 @@ fn multiply(columns: &mut [Column], multiplier: Option<&[f64]>) {
         || {
             for column in columns {
                 for (entry, &multiplier) in column.iter_mut().zip(multiplier) {
-                    *entry = if multiplier == 0.0 {
-                        0.0
-                    } else {
-                        *entry * multiplier
-                    };
+                    let weighted = *entry * multiplier;
+                    *entry = if multiplier == 0.0 { 0.0 } else { weighted };
                 }
             }
         },

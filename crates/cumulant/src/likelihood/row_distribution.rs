@@ -6,7 +6,7 @@ use rand_distr::{Binomial, Distribution};
 
 use super::{AnyFamily, Collapse, Theta};
 use crate::Error;
-use crate::random::Generator;
+use crate::base::random::Generator;
 
 /// How far, relative to the trials, a count may be from a whole number through rounding alone.
 const COUNT_TOLERANCE: f64 = 1e-7;
@@ -30,17 +30,14 @@ impl<'a> RowDistribution<'a> {
     /// A row of weight zero is described as if its weight were one.
     pub(crate) fn new(family: &'a AnyFamily, [location, dispersion]: Theta, weight: f64) -> Self {
         let weight = if weight > 0.0 { weight } else { 1.0 };
-        match family.is_exponential_dispersion() {
-            true => Self {
-                family,
-                theta: [location, dispersion / weight],
-                weight: 1.0,
-            },
-            false => Self {
-                family,
-                theta: [location, dispersion],
-                weight,
-            },
+        let (theta, weight) = match family.is_exponential_dispersion() {
+            true => ([location, dispersion / weight], 1.0),
+            false => ([location, dispersion], weight),
+        };
+        Self {
+            family,
+            theta,
+            weight,
         }
     }
 
@@ -69,23 +66,19 @@ impl<'a> RowDistribution<'a> {
 
     /// The probability of a response at or below `y`.
     pub fn cdf(&self, y: f64) -> Result<f64, Error> {
-        if let Some(only) = self.only_response() {
-            Ok(f64::from(y >= only))
-        } else if self.has_trials() {
-            self.trial_tails(y).map(|(at_most, _)| at_most)
-        } else {
-            Ok(self.family.methods.cdf(y, self.theta)?)
+        match self.only_response() {
+            Some(only) => Ok(f64::from(y >= only)),
+            None if self.has_trials() => self.trial_tails(y).map(|(at_most, _)| at_most),
+            None => Ok(self.family.methods.cdf(y, self.theta)?),
         }
     }
 
     /// The probability of a response above `y`.
     pub fn sf(&self, y: f64) -> Result<f64, Error> {
-        if let Some(only) = self.only_response() {
-            Ok(f64::from(y < only))
-        } else if self.has_trials() {
-            self.trial_tails(y).map(|(_, above)| above)
-        } else {
-            Ok(self.family.methods.sf(y, self.theta)?)
+        match self.only_response() {
+            Some(only) => Ok(f64::from(y < only)),
+            None if self.has_trials() => self.trial_tails(y).map(|(_, above)| above),
+            None => Ok(self.family.methods.sf(y, self.theta)?),
         }
     }
 
@@ -220,16 +213,12 @@ impl<'a> RowDistribution<'a> {
             true => (share * trials).round(),
             false => (share * trials).floor(),
         };
-        Ok(if successes < 0.0 {
-            (0.0, 1.0)
-        } else if successes >= trials {
-            (1.0, 0.0)
-        } else {
-            let (a, b) = (successes + 1.0, trials - successes);
-            (
-                beta_inc(b, a, self.chance(0.0)),
-                beta_inc(a, b, self.chance(1.0)),
-            )
+        let (a, b) = (successes + 1.0, trials - successes);
+        let tail = |a, b, outcome| beta_inc(a, b, self.chance(outcome));
+        Ok(match successes {
+            ..0.0 => (0.0, 1.0),
+            _ if successes >= trials => (1.0, 0.0),
+            _ => (tail(b, a, 0.0), tail(a, b, 1.0)),
         })
     }
 }

@@ -3,7 +3,7 @@
 use cumulant_core::block::{LinkBlock, vectorised};
 use cumulant_core::{AnyLink, Interval};
 
-use super::block::Jet;
+use super::terms::Jet;
 
 /// How near zero a parameter may come, so that the cube of its reciprocal stays finite.
 const SMALLEST: f64 = 1e-100;
@@ -49,10 +49,8 @@ impl Scale {
             inside(lower, 1.0, lower.next_up()),
             inside(upper, -1.0, upper.next_down()),
         );
-        let levels_off = has_pole
-            || ends
-                .iter()
-                .any(|(end, eta)| end.is_finite() && eta.is_infinite());
+        let is_limit = |(end, eta): &(f64, f64)| end.is_finite() && eta.is_infinite();
+        let levels_off = has_pole || ends.iter().any(is_limit);
         let is_unitless = levels_off && link.inverse(0.0).value.is_finite();
         Some(Self {
             link,
@@ -67,9 +65,8 @@ impl Scale {
 
     /// The finite ends of the domain.
     pub(crate) fn edges(&self) -> impl Iterator<Item = f64> + use<> {
-        [self.domain.lower(), self.domain.upper()]
-            .into_iter()
-            .filter(|end| end.is_finite())
+        let ends = [self.domain.lower(), self.domain.upper()];
+        ends.into_iter().filter(|end| end.is_finite())
     }
 
     #[inline]
@@ -91,21 +88,11 @@ impl Scale {
 
     #[inline(always)]
     fn confine(&self, eta: f64, theta: f64) -> f64 {
-        let theta = if theta < self.clamp.lower() {
-            self.clamp.lower()
-        } else {
-            theta
-        };
-        let theta = if theta > self.clamp.upper() {
-            self.clamp.upper()
-        } else {
-            theta
-        };
-        if self.domain.contains(eta) {
-            theta
-        } else {
-            f64::NAN
-        }
+        let (lower, upper) = (self.clamp.lower(), self.clamp.upper());
+        let theta = if theta < lower { lower } else { theta };
+        let theta = if theta > upper { upper } else { theta };
+        let is_valid = self.domain.contains(eta);
+        if is_valid { theta } else { f64::NAN }
     }
 
     /// See [`along_axis`].
@@ -113,24 +100,22 @@ impl Scale {
         along_axis(self.range, t)
     }
 
+    /// The linear predictor at position `t` on that axis.
+    pub(crate) fn eta_along_axis(&self, t: f64) -> f64 {
+        self.link.link(self.along_axis(t))
+    }
+
     pub(super) fn fill(&self, eta: &[f64], jet: &mut Jet) {
-        let Jet {
-            value,
-            first,
-            second,
-        } = jet;
-        self.link.inverse_block(
-            eta,
-            LinkBlock {
-                value,
-                first,
-                second,
-            },
-        );
+        let out = LinkBlock {
+            value: &mut jet.value,
+            first: &mut jet.first,
+            second: &mut jet.second,
+        };
+        self.link.inverse_block(eta, out);
         vectorised(
             #[inline(always)]
             || {
-                for (theta, &eta) in value.iter_mut().zip(eta) {
+                for (theta, &eta) in jet.value.iter_mut().zip(eta) {
                     *theta = self.confine(eta, *theta);
                 }
             },

@@ -5,11 +5,11 @@ mod record;
 use faer::Mat;
 pub use record::PredictorRecord;
 
+use crate::data::{Row, RowParameters};
 use crate::inference::{Reference, check_level};
-use crate::likelihood::{Likelihood, Parameters, Row};
-use crate::random::generator;
-use crate::solver::{Alias, System};
-use crate::{Data, Error, Fit, Glm, RowDistribution, Warning};
+use crate::likelihood::Likelihood;
+use crate::solver::{Alias, aliases};
+use crate::{Data, Error, Fit, Glm, RowDistribution};
 
 /// What to predict.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -43,11 +43,8 @@ pub struct Prediction {
 
 impl Prediction {
     fn symmetric(estimate: f64, std_error: f64, critical: f64) -> Self {
-        let std_error = if estimate.is_nan() {
-            f64::NAN
-        } else {
-            std_error
-        };
+        let is_known = !estimate.is_nan();
+        let std_error = if is_known { std_error } else { f64::NAN };
         Self {
             estimate,
             std_error,
@@ -96,30 +93,27 @@ pub struct Predictor {
     t_degrees: Option<f64>,
 }
 
-impl Predictor {
-    pub(crate) fn new(fit: &Fit<'_>) -> Self {
-        let is_aliased = |warning: &Warning| matches!(warning, Warning::Aliased { .. });
-        let system = (fit.warnings().iter().any(is_aliased))
-            .then(|| System::new(fit.likelihood(), fit.data).ok());
-        Self {
-            aliases: system.flatten().map_or(Vec::new(), |it| it.aliases()),
-            model: fit.model.plain(),
-            estimator: fit.model.estimator_name(),
-            locations: fit.locations(),
-            dispersion_varies: fit.data.z.is_some(),
-            coefficients: fit.estimate.coefficients.clone(),
-            aliased: fit
-                .estimate
-                .reported
-                .iter()
-                .map(|value| value.is_nan())
-                .collect(),
-            root: fit.estimate.root().to_owned(),
-            dispersion: fit.parameters().dispersion,
-            t_degrees: fit.estimate.t_degrees,
+impl Fit<'_> {
+    /// The fitted model without its data, to apply to new rows or to save.
+    pub fn predictor(&self) -> Predictor {
+        let (model, estimate) = (self.model.plain().unwatched(), &self.estimate);
+        let find_aliases = || model.system(self.data).map(|it| aliases(&it)).ok();
+        Predictor {
+            aliases: (estimate.has_aliased().then(find_aliases).flatten()).unwrap_or_default(),
+            model,
+            estimator: self.model.estimator_name(),
+            locations: self.locations(),
+            dispersion_varies: self.data.z.is_some(),
+            coefficients: estimate.coefficients.clone(),
+            aliased: estimate.reported.iter().map(|it| it.is_nan()).collect(),
+            root: estimate.root().to_owned(),
+            dispersion: self.parameters().dispersion,
+            t_degrees: estimate.t_degrees,
         }
     }
+}
 
+impl Predictor {
     /// The family and links. The estimator is not kept.
     pub fn model(&self) -> &Glm {
         &self.model
@@ -127,9 +121,7 @@ impl Predictor {
 
     /// The location's coefficients, with NaN for those that are aliased.
     pub fn coefficients(&self) -> Vec<f64> {
-        (0..self.locations)
-            .map(|column| self.reported(column))
-            .collect()
+        (0..self.locations).map(|k| self.reported(k)).collect()
     }
 
     /// Predicts each row, with a confidence interval at `level`.
@@ -145,10 +137,8 @@ impl Predictor {
         level: f64,
     ) -> Result<Vec<Prediction>, Error> {
         check_level(level)?;
-        let (parameters, critical) = (
-            self.parameters(&rows)?,
-            Reference(self.t_degrees).critical(level),
-        );
+        let parameters = self.parameters(&rows)?;
+        let critical = Reference(self.t_degrees).critical(level);
         let mut predictions = Vec::with_capacity(rows.rows());
         parameters.each_row(&rows, &mut |row| {
             let link =
@@ -162,11 +152,10 @@ impl Predictor {
                     mean if (mean - row.theta[0]).abs() <= 1e-9 * mean.abs() => {
                         through_link(parameters.likelihood, link)
                     }
-                    mean => Prediction::symmetric(
-                        mean,
-                        self.mean_error(parameters, &rows, row)?,
-                        critical,
-                    ),
+                    mean => {
+                        let error = self.mean_error(parameters, &rows, row)?;
+                        Prediction::symmetric(mean, error, critical)
+                    }
                 },
             };
             predictions.push(Prediction {
@@ -207,10 +196,7 @@ impl Predictor {
     ///
     /// If the rows do not have the fit's columns, or the family cannot be sampled.
     pub fn simulate(&self, rows: Data<'_>, seed: u64) -> Result<Vec<f64>, Error> {
-        let (parameters, mut rng) = (self.parameters(&rows)?, generator(seed, 0));
-        parameters.map(&rows, &mut |row| {
-            parameters.distribution(row).sample(&mut rng)
-        })
+        self.parameters(&rows)?.simulate(&rows, seed)
     }
 
     fn is_estimable(&self, rows: &Data<'_>, row: usize) -> bool {
@@ -229,42 +215,25 @@ impl Predictor {
     }
 
     fn reported(&self, index: usize) -> f64 {
-        if self.aliased[index] {
-            f64::NAN
-        } else {
-            self.coefficients[index]
+        match self.aliased[index] {
+            true => f64::NAN,
+            false => self.coefficients[index],
         }
     }
 
-    fn parameters(&self, rows: &Data<'_>) -> Result<Parameters<'_>, Error> {
+    fn parameters(&self, rows: &Data<'_>) -> Result<RowParameters<'_>, Error> {
         rows.check_shape()?;
-        Data {
-            offsets: [None; 2],
-            ..*rows
-        }
-        .check_rows()?;
+        let mut without_offsets = *rows;
+        without_offsets.offsets = [None; 2];
+        without_offsets.check_rows()?;
         Error::check_size("columns", self.locations, rows.x.columns())?;
-        let expected = if self.dispersion_varies {
-            self.coefficients.len() - self.locations
-        } else {
-            0
-        };
-        Error::check_size(
-            "dispersion covariates",
-            expected,
-            rows.z.map_or(0, |z| z.columns()),
-        )?;
-        if rows.z.is_some() != self.dispersion_varies {
-            return Err(Error::invalid_request(
-                "new rows have dispersion covariates if and only if the fit had them",
-            ));
-        }
-        let likelihood = self.model.likelihood(self.dispersion_varies)?;
-        Ok(Parameters {
-            likelihood,
-            coefficients: &self.coefficients,
-            dispersion: self.dispersion,
-        })
+        let (varies, given) = (self.dispersion_varies, rows.z.map_or(0, |z| z.columns()));
+        let expected = usize::from(varies) * (self.coefficients.len() - self.locations);
+        Error::check_size("dispersion covariates", expected, given)?;
+        let reason = "new rows have dispersion covariates if and only if the fit had them";
+        Error::refuse_if(rows.z.is_some() != varies, reason)?;
+        let (likelihood, at) = (self.model.likelihood(varies)?, &self.coefficients);
+        Ok(RowParameters::new(likelihood, at, self.dispersion))
     }
 
     /// The standard error of a combination of the row's two linear predictors.
@@ -273,39 +242,23 @@ impl Predictor {
             None => slopes[0] * rows.matrix(0)[(row.index, index)],
             Some(column) => slopes[1] * rows.matrix(1)[(row.index, column)],
         };
-        let count = if slopes[1] == 0.0 {
-            self.locations
-        } else {
-            self.coefficients.len()
-        };
-        let used: Vec<_> = (0..count)
-            .filter(|&index| !self.aliased[index])
-            .map(|index| (index, gradient(index)))
-            .collect();
-        let along = |axis: usize| {
-            used.iter()
-                .map(|&(index, slope)| slope * self.root[(index, axis)])
-                .sum::<f64>()
-        };
-        (0..self.root.ncols())
-            .map(|axis| along(axis).powi(2))
-            .sum::<f64>()
-            .sqrt()
+        let count = [self.locations, self.coefficients.len()][usize::from(slopes[1] != 0.0)];
+        let kept = (0..count).filter(|&index| !self.aliased[index]);
+        let used: Vec<_> = kept.map(|index| (index, gradient(index))).collect();
+        let along = |axis| used.iter().map(move |&(k, it)| it * self.root[(k, axis)]);
+        let squares = (0..self.root.ncols()).map(|axis| along(axis).sum::<f64>().powi(2));
+        squares.sum::<f64>().sqrt()
     }
 
     /// For a mean that is not the location, the delta method by central differences.
     fn mean_error(
         &self,
-        parameters: Parameters<'_>,
+        parameters: RowParameters<'_>,
         rows: &Data<'_>,
         row: Row,
     ) -> Result<f64, Error> {
         let mut slopes = [0.0; 2];
-        for (a, slope) in slopes
-            .iter_mut()
-            .enumerate()
-            .take(parameters.likelihood.predictors())
-        {
+        for (a, slope) in (0..parameters.likelihood.predictors()).zip(&mut slopes) {
             let step = 1e-3 * self.std_error(rows, row, [f64::from(a == 0), f64::from(a == 1)]);
             let mean = |shift: f64| {
                 let mut theta = row.theta;
@@ -323,14 +276,11 @@ impl Predictor {
 /// The location's prediction, from its linear predictor's.
 fn through_link(likelihood: &Likelihood, eta: Prediction) -> Prediction {
     let scale = &likelihood.scales[0];
-    let (estimate, slope) = (
-        scale.parameter(eta.estimate),
-        scale.link.inverse(eta.estimate).first,
-    );
-    let (down, up) = if slope < 0.0 {
-        (eta.upper, eta.lower)
-    } else {
-        (eta.lower, eta.upper)
+    let estimate = scale.parameter(eta.estimate);
+    let slope = scale.link.inverse(eta.estimate).first;
+    let (down, up) = match slope < 0.0 {
+        true => (eta.upper, eta.lower),
+        false => (eta.lower, eta.upper),
     };
     // Past an edge or a pole of the link, the limit is the end of the range.
     let limit = |eta: f64, side: f64, end: f64| match scale.parameter(eta) {

@@ -93,13 +93,13 @@ impl Number {
 impl Predictor {
     /// The names and numbers to save.
     pub fn to_record(&self) -> PredictorRecord {
-        let mut coefficients: Vec<_> = (0..self.coefficients.len())
-            .map(|index| Number::of(self.reported(index)))
-            .collect();
+        let reported = (0..self.coefficients.len()).map(|index| self.reported(index));
+        let mut coefficients: Vec<_> = reported.map(Number::of).collect();
         let others = coefficients.split_off(self.locations);
         let likelihood = self.model.likelihood(self.dispersion_varies).ok();
         let scale = likelihood.and_then(|likelihood| likelihood.scales.get(1));
         let fingerprint = likelihood.map_or(Vec::new(), |likelihood| likelihood.fingerprint(2));
+        let known = self.model.settings().dispersion;
         let value = Number::of(self.dispersion.unwrap_or(f64::NAN));
         let dispersion = match (scale.map(|scale| scale.link.name()), self.dispersion_varies) {
             (Some(link), true) => Dispersion::Varying {
@@ -112,11 +112,7 @@ impl Predictor {
                 coefficient: others[0],
                 value,
             },
-            (None, _) => self
-                .model
-                .settings()
-                .dispersion
-                .map_or(Dispersion::Absent, Dispersion::Known),
+            (None, _) => known.map_or(Dispersion::Absent, Dispersion::Known),
         };
         PredictorRecord {
             family: self.model.family().name().to_owned(),
@@ -124,9 +120,7 @@ impl Predictor {
             estimator: self.estimator.clone(),
             coefficients,
             dispersion,
-            covariance_root: self
-                .root
-                .row_iter()
+            covariance_root: (self.root.row_iter())
                 .map(|row| row.iter().copied().map(Number::of).collect())
                 .collect(),
             t_degrees_of_freedom: Number::of(self.t_degrees.unwrap_or(f64::NAN)),
@@ -143,15 +137,16 @@ impl Predictor {
     /// record is not consistent.
     pub fn from_record(record: &PredictorRecord, registry: &Registry) -> Result<Self, Error> {
         let model = registry.model(&record.family, Some(&record.link))?;
+        let linked = |link| registry.link(link).map(|it| model.dispersion_link(it));
         let (model, others, dispersion) = match &record.dispersion {
-            Dispersion::Absent => (model, &[][..], None),
+            Dispersion::Absent => (model.clone(), &[][..], None),
             Dispersion::Known(value) => (model.dispersion(*value), &[][..], Some(*value)),
             Dispersion::Constant {
                 link,
                 coefficient,
                 value,
             } => (
-                model.dispersion_link(registry.link(link)?),
+                linked(link)?,
                 std::slice::from_ref(coefficient),
                 value.get(),
             ),
@@ -159,11 +154,7 @@ impl Predictor {
                 link,
                 coefficients,
                 value,
-            } => (
-                model.dispersion_link(registry.link(link)?),
-                &coefficients[..],
-                value.get(),
-            ),
+            } => (linked(link)?, &coefficients[..], value.get()),
         };
         let dispersion_varies = matches!(record.dispersion, Dispersion::Varying { .. });
         let likelihood = model.likelihood(dispersion_varies)?;
@@ -173,23 +164,15 @@ impl Predictor {
             let (family, link) = (record.family.clone(), record.link.clone());
             return Err(Error::OtherFamily { family, link });
         }
-        let all: Vec<_> = record
-            .coefficients
-            .iter()
-            .chain(others)
-            .map(|number| number.get())
-            .collect();
+        let all = record.coefficients.iter().chain(others);
+        let all: Vec<_> = all.map(|number| number.get()).collect();
         let (root, t_degrees) = (&record.covariance_root, record.t_degrees_of_freedom.get());
         Error::check_size("rows of the covariance", all.len(), root.len())?;
         root.iter().try_for_each(|row| {
             Error::check_size("columns of the covariance", all.len(), row.len())
         })?;
 
-        let range = likelihood
-            .family
-            .parameters()
-            .get(1)
-            .map(|parameter| parameter.range());
+        let range = likelihood.family.parameters().get(1).map(|it| it.range());
         let is_sound = |alias: &Alias| {
             let is_term =
                 |&(kept, multiple): &(usize, f64)| kept < all.len() && multiple.is_finite();

@@ -1,6 +1,7 @@
 //! How aliased columns depend on the others, and so what a rank-deficient fit can estimate.
 
 use super::System;
+use crate::algebra::moved;
 
 /// A relation holds in a row if its terms cancel to this share of their sizes.
 const CANCELS: f64 = 1e-9;
@@ -35,60 +36,60 @@ impl Alias {
     }
 }
 
-impl System<'_> {
-    /// One for each aliased column, with columns counted as the coefficients are.
-    pub(crate) fn aliases(&self) -> Vec<Alias> {
-        let mut aliases = Vec::new();
-        for (a, predictor) in self.predictors.iter().enumerate() {
-            let (first, sizes) = (self.columns(a).start, &predictor.magnitudes);
-            for (column, multiples) in &predictor.dependences {
-                let terms = predictor.basis.kept.iter().zip(multiples);
-                let is_real = |&(&kept, multiple): &(&usize, &f64)| {
-                    multiple.abs() * sizes[kept] > 1e-13 * sizes[*column]
-                };
-                aliases.push(Alias {
-                    column: first + column,
-                    terms: (terms.filter(is_real))
-                        .map(|(kept, &multiple)| (first + kept, multiple))
-                        .collect(),
-                    size: sizes[*column],
-                });
-            }
-        }
-        aliases
-    }
-
-    /// The combinations of coefficients that are zero in the model without the location's `dropped`
-    /// columns. An aliased column that stays can take a dropped one's place, and undoes one of them.
-    pub(crate) fn restrictions(&self, dropped: &[usize]) -> Vec<Vec<f64>> {
-        let location = &self.predictors[0];
-        let unit = |&column: &usize| {
-            let mut restriction = vec![0.0; self.coefficient_count()];
-            restriction[column] = location.magnitudes[column];
-            restriction
-        };
-        let tested = location.basis.kept.iter().filter(|it| dropped.contains(it));
-        let mut restrictions: Vec<Vec<f64>> = tested.map(unit).collect();
-        for alias in self.aliases() {
-            if !self.columns(0).contains(&alias.column) || dropped.contains(&alias.column) {
-                continue;
-            }
-            // Gaussian elimination: the restriction that this column breaks most is given up.
-            let breach = |restriction: &Vec<f64>| {
-                let terms = alias.terms.iter();
-                terms.map(|&(k, multiple)| restriction[k] * multiple).sum()
+/// One for each aliased column, with columns counted as the coefficients are.
+pub(crate) fn aliases(system: &System<'_>) -> Vec<Alias> {
+    let mut aliases = Vec::new();
+    for (a, design) in system.axes.predictors().zip(&system.designs) {
+        let (first, sizes) = (system.axes.columns(a).start, &design.magnitudes);
+        for (column, multiples) in &design.dependences {
+            let terms = system.axes.0[a].kept.iter().zip(multiples);
+            let is_real = |&(&kept, multiple): &(&usize, &f64)| {
+                multiple.abs() * sizes[kept] > 1e-13 * sizes[*column]
             };
-            let mut breaches: Vec<f64> = restrictions.iter().map(breach).collect();
-            let worst = (0..breaches.len())
-                .max_by(|&i, &j| breaches[i].abs().total_cmp(&breaches[j].abs()))
-                .filter(|&i| breaches[i].abs() > CANCELS * alias.size);
-            if let Some(worst) = worst {
-                let (pivot, size) = (restrictions.remove(worst), breaches.remove(worst));
-                for (restriction, breach) in restrictions.iter_mut().zip(breaches) {
-                    *restriction = super::moved(restriction, -breach / size, &pivot);
-                }
+            aliases.push(Alias {
+                column: first + column,
+                terms: (terms.filter(is_real))
+                    .map(|(kept, &multiple)| (first + kept, multiple))
+                    .collect(),
+                size: sizes[*column],
+            });
+        }
+    }
+    aliases
+}
+
+/// The combinations of coefficients that are zero in the model without the location's `dropped`
+/// columns. An aliased column that stays can take a dropped one's place, and undoes one of them.
+pub(crate) fn restrictions(system: &System<'_>, dropped: &[usize]) -> Vec<Vec<f64>> {
+    let unit = |&column: &usize| {
+        let mut restriction = vec![0.0; system.axes.coefficient_count()];
+        restriction[column] = system.designs[0].magnitudes[column];
+        restriction
+    };
+    let tested = system.axes.0[0]
+        .kept
+        .iter()
+        .filter(|it| dropped.contains(it));
+    let mut restrictions: Vec<Vec<f64>> = tested.map(unit).collect();
+    for alias in aliases(system) {
+        if !system.axes.columns(0).contains(&alias.column) || dropped.contains(&alias.column) {
+            continue;
+        }
+        // Gaussian elimination: the restriction that this column breaks most is given up.
+        let breach = |restriction: &Vec<f64>| {
+            let terms = alias.terms.iter();
+            terms.map(|&(k, multiple)| restriction[k] * multiple).sum()
+        };
+        let mut breaches: Vec<f64> = restrictions.iter().map(breach).collect();
+        let worst = (0..breaches.len())
+            .max_by(|&i, &j| breaches[i].abs().total_cmp(&breaches[j].abs()))
+            .filter(|&i| breaches[i].abs() > CANCELS * alias.size);
+        if let Some(worst) = worst {
+            let (pivot, size) = (restrictions.remove(worst), breaches.remove(worst));
+            for (restriction, breach) in restrictions.iter_mut().zip(breaches) {
+                *restriction = moved(restriction, -breach / size, &pivot);
             }
         }
-        restrictions
     }
+    restrictions
 }

@@ -13,13 +13,12 @@
 //! - If there is such a direction, each step doubles the distance along it while the other rows
 //!   come to rest. The step itself is soon that direction, and moves every row that can escape.
 
-use faer::{MatMut, MatRef};
-
-use super::kernels::{add_transposed_times, add_weighted_product, times};
-use super::sums::{SINGULAR, WELL_CONDITIONED};
-use super::{Factor, Rows, System, dot, moved};
+use super::system::{SINGULAR, WELL_CONDITIONED};
+use super::{System, rank};
 use crate::Error;
-use crate::likelihood::{BLOCK, Block, Column, Weights};
+use crate::algebra::{InverseRoot, dot, moved};
+use crate::likelihood::{Likelihood, TermBlock, Weights};
+use crate::passes::{Pass, Ways};
 
 const MAX_STEPS: usize = 100;
 const MAX_HALVINGS: usize = 40;
@@ -28,217 +27,95 @@ const AT_REST: f64 = 1e-11;
 /// A row or a coefficient escapes if it moves by more than this share.
 const ESCAPES: f64 = 1e-7;
 
-/// The lowest and the highest response, each with the way (±1) that its η can run off, or zero.
-#[derive(Clone, Copy)]
-struct Ways([(f64, f64); 2]);
-
-/// One row's term in the sum that is maximised, with its derivatives in η.
-struct Gain {
-    value: f64,
-    pull: f64,
-    stiffness: f64,
+/// Fails if the data are separated. Only the first call costs anything.
+pub(super) fn rule_out(system: &mut System<'_>) -> Result<(), Error> {
+    if system.is_separation_ruled_out {
+        return Ok(());
+    }
+    system.check_covariates()?;
+    let axes = system.axes.clone();
+    let outcome = search(system, ways(system.likelihood));
+    (system.axes, system.is_separation_ruled_out) = (axes, outcome.is_ok());
+    outcome
 }
 
-impl Ways {
-    fn of(self, y: f64) -> f64 {
-        let end = self.0.iter().find(|(end, _)| *end == y);
-        end.map_or(0.0, |&(_, way)| way)
-    }
-
-    fn gain(self, y: f64, eta: f64) -> Gain {
-        let way = self.of(y);
-        if way * eta > 0.0 {
-            let slope = (1.0 + way * eta).recip();
-            return Gain {
-                value: (way * eta).ln_1p(),
-                pull: way * slope,
-                stiffness: slope * slope,
-            };
+fn ways(likelihood: &Likelihood) -> Ways {
+    let (support, domain) = (likelihood.family.support(), likelihood.scales[0].domain);
+    let mut terms = TermBlock::new();
+    Ways([support.lower(), support.upper()].map(|y| {
+        terms.begin(1);
+        for (a, scale) in likelihood.scales.iter().enumerate() {
+            terms.eta_mut(a)[0] = scale.eta_along_axis(0.25);
         }
-        Gain {
-            value: (way - 0.5 * eta) * eta,
-            pull: way - eta,
-            stiffness: 1.0,
+        let probe = if y.is_finite() { y } else { 0.0 };
+        likelihood.observe(&mut terms, &[probe], Weights::default());
+        match terms.score(0)[0] {
+            score if score > 0.0 && domain.upper().is_infinite() => (y, 1.0),
+            score if score < 0.0 && domain.lower().is_infinite() => (y, -1.0),
+            _ => (y, 0.0),
         }
-    }
+    }))
 }
 
-/// The extremes of what a step does to the rows.
-#[derive(Clone, Copy, Default)]
-struct Movements {
-    /// The longest in a row's own way.
-    escape: f64,
-    /// The longest in any other way.
-    stray: f64,
-    /// The largest share of its pull that a row loses.
-    relief: f64,
-}
-
-impl Movements {
-    fn join(self, other: Self) -> Self {
-        Self {
-            escape: self.escape.max(other.escape),
-            stray: self.stray.max(other.stray),
-            relief: self.relief.max(other.relief),
+fn search(system: &mut System<'_>, ways: Ways) -> Result<(), Error> {
+    let mut at = vec![0.0; system.axes.coefficient_count()];
+    for _ in 0..MAX_STEPS {
+        let Some((step, [gain, decrement])) = newton_step(system, ways, &at)? else {
+            break;
+        };
+        let peaks = system
+            .pass(Some(&at), Pass::Movements(ways, step.clone()))?
+            .peaks;
+        let (escape, stray, relief) = (peaks[0], peaks[1], peaks[2]);
+        let rounding = 16.0 * f64::EPSILON * system.reach(0, &at);
+        if relief < 0.5 {
+            break;
+        } else if stray <= (AT_REST * escape + rounding).min(ESCAPES * escape) {
+            return Err(describe(system, ways, step, escape)?);
         }
-    }
-}
-
-impl System<'_> {
-    /// Fails if the data are separated. Only the first call costs anything.
-    pub(super) fn rule_out_separation(&mut self) -> Result<(), Error> {
-        if std::mem::replace(&mut self.separation_ruled_out, true) {
-            return Ok(());
-        }
-        self.data.check_covariates()?;
-        let bases = self.bases();
-        let outcome = self.look_for_separation();
-        self.restore_bases(&bases);
-        self.separation_ruled_out = outcome.is_ok();
-        outcome
-    }
-
-    fn ways(&self) -> Ways {
-        let (support, scales) = (self.likelihood.family.support(), &self.likelihood.scales);
-        let mut block = Block::new();
-        Ways([support.lower(), support.upper()].map(|y| {
-            block.begin(1);
-            for (a, scale) in scales.iter().enumerate() {
-                block.eta_mut(a)[0] = scale.link.link(scale.along_axis(0.25));
-            }
-            self.likelihood.observe(
-                &mut block,
-                &[if y.is_finite() { y } else { 0.0 }],
-                Weights::default(),
-            );
-            let way = match block.score(0)[0] {
-                score if score > 0.0 && scales[0].domain.upper().is_infinite() => 1.0,
-                score if score < 0.0 && scales[0].domain.lower().is_infinite() => -1.0,
-                _ => 0.0,
-            };
-            (y, way)
-        }))
-    }
-
-    fn look_for_separation(&mut self) -> Result<(), Error> {
-        let ways = self.ways();
-        let mut point = vec![0.0; self.coefficient_count()];
-        for _ in 0..MAX_STEPS {
-            let Some((step, decrement)) = self.gain_step(ways, &point)? else {
-                break;
-            };
-            let movements = self.movements(ways, &point, &step)?;
-            if movements.relief < 0.5 {
+        let (mut change, mut length) = (system.axes.0[0].change(&step), 1.0);
+        change.resize(at.len(), 0.0);
+        for _ in 0..MAX_HALVINGS {
+            let after = system.pass(Some(&moved(&at, length, &change)), Pass::Gain(ways, false))?;
+            if after.scalars[0] >= gain + 0.1 * length * decrement {
                 break;
             }
-            let change = self.change(&step);
-            let rounding = 16.0 * f64::EPSILON * self.reach(0, &point);
-            let allowance = (AT_REST * movements.escape + rounding).min(ESCAPES * movements.escape);
-            if movements.stray <= allowance {
-                return Err(self.separation(ways, &step, movements.escape)?);
-            }
-            let before = self.total_gain(ways, &point)?;
-            let mut length = 1.0;
-            for _ in 0..MAX_HALVINGS {
-                let after = self.total_gain(ways, &moved(&point, length, &change))?;
-                if after >= before + 0.1 * length * decrement {
-                    break;
-                }
-                length *= 0.5;
-            }
-            point = moved(&point, length, &change);
+            length *= 0.5;
         }
-        Ok(())
+        at = moved(&at, length, &change);
     }
+    Ok(())
+}
 
-    fn total_gain(&self, ways: Ways, point: &[f64]) -> Result<f64, Error> {
-        let total = self.vector_pass(Some(point), 1, &|total, rows| {
-            let gain = |i: usize| ways.gain(rows.y[i], rows.block.eta(0)[i]).value;
-            total[0] += rows.used().map(gain).sum::<f64>();
-            Ok(())
-        })?;
-        Ok(total[0])
-    }
+/// A working step of the location, with the total gain and its slope along the step.
+type GainStep = (Vec<f64>, [f64; 2]);
 
-    /// Newton's working step for the total gain, and the gain's slope along it.
-    fn gain_step(&mut self, ways: Ways, point: &[f64]) -> Result<Option<(Vec<f64>, f64)>, Error> {
-        let rank = self.working(0).len();
-        for limit in [1e3 * WELL_CONDITIONED, SINGULAR] {
-            let sums = self.vector_pass(Some(point), rank * (rank + 1), &|sums, rows| {
-                let (mut pulls, mut weights) = ([0.0; BLOCK], [0.0; BLOCK]);
-                for i in rows.used() {
-                    let gain = ways.gain(rows.y[i], rows.block.eta(0)[i]);
-                    (pulls[i], weights[i]) = (gain.pull, gain.stiffness);
-                }
-                let (pull, matrix) = sums.split_at_mut(rank);
-                let matrix = MatMut::from_column_major_slice_mut(matrix, rank, rank);
-                add_transposed_times(rows.x[0], &pulls[..rows.len()], pull);
-                add_weighted_product(rows.x[0], &weights[..rows.len()], None, matrix, rows.spare);
-                Ok(())
-            })?;
-            let (pull, matrix) = sums.split_at(rank);
-            let matrix = MatRef::from_column_major_slice(matrix, rank, rank);
-            if let Some(factor) = Factor::new(matrix).filter(|factor| factor.inflation <= limit) {
-                let mut step = factor.solve(pull);
-                let decrement = dot(&step, pull);
-                step.resize(self.rank(), 0.0);
-                return Ok(Some((step, decrement)));
-            }
-            self.renew_basis(0, matrix);
+fn newton_step(system: &mut System<'_>, ways: Ways, at: &[f64]) -> Result<Option<GainStep>, Error> {
+    for limit in [1e3 * WELL_CONDITIONED, SINGULAR] {
+        let sums = system.pass(Some(at), Pass::Gain(ways, true))?;
+        if let Some(inverse) = InverseRoot::within(sums.matrix.view(), limit) {
+            let step = inverse.solve(&sums.vector);
+            let slope = dot(&step, &sums.vector);
+            return Ok(Some((step, [sums.scalars[0], slope])));
         }
-        Ok(None)
+        rank::renew_basis(system, 0, sums.matrix.view());
     }
+    Ok(None)
+}
 
-    /// What a working step adds to the location's η in a block.
-    fn shifts(&self, rows: &Rows<'_>, step: &[f64]) -> Column {
-        let mut shifts = [0.0; BLOCK];
-        times(rows.x[0], &step[self.working(0)], &mut shifts[..rows.len()]);
-        shifts
-    }
-
-    fn movements(&self, ways: Ways, point: &[f64], step: &[f64]) -> Result<Movements, Error> {
-        let shares = self.pass(Some(point), Movements::default, |all, rows| {
-            let shifts = self.shifts(rows, step);
-            for i in rows.used() {
-                let (way, shift) = (ways.of(rows.y[i]), shifts[i]);
-                let gain = ways.gain(rows.y[i], rows.block.eta(0)[i]);
-                *all = all.join(match way * shift > 0.0 {
-                    true => Movements {
-                        escape: shift.abs(),
-                        stray: 0.0,
-                        relief: gain.stiffness * shift / gain.pull,
-                    },
-                    false => Movements {
-                        stray: shift.abs(),
-                        ..Movements::default()
-                    },
-                });
-            }
-            Ok(())
-        })?;
-        Ok(shares
-            .into_iter()
-            .fold(Movements::default(), Movements::join))
-    }
-
-    /// The error for a separating step whose largest movement is `longest`.
-    fn separation(&self, ways: Ways, step: &[f64], longest: f64) -> Result<Error, Error> {
-        let mut escaping = Vec::new();
-        self.serial_pass(None, &mut |rows| {
-            let shifts = self.shifts(rows, step);
-            let escapes = |&i: &usize| ways.of(rows.y[i]) * shifts[i] > ESCAPES * longest;
-            escaping.extend(rows.used().filter(escapes).map(|i| rows.range.start + i));
-            Ok(())
-        })?;
-        let (change, magnitudes) = (self.change(step), &self.predictors[0].magnitudes);
-        let columns: Vec<usize> = (0..magnitudes.len())
-            .filter(|&j| change[j].abs() * magnitudes[j] > ESCAPES * longest)
-            .collect();
-        Ok(Error::Separation {
-            names: columns.iter().map(|&j| self.data.name(0, j)).collect(),
-            columns,
-            rows: escaping,
-            groups: Vec::new(),
-        })
-    }
+/// The error for a separating step whose largest movement is `longest`.
+fn describe(system: &System<'_>, ways: Ways, step: Vec<f64>, longest: f64) -> Result<Error, Error> {
+    let (change, sizes) = (
+        system.axes.0[0].change(&step),
+        &system.designs[0].magnitudes,
+    );
+    let escapes = |&j: &usize| change[j].abs() * sizes[j] > ESCAPES * longest;
+    let columns: Vec<usize> = (0..sizes.len()).filter(escapes).collect();
+    let rows = system.pass(None, Pass::Escapes(ways, step, ESCAPES * longest))?;
+    Ok(Error::Separation {
+        names: columns.iter().map(|&j| system.source.name(0, j)).collect(),
+        columns,
+        rows: rows.listed.iter().map(|(row, _)| *row).collect(),
+        groups: Vec::new(),
+    })
 }

@@ -3,12 +3,13 @@
 //! Counts keep a finite likelihood as their dispersion vanishes, so a small group of them can have
 //! one maximum with a dispersion and another without. The search takes it from one group at a time.
 
-use faer::Row;
-
-use super::newton::Goal;
-use super::{Curvature, Solved, Stop, System, moved};
-use crate::likelihood::Likelihood;
-use crate::{Data, Error};
+use super::attempt::attempt;
+use super::stopping::tried;
+use super::{Goal, Solved, Stop, System, irls};
+use crate::Error;
+use crate::algebra::{Flat, dot, moved, times};
+use crate::passes::{Pass, Ranked};
+use crate::rules::may_be_underdispersed;
 
 /// A position on the dispersion's axis where it hardly matters, but still has a slope.
 const NEARLY_NONE: f64 = -8.0;
@@ -17,74 +18,61 @@ const GROUPS_TRIED: usize = 4;
 /// A dispersion this many standard errors above that position is not in doubt.
 const BEYOND_DOUBT: f64 = 30.0;
 
-/// Whether this is a model that the search applies to.
-pub(crate) fn may_be_underdispersed(likelihood: &Likelihood, data: &Data<'_>) -> bool {
-    data.z.is_some() && likelihood.family.support().is_discrete()
+/// `solved`, or a higher maximum if there is one to find.
+pub(super) fn highest(system: &mut System<'_>, mut solved: Solved) -> Result<Solved, Error> {
+    if !may_be_underdispersed(system.likelihood, system.shape.dispersion_varies)
+        || system.is_large()
+    {
+        return Ok(solved);
+    }
+    let (own, zero) = (system.axes.columns(1), vec![0.0; solved.coefficients.len()]);
+    let groups = Pass::LeastCertain(GROUPS_TRIED, Flat::of(solved.root.get(own.clone(), ..)));
+    for Ranked { x, notes, .. } in system.pass(Some(&zero), groups)?.ranked {
+        let gradient = [&zero[..own.start], &x].concat();
+        let Some(mut start) = without_dispersion(system, &solved, &gradient, notes[0]) else {
+            continue;
+        };
+        let to_beat = system.plain_sums(&solved.coefficients)?.value + 1e-6 * system.unit;
+        let axes = system.axes.clone();
+        match tried(climb(system, &mut start, gradient))? {
+            Some(other) if system.plain_sums(&other.coefficients)?.value > to_beat => {
+                solved = other
+            }
+            _ => system.axes = axes,
+        }
+    }
+    Ok(solved)
 }
 
-impl System<'_> {
-    /// `solved`, or a higher maximum if there is one to find.
-    pub(super) fn or_underdispersed(&mut self, mut solved: Solved) -> Result<Solved, Error> {
-        if !may_be_underdispersed(self.likelihood, &self.data) || self.is_large() {
-            return Ok(solved);
-        }
-        let height = |system: &Self, at: &Solved| {
-            let sums = system.sums(&at.coefficients, Curvature::None, 0.0);
-            sums.map(|sums| sums.value)
-        };
-        for row in self.least_certain_rows(&solved) {
-            let Some(mut start) = self.without_dispersion(&solved, row) else {
-                continue;
-            };
-            let (bases, to_beat) = (self.bases(), height(self, &solved)? + 1e-6 * self.unit);
-            match self.climb_from(&mut start, row) {
-                Ok(other) if height(self, &other)? > to_beat => solved = other,
-                _ => self.restore_bases(&bases),
-            }
-        }
-        Ok(solved)
-    }
+/// The other coefficients settle first, or their first step would carry the group back with it.
+fn climb(system: &mut System<'_>, at: &mut Vec<f64>, group: Vec<f64>) -> Result<Solved, Stop> {
+    system.holding(&[group], |it| {
+        irls::maximise(it, at, Goal::ROUGH, &mut None)
+    })?;
+    attempt(system, None, at, None)
+}
 
-    /// The other coefficients settle first, or their first step would carry `row` back with it.
-    fn climb_from(&mut self, start: &mut Vec<f64>, row: usize) -> Result<Solved, Stop> {
-        let mut held = vec![0.0; self.columns(0).end];
-        held.extend(self.data.matrix(1).row(row).iter());
-        self.held = vec![held];
-        let settled = self.ascend(start, Goal::ROUGH, &mut None);
-        self.held.clear();
-        settled?;
-        self.attempt(None, start, None)
-    }
-
-    /// A row's dispersion covariates times their rows of the covariance's root.
-    fn dispersion_spread(&self, solved: &Solved, row: usize) -> Row<f64> {
-        self.data.matrix(1).row(row) * solved.root.get(self.columns(1), ..)
-    }
-
-    /// One row from each of the groups to try.
-    fn least_certain_rows(&self, solved: &Solved) -> Vec<usize> {
-        let variance = |row| (self.dispersion_spread(solved, row).squared_norm_l2(), row);
-        let mut rows: Vec<(f64, usize)> = self.data.used_rows().map(variance).collect();
-        rows.sort_by(|a, b| b.0.total_cmp(&a.0));
-        rows.dedup_by(|a, b| a.0 == b.0);
-        rows.iter().take(GROUPS_TRIED).map(|it| it.1).collect()
-    }
-
-    /// The nearest coefficients that give `row` nearly no dispersion, unless it has none already or
-    /// clearly has some.
-    fn without_dispersion(&self, solved: &Solved, row: usize) -> Option<Vec<f64>> {
-        let (scale, z) = (&self.likelihood.scales[1], self.data.matrix(1));
-        let own = solved.coefficients[self.columns(1)].iter();
-        let eta = own.zip(z.row(row).iter()).map(|(a, b)| a * b).sum::<f64>()
-            + self.data.offsets[1].map_or(0.0, |offset| offset[row]);
-        let target = scale.along_axis(NEARLY_NONE);
-        let spread = self.dispersion_spread(solved, row);
-        let length = (scale.link.link(target) - eta) / spread.squared_norm_l2();
-        let change: Vec<f64> = (&solved.root * spread.transpose())
-            .iter()
-            .copied()
-            .collect();
-        (scale.link.inverse(eta).value > target && length.abs() * spread.norm_l2() < BEYOND_DOUBT)
-            .then(|| moved(&solved.coefficients, length, &change))
-    }
+/// The nearest coefficients that give a group nearly no dispersion, unless it has none already or
+/// clearly has some. Its η is `gradient` times the coefficients, plus `offset`.
+fn without_dispersion(
+    system: &System<'_>,
+    solved: &Solved,
+    gradient: &[f64],
+    offset: f64,
+) -> Option<Vec<f64>> {
+    let (scale, eta) = (
+        &system.likelihood.scales[1],
+        dot(&solved.coefficients, gradient) + offset,
+    );
+    let spread = times(solved.root.transpose(), gradient);
+    let variance = dot(&spread, &spread);
+    let length = (scale.eta_along_axis(NEARLY_NONE) - eta) / variance;
+    let has_some = scale.link.inverse(eta).value > scale.along_axis(NEARLY_NONE);
+    (has_some && length.abs() * variance.sqrt() < BEYOND_DOUBT).then(|| {
+        moved(
+            &solved.coefficients,
+            length,
+            &times(solved.root.as_ref(), &spread),
+        )
+    })
 }

@@ -19,7 +19,7 @@ use self::lzw::Lzw;
 use self::packbits::PackBits;
 use self::zstd::Zstd;
 use super::directory::Directory;
-use super::layout::{Block, Layout};
+use super::layout::{BlockPlace, Layout};
 use super::sample::SampleType;
 use super::source::Source;
 use super::tag;
@@ -114,7 +114,7 @@ impl Codec {
         &self,
         source: &Arc<Source>,
         layout: &Layout,
-        block: &Block,
+        block: &BlockPlace,
     ) -> io::Result<Stream> {
         let (source, bytes) = (Arc::clone(source), block.bytes.clone());
         let capacity = INPUT_BYTES.min(bytes.end - bytes.start) as usize;

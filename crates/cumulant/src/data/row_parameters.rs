@@ -1,0 +1,140 @@
+//! Coefficients turned into each row's parameters.
+
+use crate::algebra::add_into;
+use crate::algebra::kernels::{BLOCK, compensated_times};
+use crate::base::random::generator;
+use crate::likelihood::{Likelihood, RowDistribution, Theta};
+use crate::{Data, Error};
+
+/// A likelihood at given coefficients.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RowParameters<'a> {
+    pub(crate) likelihood: &'a Likelihood,
+    /// The location's, then the dispersion's, with zeros for aliased columns.
+    pub(crate) coefficients: &'a [f64],
+    /// Stands in every row for the dispersion that the coefficients give.
+    pub(crate) dispersion: Option<f64>,
+}
+
+/// One row of the data under a model.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    pub(crate) index: usize,
+    pub(crate) eta: [f64; 2],
+    /// NaN where the linear predictor is missing or outside its domain.
+    pub(crate) theta: Theta,
+    pub(crate) weight: f64,
+}
+
+impl<'a> RowParameters<'a> {
+    pub(crate) fn new(
+        likelihood: &'a Likelihood,
+        coefficients: &'a [f64],
+        dispersion: Option<f64>,
+    ) -> Self {
+        Self {
+            likelihood,
+            coefficients,
+            dispersion,
+        }
+    }
+
+    /// Visits every row in order, used or not.
+    pub(crate) fn each_row(
+        self,
+        data: &Data<'_>,
+        visit: &mut dyn FnMut(Row) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (location, dispersion) = self.coefficients.split_at(data.x.columns());
+        let mut etas = [[0.0; BLOCK]; 2];
+        for start in (0..data.rows()).step_by(BLOCK) {
+            let len = BLOCK.min(data.rows() - start);
+            for (a, eta) in (0..self.likelihood.predictors()).zip(&mut etas) {
+                let x = data.matrix(a).subrows(start, len);
+                compensated_times(x, [location, dispersion][a], &mut eta[..len]);
+                add_into(eta, data.offsets[a].map_or(&[], |all| &all[start..][..len]));
+            }
+            for (index, i) in (start..).zip(0..len) {
+                let eta = [etas[0][i], etas[1][i]];
+                let mut theta = self.likelihood.theta(eta);
+                theta[1] = self.dispersion.unwrap_or(theta[1]);
+                visit(Row {
+                    index,
+                    eta,
+                    theta,
+                    weight: data.weight(index),
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn rows(self, data: &Data<'_>) -> Vec<Row> {
+        let mut rows = Vec::with_capacity(data.rows());
+        let visited = self.each_row(data, &mut |row| {
+            rows.push(row);
+            Ok(())
+        });
+        debug_assert!(visited.is_ok());
+        rows
+    }
+
+    /// `value` in each row whose parameters are valid, and NaN in the others.
+    pub(crate) fn map(
+        self,
+        data: &Data<'_>,
+        value: &mut dyn FnMut(Row) -> Result<f64, Error>,
+    ) -> Result<Vec<f64>, Error> {
+        let mut values = Vec::with_capacity(data.rows());
+        self.each_row(data, &mut |row| {
+            let value = self.is_valid(row).then(|| value(row));
+            values.push(value.unwrap_or(Ok(f64::NAN))?);
+            Ok(())
+        })?;
+        Ok(values)
+    }
+
+    /// The sum of `term` over the observations.
+    pub(crate) fn sum(
+        self,
+        data: &Data<'_>,
+        term: &dyn Fn(Row) -> Result<f64, Error>,
+    ) -> Result<f64, Error> {
+        let mut sum = 0.0;
+        self.each_row(data, &mut |row| {
+            let count = data.count(row.index);
+            if count > 0.0 {
+                sum += count * term(row)?;
+            }
+            Ok(())
+        })?;
+        Ok(sum)
+    }
+
+    pub(crate) fn distributions(self, data: &Data<'_>) -> Vec<Option<RowDistribution<'a>>> {
+        let distribution = |row| self.is_valid(row).then(|| self.distribution(row));
+        self.rows(data).into_iter().map(distribution).collect()
+    }
+
+    /// As [`distributions`](Self::distributions), with none for the rows that are left out.
+    pub(crate) fn used_distributions(self, data: &Data<'_>) -> Vec<Option<RowDistribution<'a>>> {
+        let all = self.distributions(data).into_iter().enumerate();
+        all.map(|(row, distribution)| distribution.filter(|_| data.count(row) > 0.0))
+            .collect()
+    }
+
+    /// Draws a response for each row whose parameters are valid, and NaN for the others.
+    pub(crate) fn simulate(self, data: &Data<'_>, seed: u64) -> Result<Vec<f64>, Error> {
+        let mut rng = generator(seed, 0);
+        self.map(data, &mut |row| self.distribution(row).sample(&mut rng))
+    }
+
+    pub(crate) fn is_valid(self, row: Row) -> bool {
+        let estimated = &row.theta[..self.likelihood.predictors()];
+        estimated.iter().all(|value| !value.is_nan())
+    }
+
+    pub(crate) fn distribution(self, row: Row) -> RowDistribution<'a> {
+        RowDistribution::new(&self.likelihood.family, row.theta, row.weight)
+    }
+}

@@ -1,0 +1,214 @@
+//! The numbers that a fit keeps, as a plain value.
+
+mod deficiency;
+
+pub(crate) use deficiency::Deficiency;
+use faer::{Mat, MatRef};
+
+use crate::Warning;
+use crate::algebra::product;
+use crate::data::coefficient_name;
+use crate::likelihood::Likelihood;
+use crate::passes::Shape;
+use crate::rules::{Pearson, uses_pearson};
+use crate::solver::{Solved, System};
+
+/// Coefficients and their covariance, from [`Glm::fit_source`](crate::Glm::fit_source).
+///
+/// Lists have the location's entries and then an estimated dispersion's, with NaN for aliased
+/// columns. Each is as the [`Fit`](crate::Fit) of the same rows gives it.
+#[derive(Clone, Debug, Default)]
+pub struct Estimate {
+    pub(crate) shape: Shape,
+    /// With zeros for aliased columns.
+    pub(crate) coefficients: Vec<f64>,
+    /// With NaN for aliased columns.
+    pub(crate) reported: Vec<f64>,
+    pub(crate) std_errors: Vec<f64>,
+    /// The square S, column by column, for which SSᵀ is the covariance.
+    pub(crate) root: Vec<f64>,
+    /// The columns of each predictor that are not aliased.
+    pub(crate) ranks: [usize; 2],
+    pub(crate) observations: f64,
+    /// A constant dispersion, as estimated or known.
+    pub(crate) fitted_dispersion: Option<f64>,
+    /// The constant dispersion behind the standard errors.
+    pub(crate) dispersion: Option<f64>,
+    /// The degrees of freedom of t and F tests, if the standard errors call for them.
+    pub(crate) t_degrees: Option<f64>,
+    pub(crate) is_maximum: bool,
+    pub(crate) is_robust: bool,
+    /// Set if a robust covariance has less than full rank.
+    pub(crate) deficiency: Option<Deficiency>,
+    pub(crate) iterations: usize,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) replicates: Vec<f64>,
+}
+
+impl Estimate {
+    /// The coefficients.
+    pub fn coefficients(&self) -> &[f64] {
+        &self.reported
+    }
+
+    /// Their standard errors.
+    pub fn std_errors(&self) -> &[f64] {
+        &self.std_errors
+    }
+
+    /// Their covariance.
+    pub fn covariance(&self) -> Mat<f64> {
+        let (covariance, errors) = (
+            product(self.root(), self.root().transpose()),
+            &self.std_errors,
+        );
+        let entry = |i: usize, j: usize| match errors[i].is_nan() || errors[j].is_nan() {
+            true => f64::NAN,
+            false => covariance[(i, j)],
+        };
+        Mat::from_fn(errors.len(), errors.len(), entry)
+    }
+
+    /// What a user should know about them.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    pub(crate) fn new(system: &System<'_>, solved: Solved, is_maximum: bool) -> Self {
+        let mut estimate = Self::outline(system, solved.coefficients, is_maximum);
+        estimate.set_root(&solved.root);
+        estimate.finish(system.likelihood, solved.pearson, &|a, k| {
+            system.source.name(a, k)
+        });
+        if let Some(a) = solved.boundary {
+            let parameter = system.likelihood.family.parameter_name(a);
+            estimate.warnings.push(Warning::Boundary { parameter });
+        }
+        estimate
+    }
+
+    /// A fit with no residuals, whose dispersion is `limit`, an end of its range.
+    pub(crate) fn perfect(system: &System<'_>, coefficients: Vec<f64>, limit: f64) -> Self {
+        let mut estimate = Self::outline(system, coefficients, true);
+        estimate.finish(system.likelihood, 0.0, &|a, k| system.source.name(a, k));
+        estimate.reported[system.axes.columns(1)].fill(f64::NAN);
+        (estimate.fitted_dispersion, estimate.dispersion) = (Some(limit), Some(limit));
+        if estimate.residual_degrees() > 0.0 {
+            estimate.root.fill(0.0);
+            estimate.warnings.push(Warning::PerfectFit);
+        } else {
+            estimate.root.fill(f64::NAN);
+            estimate.dispersion = None;
+            estimate.warnings.push(Warning::Saturated);
+        }
+        estimate.update_errors();
+        estimate
+    }
+
+    fn outline(system: &System<'_>, coefficients: Vec<f64>, is_maximum: bool) -> Self {
+        Self {
+            shape: system.shape,
+            observations: system.observations,
+            reported: system.axes.masked(&coefficients, f64::NAN),
+            root: vec![0.0; coefficients.len().pow(2)],
+            coefficients,
+            is_maximum,
+            iterations: system.iterations,
+            ..Self::default()
+        }
+    }
+
+    /// Derives the rest from the shape, the coefficients, the root of the inverse information, the
+    /// location's Σ score² / information, and the name of each predictor's columns.
+    pub(crate) fn finish(
+        &mut self,
+        likelihood: &Likelihood,
+        pearson: f64,
+        name: &dyn Fn(usize, usize) -> String,
+    ) {
+        let (locations, varies) = (self.shape.columns[0], self.shape.dispersion_varies);
+        let rank = |own: &[f64]| own.iter().filter(|value| !value.is_nan()).count();
+        self.ranks = <[_; 2]>::from(self.reported.split_at(locations)).map(rank);
+        self.fitted_dispersion = match likelihood.scales.get(1) {
+            Some(scale) if !varies => Some(scale.parameter(self.coefficients[locations])),
+            _ => likelihood.known_dispersion,
+        };
+        (self.dispersion, self.t_degrees) = (self.fitted_dispersion, None);
+        if uses_pearson(likelihood, varies, self.is_maximum) {
+            self.apply_pearson(pearson);
+        }
+        self.update_errors();
+
+        self.warnings.clear();
+        if self.ranks[0] + self.ranks[1] < self.reported.len() {
+            let aliased = (0..self.reported.len()).filter(|&k| self.reported[k].is_nan());
+            let names = aliased
+                .map(|k| coefficient_name(k, locations, name))
+                .collect();
+            self.warnings.push(Warning::Aliased { names });
+        }
+    }
+
+    /// Rescales the location's covariance from the fitted dispersion to Pearson's.
+    pub(crate) fn apply_pearson(&mut self, sum: f64) {
+        let sum = if self.residual_degrees() > 0.0 {
+            sum
+        } else {
+            f64::NAN
+        };
+        let pearson = Pearson::new(sum, self.observations, self.ranks[0] as f64);
+        for k in 0..self.coefficients.len() {
+            let factor = pearson.rescaling(k, self.shape.columns[0]).sqrt();
+            let row = self.root[k..].iter_mut().step_by(self.coefficients.len());
+            row.for_each(|entry| *entry *= factor);
+        }
+        self.dispersion = Some(self.fitted_dispersion.unwrap_or(1.0) * pearson.ratio);
+        self.t_degrees = Some(pearson.degrees);
+    }
+
+    pub(crate) fn update_errors(&mut self) {
+        self.std_errors.clear();
+        for (k, estimate) in self.reported.iter().enumerate() {
+            let row = self.root[k..].iter().step_by(self.reported.len());
+            let error = row.map(|entry| entry * entry).sum::<f64>().sqrt();
+            (self.std_errors).push(if estimate.is_nan() { f64::NAN } else { error });
+        }
+    }
+
+    pub(crate) fn residual_degrees(&self) -> f64 {
+        self.observations - self.ranks[0] as f64
+    }
+
+    /// Whether a standard error that should exist is not finite.
+    pub(crate) fn has_overflowed(&self) -> bool {
+        let mut pairs = self.reported.iter().zip(&self.std_errors);
+        self.residual_degrees() > 0.0
+            && pairs.any(|(estimate, error)| !estimate.is_nan() && !error.is_finite())
+    }
+
+    pub(crate) fn is_perfect(&self) -> bool {
+        let is_perfect = |it: &Warning| matches!(it, Warning::PerfectFit | Warning::Saturated);
+        self.warnings.iter().any(is_perfect)
+    }
+
+    pub(crate) fn is_on_boundary(&self) -> bool {
+        (self.warnings.iter()).any(|it| matches!(it, Warning::Boundary { .. }))
+    }
+
+    pub(crate) fn has_aliased(&self) -> bool {
+        (self.warnings.iter()).any(|it| matches!(it, Warning::Aliased { .. }))
+    }
+
+    pub(crate) fn root(&self) -> MatRef<'_, f64> {
+        let count = self.coefficients.len();
+        MatRef::from_column_major_slice(&self.root, count, count)
+    }
+
+    /// Takes a root that has at most as many columns as there are coefficients.
+    pub(crate) fn set_root(&mut self, root: &Mat<f64>) {
+        self.root.clear();
+        self.root
+            .extend((0..root.ncols()).flat_map(|column| root.col_as_slice(column)));
+        self.root.resize(self.coefficients.len().pow(2), 0.0);
+    }
+}

@@ -1,0 +1,99 @@
+//! A summary as text.
+
+use std::array::from_fn;
+use std::fmt;
+
+use crate::{Coefficient, IntervalKind, Summary};
+
+/// Longer names get a line of their own, which keeps the table within 100 columns.
+const WIDEST_NAME: usize = 32;
+
+/// `value` to this many significant digits, with an exponent only if it is far from one.
+fn significant(value: f64, digits: i32) -> String {
+    match value.abs() {
+        size if size.is_nan() => "-".to_owned(),
+        0.0 | f64::INFINITY => value.to_string(),
+        size if (1e-3..1e7).contains(&size) => {
+            let decimals = (digits - 1 - size.log10().floor() as i32).max(0);
+            format!("{value:.0$}", decimals as usize)
+        }
+        _ => format!("{value:.0$e}", digits as usize - 1),
+    }
+}
+
+impl Summary {
+    fn write_table(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        title: &str,
+        rows: &[Coefficient],
+    ) -> fmt::Result {
+        let all = self
+            .coefficients
+            .iter()
+            .chain(&self.dispersion_coefficients);
+        let widths = all.map(|row| row.name.chars().count());
+        let width = widths.filter(|&it| it <= WIDEST_NAME).fold(11, usize::max);
+        writeln!(f)?;
+        let mut line = |name: &str, [estimate, error, z, p, lower, upper]: [String; 6]| {
+            match name.chars().count() > width {
+                true => write!(f, "{name}\n{:width$}", "")?,
+                false => write!(f, "{name:width$}")?,
+            }
+            writeln!(
+                f,
+                " {estimate:>11} {error:>10} {z:>8} {p:>9} {lower:>11} {upper:>11}"
+            )
+        };
+        let statistic = if self.uses_t { "t" } else { "z" };
+        let headings = ["estimate", "std. error", statistic, "p", "lower", "upper"];
+        line(title, headings.map(str::to_owned))?;
+        for row in rows {
+            let (error, z, p) = (row.std_error, row.statistic, row.p_value);
+            let (cells, digits) = (
+                [row.estimate, error, z, p, row.lower, row.upper],
+                [5, 4, 3, 3, 5, 5],
+            );
+            line(&row.name, from_fn(|at| significant(cells[at], digits[at])))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (family, link, estimator) = (&self.family, &self.link, &self.estimator);
+        let (n, df) = (self.observations, self.residual_df);
+        writeln!(f, "Family {family}, link {link}, estimator {estimator}")?;
+        writeln!(f, "{n} observations, {df} residual degrees of freedom")?;
+        self.write_table(f, "", &self.coefficients)?;
+        let name = &self.dispersion_name;
+        if !self.dispersion_coefficients.is_empty() {
+            self.write_table(f, &format!("{name}:"), &self.dispersion_coefficients)?;
+        }
+
+        let kind = match self.interval_kind {
+            IntervalKind::Wald => "Wald",
+            IntervalKind::Profile => "profile",
+            IntervalKind::Percentile => "percentile",
+        };
+        let percent = (self.level * 1e12).round() / 1e10;
+        writeln!(f, "\nLimits are of {percent}% {kind} intervals.")?;
+        if let Some(dispersion) = self.dispersion {
+            let source = match self.dispersion_std_error {
+                Some(error) => format!(" (std. error {})", significant(error, 4)),
+                None if self.uses_t => " (Pearson's)".to_owned(),
+                None => String::new(),
+            };
+            writeln!(f, "The {name} is {}{source}.", significant(dispersion, 5))?;
+        }
+        let figure = |value: Option<f64>| significant(value.unwrap_or(f64::NAN), 6);
+        let [log_likelihood, aic, bic] =
+            [self.log_likelihood, self.aic, self.bic].map(|it| significant(it, 6));
+        let [deviance, null, rmse, r2] =
+            [self.deviance, self.null_deviance, self.rmse, self.r_squared].map(figure);
+        writeln!(f, "Log-likelihood {log_likelihood}, AIC {aic}, BIC {bic}")?;
+        write!(f, "Deviance {deviance} (null {null}), RMSE {rmse}, R² {r2}")?;
+        (self.warnings.iter()).try_for_each(|warning| write!(f, "\nWarning: {warning}"))
+    }
+}

@@ -1,0 +1,121 @@
+//! A model's estimate from the general solver, on rows in memory or anywhere.
+
+use super::{Glm, Problem};
+use crate::passes::{Part, Partial, Pass, Request, RowSource};
+use crate::solver::{System, perfect};
+use crate::{Data, Error, Estimate, Matrix, StopReason, Warning, Work};
+
+impl Glm {
+    /// Checks some rows, and makes them answer the solver's requests for this model.
+    ///
+    /// # Errors
+    ///
+    /// If the inputs disagree in size, are not finite or are outside the family's support, or the
+    /// settings do not suit the family.
+    pub fn part<'a>(&'a self, data: Data<'a>) -> Result<Part<'a>, Error> {
+        let likelihood = self.likelihood(data.z.is_some())?;
+        data.check_rows()?;
+        data.check_response(&likelihood.family)?;
+        data.check_covariates()?;
+        Ok(Part::new(likelihood, data, self.meter().clone()))
+    }
+
+    /// Fits the rows of `source`, and sees only sums over them. See [`passes`](crate::passes).
+    ///
+    /// # Errors
+    ///
+    /// As [`fit_data`](Self::fit_data); if the source fails, or its parts are of another model; and
+    /// for an estimator that needs the rows themselves, as the bootstrap and other crates' do.
+    pub fn fit_source(&self, source: &dyn RowSource) -> Result<Estimate, Error> {
+        let name = self.estimator_name();
+        let reason =
+            format!("{name} needs the rows themselves; gather them, or use Firth's estimator");
+        Error::refuse_if(self.method().is_none(), reason)?;
+        let shape = source.answer(&Request::outline())?.shape;
+        let likelihood = self.likelihood(shape.is_some_and(|it| it.dispersion_varies))?;
+        let meter = self.meter().start(Work::Passes, None);
+        let system = System::new(likelihood, Box::new(Borrowed(source)), meter)?;
+        let checked = system.pass(None, Pass::CheckModel(likelihood.whole_fingerprint()))?;
+        let mut estimate = self.solve(system, Data::without_response(Matrix::empty(0)), 0)?;
+        let fractional = checked.listed.first();
+        (estimate.warnings)
+            .extend(fractional.map(|&(row, _)| Warning::FractionalSuccesses { row }));
+        Ok(estimate)
+    }
+
+    /// The equations of this model on `data`, whose rows and response have been checked.
+    pub(crate) fn system<'a>(&'a self, data: Data<'a>) -> Result<System<'a>, Error> {
+        self.clustered_system(data, &[])
+    }
+
+    pub(crate) fn clustered_system<'a>(
+        &'a self,
+        data: Data<'a>,
+        clusters: &'a [usize],
+    ) -> Result<System<'a>, Error> {
+        let likelihood = self.likelihood(data.z.is_some())?;
+        let meter = self.meter().start(Work::Passes, None);
+        let mut part = Part::new(likelihood, data, meter.clone());
+        part.clusters = clusters;
+        System::new(likelihood, Box::new(part), meter)
+    }
+
+    /// Runs the estimator on checked `data`. `index` tells this problem's random draws from those
+    /// of others in its batch.
+    pub(crate) fn estimate(&self, data: Data<'_>, index: u64) -> Result<Estimate, Error> {
+        self.solve(self.system(data)?, data, index)
+    }
+
+    fn solve<'a>(
+        &'a self,
+        mut system: System<'a>,
+        data: Data<'a>,
+        index: u64,
+    ) -> Result<Estimate, Error> {
+        if let Some(start) = &self.settings().start {
+            if start.len() != system.axes.coefficient_count() {
+                Error::check_size("starting values", system.shape.columns[0], start.len())?;
+            }
+            if let Some(value) = start.iter().find(|value| !value.is_finite()) {
+                let reason = format!("starting values must be finite, not {value}");
+                return Err(Error::invalid_request(reason));
+            }
+        }
+        if let Some((coefficients, dispersion)) = perfect::fit(&mut system)? {
+            return Ok(Estimate::perfect(&system, coefficients, dispersion));
+        }
+        let mut problem = Problem {
+            model: self,
+            system,
+            data,
+            index,
+        };
+        let solution = self.settings().estimator.estimate(&mut problem)?;
+        // Another crate's estimator may have passed over a step that was cancelled.
+        problem.system.meter.poll()?;
+        problem.check(&solution)?;
+        let mut estimate = Estimate::new(&problem.system, solution.solved, solution.is_maximum);
+        estimate.warnings.extend(solution.warnings);
+        estimate.replicates = solution.replicates;
+        if estimate.has_overflowed() {
+            return Err(Error::NoConvergence {
+                reason: StopReason::Overflow,
+                iterations: estimate.iterations,
+                last: estimate.coefficients,
+            });
+        }
+        Ok(estimate)
+    }
+}
+
+struct Borrowed<'a>(&'a dyn RowSource);
+
+impl RowSource for Borrowed<'_> {
+    fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
+        self.0.answer(request)
+    }
+
+    fn name(&self, predictor: usize, column: usize) -> String {
+        self.0.name(predictor, column)
+    }
+}

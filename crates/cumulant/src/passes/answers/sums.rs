@@ -1,0 +1,77 @@
+//! The log-likelihood, the score and XᵀWX.
+
+use cumulant_core::block::vectorised;
+
+use super::{Outcome, Partial, RowBlock};
+use crate::algebra::kernels::{add_transposed_times, add_weighted_product, sum_of};
+use crate::passes::Curvature;
+use crate::rules::pairs;
+
+pub(super) fn add(
+    rows: &mut RowBlock<'_>,
+    curvature: Curvature,
+    barrier: [f64; 2],
+    out: &mut Partial,
+) -> Outcome {
+    let [value, pearson, magnitude, stiffness] = &mut out.scalars;
+    if !value.is_finite() {
+        return Ok(());
+    }
+    rows.observe();
+    if curvature == Curvature::Expected && rows.terms.value().iter().all(|it| it.is_finite()) {
+        rows.expect()?;
+        let (score, information) = (rows.terms.score(0), rows.terms.information(0, 0));
+        let share = |i: usize| score[i] * (score[i] / information[i]);
+        let informed = |i: usize| if information[i] > 0.0 { share(i) } else { 0.0 };
+        *pearson += sum_of(score.len(), informed);
+    }
+    if barrier[0] > 0.0 {
+        add_barrier(rows, barrier);
+    }
+    let (values, curvatures) = (rows.terms.value(), rows.terms.curvature(0, 0));
+    vectorised(
+        #[inline(always)]
+        || {
+            *value += sum_of(values.len(), |i| values[i]);
+            *magnitude += sum_of(values.len(), |i| values[i].abs());
+            *stiffness += sum_of(curvatures.len(), |i| curvatures[i].abs());
+        },
+    );
+    let (axes, x) = (rows.axes, rows.x);
+    for a in axes.predictors() {
+        add_transposed_times(x[a], rows.terms.score(a), &mut out.vector[axes.working(a)]);
+    }
+    for (a, b) in pairs(axes.0.len()) {
+        let weights = match curvature {
+            Curvature::None => break,
+            Curvature::Observed => rows.terms.curvature(a, b),
+            Curvature::Expected => rows.terms.information(a, b),
+        };
+        let block = (out.matrix.view_mut()).get_mut(axes.working(a), axes.working(b));
+        add_weighted_product(x[a], weights, (a != b).then_some(x[b]), block, rows.spare);
+    }
+    Ok(())
+}
+
+fn add_barrier(rows: &mut RowBlock<'_>, strengths: [f64; 2]) {
+    rows.expected_at.clear();
+    let likelihood = rows.part.likelihood;
+    for (a, scale) in likelihood.scales.iter().enumerate() {
+        for i in rows.used() {
+            let strength = strengths[a] * rows.multipliers[i];
+            for edge in scale.edges() {
+                rows.terms.add_barrier(a, i, edge, strength);
+            }
+            if a == 1 && likelihood.dispersion_may_escape() {
+                rows.terms.add_tether(a, i, strength);
+            }
+        }
+    }
+}
+
+pub(super) fn dispersion_score(rows: &mut RowBlock<'_>, eta: f64, out: &mut Partial) {
+    rows.terms.eta_mut(1).fill(eta);
+    rows.observe();
+    out.scalars[0] += rows.terms.score(1).iter().sum::<f64>();
+    out.scalars[1] += rows.terms.curvature(1, 1).iter().sum::<f64>();
+}

@@ -1,0 +1,135 @@
+//! Rows in memory, visited in blocks on all threads.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::row_block::{RowBlock, Scratch};
+use super::{Meat, Partial, Pass, Request, RowSource, Shape};
+use crate::base::parallel::{self, lock};
+use crate::likelihood::{BLOCK, Likelihood, is_same_fingerprint};
+use crate::{Data, Error, Meter};
+
+/// The fewest blocks that are worth handing to a thread.
+const BLOCKS_PER_SHARE: usize = 16;
+/// The most shares in a pass. It never depends on the threads, so neither does any sum.
+const MAX_SHARES: usize = 32;
+/// The most matrix entries that a pass's shares hold between them.
+const MAX_SHARED_ENTRIES: usize = 1 << 19;
+/// The blocks between two calls of a model's hook.
+const BLOCKS_PER_POLL: usize = 8;
+/// The most responses in an outline.
+const SAMPLED_ROWS: usize = 255;
+
+/// A model's rows in memory, or some of them, from [`Glm::part`](crate::Glm::part).
+#[derive(Debug)]
+pub struct Part<'a> {
+    pub(super) likelihood: &'a Likelihood,
+    pub(super) data: Data<'a>,
+    pub(super) multiplier: Option<Cow<'a, [f64]>>,
+    pub(super) precision: Option<&'a [f64]>,
+    pub(crate) clusters: &'a [usize],
+    meter: Meter,
+    scratch: Mutex<Vec<Scratch>>,
+}
+
+impl<'a> Part<'a> {
+    /// The rows and the response have been checked.
+    pub(crate) fn new(likelihood: &'a Likelihood, data: Data<'a>, meter: Meter) -> Self {
+        let divides = likelihood.weights_divide_dispersion();
+        let each_row = |weight: &dyn Fn(usize) -> f64| (0..data.rows()).map(weight).collect();
+        let multiplier = match (data.weights, data.frequencies) {
+            (Some(_), _) if divides => Some(each_row(&|row| data.count(row))),
+            (Some(w), Some(f)) => Some(each_row(&|row| w[row] * f[row])),
+            (weights, frequencies) => weights.or(frequencies).map(Cow::Borrowed),
+        };
+        Self {
+            likelihood,
+            data,
+            multiplier,
+            precision: data.weights.filter(|_| divides),
+            clusters: &[],
+            meter,
+            scratch: Mutex::default(),
+        }
+    }
+
+    fn outline(&self, out: &mut Partial) {
+        let (data, used) = (&self.data, self.data.used_rows().count() as f64);
+        let total = (self.multiplier.as_ref()).map_or(used, |each| each.iter().sum());
+        let weigh = |w: &[f64]| (0..w.len()).map(|row| w[row] * data.count(row)).sum();
+        out.scalars = [
+            used,
+            data.observations(),
+            total,
+            self.precision.map_or(total, weigh),
+        ];
+        let sample = data
+            .used_rows()
+            .step_by(data.rows().div_ceil(SAMPLED_ROWS).max(1));
+        out.listed = sample.map(|row| (row, [data.y[row], 0.0])).collect();
+        out.shape = Some(Shape::of(self.likelihood, data));
+    }
+
+    /// Visits the blocks in shares, and merges those in order.
+    fn sweep(&self, request: &Request<'_>) -> Result<Partial, Error> {
+        let blocks = self.data.rows().div_ceil(BLOCK * request.stride);
+        let affordable = MAX_SHARED_ENTRIES / request.axes.coefficient_count().pow(2).max(1);
+        let shares = match request.pass {
+            // Each share might hold a total for every cluster.
+            Pass::Meat(Meat::Clustered, ..) => 1,
+            _ => (blocks / BLOCKS_PER_SHARE).clamp(1, affordable.clamp(4, MAX_SHARES)),
+        };
+        let share = |at| self.visit(request, blocks * at / shares..blocks * (at + 1) / shares);
+        let answers = parallel::map(shares, share).into_iter();
+        let merged = answers.reduce(|all, later| all?.merge(later?));
+        merged.expect("there is at least one share")
+    }
+
+    fn visit(&self, request: &Request<'_>, blocks: Range<usize>) -> Result<Partial, Error> {
+        let pooled = lock(&self.scratch).pop();
+        let (mut scratch, mut out) = (pooled.unwrap_or_default(), Partial::empty(request));
+        for block in blocks {
+            if (block + 1) % BLOCKS_PER_POLL == 0 {
+                self.meter.poll()?;
+            }
+            let start = block * BLOCK * request.stride;
+            let mut rows = RowBlock::load(self, request, start, &mut scratch);
+            out.fault = rows.answer(&request.pass, &mut out).err();
+            if out.fault.is_some() {
+                break;
+            }
+        }
+        lock(&self.scratch).push(scratch);
+        Ok(out)
+    }
+}
+
+impl RowSource for Part<'_> {
+    fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
+        let (likelihood, mut out) = (self.likelihood, Partial::default());
+        let columns = &self.data.columns(2)[..likelihood.predictors()];
+        let mut is_own = request.axes.0.iter().map(|it| &it.columns).eq(columns);
+        match &request.pass {
+            Pass::Outline => {
+                self.outline(&mut out);
+                is_own = true;
+            }
+            Pass::CheckModel(fingerprint) => {
+                is_own &= is_same_fingerprint(fingerprint, &likelihood.whole_fingerprint());
+                let fractional = self.data.first_fractional(&likelihood.family);
+                out.listed.extend(fractional.map(|row| (row, [0.0; 2])));
+            }
+            Pass::CheckCovariates => self.data.check_covariates()?,
+            _ if is_own => out = self.sweep(request)?,
+            _ => {}
+        }
+        let reason = "a part must have the family, links and columns of the model that is fitted";
+        out.rows = self.data.rows();
+        Error::refuse_if(!is_own, reason).map(|()| out)
+    }
+
+    fn name(&self, predictor: usize, column: usize) -> String {
+        self.data.name(predictor, column)
+    }
+}

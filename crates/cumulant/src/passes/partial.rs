@@ -1,0 +1,190 @@
+//! What some rows answer, and how answers merge.
+
+use std::collections::BTreeMap;
+use std::iter::zip;
+
+use cumulant_core::DensityError;
+use faer::{Mat, MatRef};
+
+use super::{Curvature, Meat, Pass, Request};
+use crate::algebra::{Flat, add_into};
+use crate::likelihood::Likelihood;
+use crate::{Data, Error};
+
+/// The answer of some rows to a [`Request`].
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Partial {
+    /// How many rows answered, used or not. Rows are numbered from the first of them.
+    pub(crate) rows: usize,
+    pub(crate) shape: Option<Shape>,
+    /// These three add up. Only the matrix's lower triangle counts.
+    pub(crate) matrix: Flat,
+    pub(crate) vector: Vec<f64>,
+    pub(crate) scalars: [f64; 4],
+    /// The greater of each is kept.
+    pub(crate) peaks: Vec<f64>,
+    pub(crate) triangle: Flat,
+    /// Rows in order, each with two figures.
+    pub(crate) listed: Vec<(usize, [f64; 2])>,
+    /// The rows of the highest keys, at most `most_ranked`, no two with the same covariates.
+    pub(crate) ranked: Vec<Ranked>,
+    most_ranked: usize,
+    pub(crate) groups: BTreeMap<usize, Vec<f64>>,
+    /// The first failure of the family's cumulants, which the solver may have a way round.
+    #[cfg_attr(feature = "serde", serde(with = "as_message"))]
+    pub(crate) fault: Option<DensityError>,
+}
+
+/// What all the parts of a source have in common.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Shape {
+    /// The location's, and an estimated dispersion's.
+    pub(crate) columns: [usize; 2],
+    pub(crate) dispersion_varies: bool,
+}
+
+impl Shape {
+    pub(crate) fn of(likelihood: &Likelihood, data: &Data<'_>) -> Self {
+        Self {
+            columns: data.columns(likelihood.predictors()),
+            dispersion_varies: data.z.is_some(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Ranked {
+    pub(crate) key: f64,
+    pub(crate) x: Vec<f64>,
+    pub(crate) notes: [f64; 3],
+}
+
+impl Partial {
+    /// The answer of no rows.
+    pub(super) fn empty(request: &Request<'_>) -> Self {
+        let [matrix, vector, peaks, triangle, most_ranked] = sizes(request);
+        Self {
+            matrix: Flat::zeros(matrix),
+            vector: vec![0.0; vector],
+            peaks: vec![f64::NEG_INFINITY; peaks],
+            triangle: Flat::zeros(triangle),
+            most_ranked,
+            ..Self::default()
+        }
+    }
+
+    /// The answer of these rows and then the `later` ones.
+    ///
+    /// # Errors
+    ///
+    /// If the two have different columns, or answer different requests.
+    pub fn merge(mut self, later: Self) -> Result<Self, Error> {
+        let reason =
+            "the parts of a source must have the same columns, and answer the same request";
+        Error::refuse_if(
+            self.sizes() != later.sizes() || self.shape != later.shape,
+            reason,
+        )?;
+        add_into(&mut self.matrix.1, &later.matrix.1);
+        add_into(&mut self.vector, &later.vector);
+        add_into(&mut self.scalars, &later.scalars);
+        self.raise(&later.peaks);
+        if !self.triangle.1.is_empty() {
+            self.stack(later.triangle.view(), |_| 1.0);
+        }
+        let renumber = |(row, figures)| (self.rows + row, figures);
+        self.listed.extend(later.listed.into_iter().map(renumber));
+        for row in later.ranked {
+            self.rank(row.key, || (row.x, row.notes));
+        }
+        for (group, total) in later.groups {
+            add_into(self.group(group, total.len()), &total);
+        }
+        (self.rows, self.fault) = (self.rows + later.rows, self.fault.or(later.fault));
+        Ok(self)
+    }
+
+    /// This, if it answers `request` and met no fault.
+    pub(crate) fn checked(mut self, request: &Request<'_>) -> Result<Self, Error> {
+        let reason = "the source answered another request than the one it was given";
+        Error::refuse_if(self.sizes() != sizes(request), reason)?;
+        self.fault.take().map_or(Ok(self), |it| Err(it.into()))
+    }
+
+    fn sizes(&self) -> [usize; 5] {
+        let [matrix, triangle] = [&self.matrix, &self.triangle].map(|it| it.view().nrows());
+        let (vector, peaks) = (self.vector.len(), self.peaks.len());
+        [matrix, vector, peaks, triangle, self.most_ranked]
+    }
+
+    pub(super) fn raise(&mut self, values: &[f64]) {
+        zip(&mut self.peaks, values).for_each(|(peak, value)| *peak = peak.max(*value));
+    }
+
+    /// Makes the triangle that of its own rows with `rows` beneath them.
+    pub(super) fn stack(&mut self, rows: MatRef<'_, f64>, scale: impl Fn(usize) -> f64) {
+        let (triangle, top) = (self.triangle.view(), rows.ncols());
+        let stacked = Mat::from_fn(top + rows.nrows(), top, |i, j| match i.checked_sub(top) {
+            None => triangle[(i, j)],
+            Some(row) => rows[(row, j)] * scale(row),
+        });
+        self.triangle = Flat::of(stacked.qr().thin_R());
+    }
+
+    /// Offers a row, whose covariates and notes are made only if its key is high enough.
+    pub(super) fn rank(&mut self, key: f64, describe: impl FnOnce() -> (Vec<f64>, [f64; 3])) {
+        let place = self.ranked.partition_point(|other| other.key >= key);
+        if place == self.most_ranked || key.is_nan() {
+            return;
+        }
+        let (x, notes) = describe();
+        if self.ranked[..place].iter().all(|other| other.x != x) {
+            self.ranked.retain(|other| other.x != x);
+            self.ranked.insert(place, Ranked { key, x, notes });
+            self.ranked.truncate(self.most_ranked);
+        }
+    }
+
+    pub(super) fn group(&mut self, group: usize, len: usize) -> &mut [f64] {
+        self.groups.entry(group).or_insert_with(|| vec![0.0; len])
+    }
+}
+
+/// The sizes of the matrix, the vector, the peaks, the triangle and the ranking.
+fn sizes(request: &Request<'_>) -> [usize; 5] {
+    let (all, own) = (request.axes.rank(), |a| request.axes.working(a).len());
+    match request.pass {
+        Pass::Magnitudes(a) => [0, 0, own(a), 0, 0],
+        Pass::Gram(a) => [own(a), 0, 0, 0, 0],
+        Pass::Triangle(a) => [0, 0, 0, own(a), 0],
+        Pass::Residuals(a, _) => [0, own(a), 0, 0, 0],
+        Pass::WeightedResiduals(_) | Pass::Gain(_, true) => [own(0), own(0), 0, 0, 0],
+        Pass::Sums(Curvature::None, _) => [0, all, 0, 0, 0],
+        Pass::Sums(..) => [all, all, 0, 0, 0],
+        Pass::Leverages(..) | Pass::MedianGaps(..) | Pass::Push(_) => [0, all, 0, 0, 0],
+        Pass::Meat(Meat::Hc0 | Meat::Hc3, ..) => [all, 0, 0, 0, 0],
+        Pass::ValidLengths(..) | Pass::Movements(..) => [0, 0, 3, 0, 0],
+        Pass::BrokenEdges(a, ..) => [0, 0, 0, 0, 4 * own(a) + 20],
+        Pass::Leaders(_, count, _) | Pass::LeastCertain(count, _) => [0, 0, 0, 0, count],
+        _ => [0; 5],
+    }
+}
+
+#[cfg(feature = "serde")]
+mod as_message {
+    use cumulant_core::DensityError;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    type Fault = Option<DensityError>;
+
+    pub(super) fn serialize<S: Serializer>(fault: &Fault, to: S) -> Result<S::Ok, S::Error> {
+        fault.as_ref().map(ToString::to_string).serialize(to)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Fault, D::Error> {
+        Ok(Option::<String>::deserialize(from)?.map(DensityError::relayed))
+    }
+}

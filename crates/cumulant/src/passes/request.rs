@@ -1,0 +1,154 @@
+//! What the solver may ask of the rows.
+
+use std::borrow::Cow;
+
+use super::Axes;
+use crate::algebra::Flat;
+use crate::likelihood::ThirdOrder;
+
+/// One pass over the rows: the coefficients, and which sums are wanted at them.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Request<'a> {
+    pub(crate) pass: Pass,
+    /// With none, each linear predictor η is zero, offset and all.
+    pub(crate) coefficients: Option<Cow<'a, [f64]>>,
+    pub(crate) axes: Cow<'a, Axes>,
+    /// One block of rows in this many is visited.
+    pub(crate) stride: usize,
+}
+
+impl Request<'_> {
+    /// The first request of a fit.
+    pub(crate) fn outline() -> Self {
+        Self {
+            pass: Pass::Outline,
+            coefficients: None,
+            axes: Cow::default(),
+            stride: 1,
+        }
+    }
+}
+
+/// Every pass, with the fields of the [`Partial`](super::Partial) that answer it.
+///
+/// A leading index is a predictor's. X is its columns in working coordinates, which is also where
+/// a *step* lies, while a *change* is one of the coefficients themselves. A *root* is an S for
+/// which SSᵀ is the inverse information.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Pass {
+    /// `shape`; `scalars` of the used rows, the observations, the multipliers and the least-squares
+    /// weights; and some responses `listed`.
+    Outline,
+    /// Fails unless the model has this fingerprint. The first row of fractional successes is `listed`.
+    CheckModel(Vec<f64>),
+    /// Fails if a covariate is not finite.
+    CheckCovariates,
+    /// `peaks`: each column's largest magnitude.
+    Magnitudes(usize),
+    /// `matrix`: XᵀWX under the prior weights.
+    Gram(usize),
+    /// `triangle`: the R of a QR factorisation, under the prior weights.
+    Triangle(usize),
+    /// `vector`: XᵀW(target − η) under the prior weights.
+    Residuals(usize, Target),
+    /// The location's `Gram` and `Residuals`, weighted also by the link's squared slope.
+    WeightedResiduals(Target),
+    /// `scalars`: the score and observed information of a dispersion with this η in every row.
+    DispersionScore(f64),
+    /// The pass of IRLS. `matrix` is XᵀWX and `vector` the score; `scalars` are the log-likelihood,
+    /// Pearson's sum, and the sizes of the first's terms and of the location's curvature. Each
+    /// predictor's edges have a logarithmic barrier of the given strength.
+    Sums(Curvature, [f64; 2]),
+    /// `vector`: Σ_n Σ_abc H_n,ab C_abc x_nc, for third-order terms C and the leverages H of this
+    /// root. If the flag is set, `scalars` counts the rows that may make another maximum.
+    Leverages(ThirdOrder, Flat, bool),
+    /// `vector`: the median's third-order terms summed along these columns of this matrix.
+    MedianGaps(Vec<usize>, Flat),
+    /// `vector`: the information times this change of the location's coefficients.
+    Push(Vec<f64>),
+    /// `scalars`: the number of rows that meet the test.
+    Count(usize, RowTest),
+    /// `peaks`: the least multiple of this change that keeps η valid, and minus the greatest.
+    ValidLengths(usize, Vec<f64>),
+    /// `ranked`: the edges that a point of a linear program breaks most, each as its terms and then
+    /// its bound. The point is a step on X times this matrix, and then a slack, both in this unit.
+    BrokenEdges(usize, Vec<f64>, Flat, f64),
+    /// `ranked`: this many rows with the most hold on Jeffreys's penalty, given the location's root.
+    /// Each notes its η, its response, and the way (±1) that η moves to raise its information.
+    Leaders(Hold, usize, Flat),
+    /// `ranked`: this many rows whose dispersion is least certain, given its coefficients' rows of
+    /// the covariance's root. Each has its own covariates, and notes its η.
+    LeastCertain(usize, Flat),
+    /// `scalars`: the total gain in the search for separation. With the flag, `vector` and `matrix`
+    /// are its derivatives.
+    Gain(Ways, bool),
+    /// `peaks`: the longest movement that this step gives a row in its own way, the longest in any
+    /// other, and the largest share of its pull that a row loses.
+    Movements(Ways, Vec<f64>),
+    /// `listed`: the rows that this step moves further than this, in their own way.
+    Escapes(Ways, Vec<f64>, f64),
+    /// `listed`: each row's leverage under this root, and its squared score over its information.
+    Influence(Flat),
+    /// The variance of the scores times this root, after any step of the location: `matrix`, or
+    /// each cluster's total in `groups`. `scalars` counts the rows with a leverage of one.
+    Meat(Meat, Flat, Option<Vec<f64>>),
+}
+
+/// Which weights W the pass of IRLS takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Curvature {
+    None,
+    Observed,
+    Expected,
+}
+
+/// A linear predictor for each response, to fit by least squares.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Target {
+    Constant(f64),
+    /// The family's rough guess, or this where that is not valid.
+    Rough(f64),
+    /// That of the response itself.
+    Response,
+    /// That of the location which collapses onto the response, on this side of the dispersion.
+    Collapsed(f64),
+}
+
+/// What is asked of a row's η.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum RowTest {
+    Invalid,
+    /// It is within this distance of an edge.
+    Touches(f64),
+    /// Its squared distance from an edge is under this multiple of its variance under this root.
+    Near(f64, Flat),
+    /// It misses the target by more than this share of the target's size plus this size.
+    Misses(Target, f64, f64),
+}
+
+/// A measure of a row's hold on Jeffreys's penalty.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Hold {
+    Sway,
+    Leverage,
+}
+
+/// The middle of a sandwich covariance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Meat {
+    Hc0,
+    Hc3,
+    Clustered,
+}
+
+/// The lowest and the highest response, each with the way (±1) that its η can run off, or zero.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Ways(pub(crate) [(f64, f64); 2]);

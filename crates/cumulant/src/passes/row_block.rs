@@ -1,0 +1,137 @@
+//! One block of rows at a request's coefficients.
+
+use std::iter::zip;
+use std::ops::Range;
+
+use cumulant_core::DensityError;
+use faer::MatRef;
+
+use super::{Axes, Part, Request};
+use crate::algebra::add_into;
+use crate::algebra::kernels::{compensated_times, write_times};
+use crate::likelihood::{BLOCK, Column, TermBlock, Weights};
+
+static ONES: Column = [1.0; BLOCK];
+
+/// A thread's working memory, kept from pass to pass.
+#[derive(Debug, Default)]
+pub(super) struct Scratch {
+    terms: Option<Box<TermBlock>>,
+    working: [Vec<f64>; 2],
+    spare: Vec<f64>,
+    expected_at: Vec<f64>,
+}
+
+/// One block of rows, with its linear predictors in `terms`.
+pub(super) struct RowBlock<'a> {
+    pub(super) part: &'a Part<'a>,
+    pub(super) axes: &'a Axes,
+    pub(super) range: Range<usize>,
+    /// Each predictor's columns as they are given, and in working coordinates.
+    pub(super) given: [MatRef<'a, f64>; 2],
+    pub(super) x: [MatRef<'a, f64>; 2],
+    pub(super) y: &'a [f64],
+    pub(super) multipliers: &'a [f64],
+    pub(super) terms: &'a mut TermBlock,
+    pub(super) spare: &'a mut Vec<f64>,
+    /// The linear predictors that the expected terms are for, if the block holds all the rows.
+    pub(super) expected_at: &'a mut Vec<f64>,
+    weights: Weights<'a>,
+}
+
+impl<'a> RowBlock<'a> {
+    pub(super) fn load(
+        part: &'a Part<'a>,
+        request: &'a Request<'_>,
+        start: usize,
+        scratch: &'a mut Scratch,
+    ) -> Self {
+        let (data, axes) = (&part.data, &*request.axes);
+        let len = BLOCK.min(data.rows() - start);
+        let own = |all: &'a [f64]| &all[start..start + len];
+        let ones = MatRef::from_column_major_slice(&ONES[..len], len, 1);
+        let z = data.z.map_or(ones, |z| z.view().subrows(start, len));
+        let given = [data.x.view().subrows(start, len), z];
+        let (terms, mut x) = (scratch.terms.get_or_insert_with(TermBlock::new), given);
+        terms.begin(len);
+        for (a, (basis, working)) in zip(&axes.0, &mut scratch.working).enumerate() {
+            x[a] = basis.apply(given[a], working);
+            let eta = terms.eta_mut(a);
+            let Some(all) = &request.coefficients else {
+                eta.fill(0.0);
+                continue;
+            };
+            match basis.is_compensated {
+                true => compensated_times(given[a], &all[axes.columns(a)], eta),
+                false => write_times(given[a], &all[axes.columns(a)], eta),
+            }
+            add_into(eta, data.offsets[a].map_or(&[], own));
+        }
+        let weights = Weights {
+            multiplier: part.multiplier.as_deref().map(own),
+            precision: part.precision.map(own),
+        };
+        Self {
+            part,
+            axes,
+            range: start..start + len,
+            given,
+            x,
+            y: own(data.y),
+            multipliers: weights.multiplier.unwrap_or(&ONES[..len]),
+            terms,
+            spare: &mut scratch.spare,
+            expected_at: &mut scratch.expected_at,
+            weights,
+        }
+    }
+
+    pub(super) fn observe(&mut self) {
+        (self.part.likelihood).observe(self.terms, self.y, self.weights);
+    }
+
+    /// An adjusted score takes several passes at one point, and cumulants may need a quadrature.
+    pub(super) fn expect(&mut self) -> Result<(), DensityError> {
+        let (known, predictors) = (&mut *self.expected_at, self.axes.predictors());
+        if !(known.iter()).eq(predictors.clone().flat_map(|a| self.terms.eta(a))) {
+            known.clear();
+            self.part.likelihood.expect(self.terms, self.weights)?;
+            if self.part.data.rows() <= BLOCK {
+                known.extend(predictors.flat_map(|a| self.terms.eta(a)));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.range.len()
+    }
+
+    /// The block's rows that are not left out.
+    pub(super) fn used(&self) -> impl Iterator<Item = usize> + use<'a> {
+        let multipliers = self.multipliers;
+        (0..self.len()).filter(move |&i| multipliers[i] > 0.0)
+    }
+
+    /// How many observations row `i` stands for.
+    pub(super) fn repeats(&self, i: usize) -> f64 {
+        self.part.data.count(self.range.start + i)
+    }
+
+    /// Each row's weight in a least-squares fit of predictor `a`.
+    pub(super) fn prior_weights(&self, a: usize) -> Column {
+        let mut weights = ONES;
+        weights[..self.len()].copy_from_slice(self.multipliers);
+        if let (0, Some(precision)) = (a, self.weights.precision) {
+            zip(&mut weights, precision).for_each(|(weight, precision)| *weight *= precision);
+        }
+        weights
+    }
+
+    /// `columns` times `vector`.
+    pub(super) fn shifts(&self, columns: MatRef<'_, f64>, vector: &[f64]) -> Column {
+        let mut shifts = [0.0; BLOCK];
+        write_times(columns, vector, &mut shifts[..self.len()]);
+        shifts
+    }
+}

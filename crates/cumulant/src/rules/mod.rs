@@ -1,0 +1,8 @@
+//! The rules that both engines follow, each stated once.
+
+mod correction;
+mod dispersion;
+pub(crate) mod steps;
+
+pub(crate) use correction::{Correction, Method, pairs, sway, swaying_rows, triples};
+pub(crate) use dispersion::{DispersionSearch, Pearson, may_be_underdispersed, uses_pearson};
