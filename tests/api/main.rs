@@ -7,12 +7,13 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-const LIBRARIES: [&str; 5] = [
+const LIBRARIES: [&str; 6] = [
     "cumulant",
     "cumulant-core",
     "cumulant-data",
     "cumulant-families",
     "cumulant-raster",
+    "cumulant-report",
 ];
 
 #[test]

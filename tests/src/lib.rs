@@ -15,6 +15,7 @@ pages! {
     families: "docs/families.md",
     formulas: "docs/formulas.md",
     geotiff: "docs/geotiff.md",
+    reports: "docs/reports.md",
     sar: "docs/sar.md",
     tables: "docs/tables.md",
     writing_a_family: "docs/writing-a-family.md",

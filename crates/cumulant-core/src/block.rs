@@ -1,4 +1,4 @@
-//! Links and fused likelihoods evaluated on slices, with vector instructions chosen at run time.
+//! What the engines need to evaluate links and families on blocks of rows.
 //!
 //! This module serves the `cumulant` crate, which pins this one's exact version. It is not public
 //! API.

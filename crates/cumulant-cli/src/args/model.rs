@@ -1,80 +1,27 @@
 //! The options that describe a model.
 
-use std::fmt;
+use clap::Args;
+use cumulant_report::{CovarianceKind, DesignSpec, Draws, Method, ModelSpec, Regression};
 
-use clap::{Args, ValueEnum};
-use cumulant::{AnyEstimator, Bootstrap, Covariance, Fit, Glm, Registry};
-
-use super::finite;
-use crate::failure::{Failure, Result, refuse_if};
-use crate::input::Dataset;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Method {
-    #[value(alias = "mle")]
-    Ml,
-    CoxSnell,
-    Firth,
-    Bootstrap,
-    Median,
-    Mixed,
-    Jeffreys,
-}
-
-impl Method {
-    pub fn estimator(self, random: &RandomArgs) -> AnyEstimator {
-        match self {
-            Self::Ml => cumulant::MaximumLikelihood.into(),
-            Self::CoxSnell => cumulant::CoxSnell.into(),
-            Self::Firth => cumulant::Firth.into(),
-            Self::Bootstrap => Bootstrap::new(random.replicates())
-                .seed(random.seed())
-                .into(),
-            Self::Median => cumulant::Median.into(),
-            Self::Mixed => cumulant::Mixed.into(),
-            Self::Jeffreys => cumulant::Jeffreys.into(),
-        }
-    }
-}
-
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.to_possible_value().ok_or(fmt::Error)?.get_name())
-    }
-}
+use super::{SourceArgs, choice, finite};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Random draws")]
 pub struct RandomArgs {
     /// The bootstrap's refits [default: 1000]
     #[arg(long, value_name = "R", value_parser = clap::value_parser!(u32).range(2..))]
-    pub replicates: Option<u32>,
+    replicates: Option<u32>,
 
     /// The seed; the same one gives the same result [default: 1]
     #[arg(long, value_name = "S")]
-    pub seed: Option<u64>,
+    seed: Option<u64>,
 }
 
 impl RandomArgs {
-    pub fn replicates(&self) -> usize {
-        self.replicates.unwrap_or(1000) as usize
-    }
-
-    pub fn seed(&self) -> u64 {
-        self.seed.unwrap_or(1)
-    }
-
-    /// Refuses the options that nothing would use.
-    pub fn check(&self, method: Method, draws_otherwise: bool) -> Result<()> {
-        let is_idle = method != Method::Bootstrap;
-        refuse_if(
-            is_idle && self.replicates.is_some(),
-            "--replicates applies only to --method bootstrap",
-        )?;
-        refuse_if(
-            is_idle && !draws_otherwise && self.seed.is_some(),
-            "--seed does not apply, since nothing is drawn at random; it goes with --method bootstrap",
-        )
+    pub fn spec(&self) -> Draws {
+        let mut draws = Draws::default();
+        (draws.replicates, draws.seed) = (self.replicates.map(|it| it as usize), self.seed);
+        draws
     }
 }
 
@@ -84,138 +31,116 @@ impl RandomArgs {
 pub struct ModelArgs {
     /// The mean's link; `cumulant families` lists them [default: the family's]
     #[arg(long, value_name = "NAME")]
-    pub link: Option<String>,
+    link: Option<String>,
 
     /// Take the dispersion as known; for nakagami it is the number of looks
     #[arg(long, visible_alias = "looks", value_name = "VALUE")]
     #[arg(value_parser = finite, allow_negative_numbers = true)]
-    pub dispersion: Option<f64>,
+    dispersion: Option<f64>,
 
     /// The link of an estimated dispersion [default: identity, or log with covariates]
     #[arg(long, value_name = "NAME", conflicts_with = "dispersion")]
-    pub dispersion_link: Option<String>,
+    dispersion_link: Option<String>,
 }
 
-/// The model of this family, with maximum likelihood as its estimator.
-pub fn choose_model(family: &str, args: &ModelArgs, rows: Option<&RowArgs>) -> Result<Glm> {
-    let registry = Registry::builtin();
-    let mut model = registry
-        .model(family, args.link.as_deref())
-        .map_err(|error| {
-            let mut failure = Failure::from(error);
-            if family.to_lowercase().starts_with("quasi") {
-                failure.message +=
-                    "; for R's quasi families, add --covariance pearson to the plain one";
-            }
-            failure
-        })?;
-    let name = model.family().name().to_owned();
-    let options = [
-        ("--dispersion (or --looks)", args.dispersion.is_some()),
-        ("--dispersion-link", args.dispersion_link.is_some()),
-        (
-            "--dispersion-formula",
-            rows.is_some_and(|rows| rows.dispersion_formula.is_some()),
-        ),
-    ];
-    if let (None, Some((option, _))) = (
-        model.family().parameters().get(1),
-        options.iter().find(|(_, is_given)| *is_given),
-    ) {
-        return Err(Failure::usage(format!(
-            "{option} does not apply: the {name} family has no dispersion; `cumulant families` \
-             lists those that have, and multi-look amplitudes take --family nakagami"
-        )));
+impl ModelArgs {
+    pub fn spec(&self, family: &str) -> ModelSpec {
+        let mut spec = ModelSpec::new(family);
+        (spec.link, spec.dispersion) = (self.link.clone(), self.dispersion);
+        spec.dispersion_link = self.dispersion_link.clone();
+        spec
     }
-    if let Some(value) = args.dispersion {
-        let range = model.family().parameters()[1].range();
-        refuse_if(
-            !range.contains(value),
-            &format!("--dispersion (or --looks) is {value}, but must be in {range}"),
-        )?;
-        model = model.dispersion(value);
-    }
-    if let Some(link) = &args.dispersion_link {
-        model = model.dispersion_link(registry.link(link)?);
-    }
-    Ok(model)
 }
 
 /// What else the rows of a table give to a model.
-#[derive(Debug, Default, Args)]
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Model")]
 pub struct RowArgs {
     /// Regress the dispersion on covariates, as in '~ z'
     #[arg(long, value_name = "FORMULA", conflicts_with = "dispersion")]
-    pub dispersion_formula: Option<String>,
+    dispersion_formula: Option<String>,
 
+    #[command(flatten)]
+    weights: WeightArgs,
+}
+
+impl RowArgs {
+    pub fn add_to(&self, spec: DesignSpec) -> DesignSpec {
+        let mut spec = self.weights.add_to(spec);
+        spec.dispersion_formula = self.dispersion_formula.clone();
+        spec
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Model")]
+pub struct WeightArgs {
     /// The column of prior weights, as in R; for binomial proportions, the trials
     #[arg(long, value_name = "COLUMN")]
-    pub weights: Option<String>,
+    weights: Option<String>,
 
     /// The column that says how many times each row occurs
     #[arg(long, value_name = "COLUMN")]
-    pub frequencies: Option<String>,
+    frequencies: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum CovarianceKind {
-    Model,
-    Pearson,
-    Hc0,
-    Hc3,
+impl WeightArgs {
+    pub fn add_to(&self, mut spec: DesignSpec) -> DesignSpec {
+        (spec.weights, spec.frequencies) = (self.weights.clone(), self.frequencies.clone());
+        spec
+    }
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Inference")]
-pub struct CovarianceArgs {
+struct CovarianceArgs {
     /// The standard errors; pearson gives quasi-Poisson and quasi-binomial ones [default: model]
     #[arg(long, value_name = "KIND", ignore_case = true)]
+    #[arg(value_parser = choice::<CovarianceKind>())]
     covariance: Option<CovarianceKind>,
 
     /// Cluster the standard errors by this column: HC0 times G/(G − 1), for G clusters
     #[arg(long, value_name = "COLUMN")]
-    pub cluster: Option<String>,
+    cluster: Option<String>,
 }
 
-impl CovarianceArgs {
-    pub fn check(&self) -> Result<()> {
-        refuse_if(
-            self.cluster.is_some()
-                && self
-                    .covariance
-                    .is_some_and(|kind| kind != CovarianceKind::Hc0),
-            "--cluster gives a covariance of its own, from HC0; leave out --covariance",
-        )
-    }
+/// The options that settle one fit, which `fit` and `anova` share.
+#[derive(Debug, Args)]
+pub struct RegressionArgs {
+    /// The response's distribution; `cumulant families` lists them
+    #[arg(long, value_name = "NAME")]
+    family: String,
 
-    pub fn is_sandwich(&self) -> bool {
-        self.cluster.is_some()
-            || matches!(
-                self.covariance,
-                Some(CovarianceKind::Hc0 | CovarianceKind::Hc3)
-            )
-    }
+    /// The estimator: maximum likelihood, or one that corrects its bias
+    #[arg(long, default_value = "ml", ignore_case = true, value_parser = choice::<Method>())]
+    method: Method,
 
-    pub fn name(&self) -> &'static str {
-        match self.covariance {
-            _ if self.cluster.is_some() => "clustered",
-            None | Some(CovarianceKind::Model) => "model",
-            Some(CovarianceKind::Pearson) => "pearson",
-            Some(CovarianceKind::Hc0) => "hc0",
-            Some(CovarianceKind::Hc3) => "hc3",
-        }
-    }
+    /// Starting coefficients; none are needed
+    #[arg(long, value_name = "B1,B2", value_delimiter = ',', value_parser = finite)]
+    #[arg(allow_hyphen_values = true, help_heading = "Model")]
+    start: Vec<f64>,
 
-    pub fn apply<'a>(&self, fit: Fit<'a>, dataset: &Dataset) -> Result<Fit<'a>> {
-        let (option, covariance) = match (dataset.design.clusters(), self.covariance) {
-            (Some(clusters), _) => ("--cluster", Covariance::Clustered(clusters)),
-            (None, None | Some(CovarianceKind::Model)) => return Ok(fit),
-            (None, Some(CovarianceKind::Pearson)) => ("--covariance", Covariance::Pearson),
-            (None, Some(CovarianceKind::Hc0)) => ("--covariance", Covariance::Hc0),
-            (None, Some(CovarianceKind::Hc3)) => ("--covariance", Covariance::Hc3),
-        };
-        fit.with_covariance(covariance)
-            .map_err(|error| Failure::from(error).about(option))
+    #[command(flatten)]
+    pub source: SourceArgs,
+    #[command(flatten)]
+    model: ModelArgs,
+    #[command(flatten)]
+    rows: RowArgs,
+    #[command(flatten)]
+    covariance: CovarianceArgs,
+    #[command(flatten)]
+    random: RandomArgs,
+}
+
+impl RegressionArgs {
+    pub fn spec(&self) -> Regression {
+        let mut spec = Regression::default();
+        spec.model = self.model.spec(&self.family);
+        spec.design = self.rows.add_to(self.source.design());
+        (spec.method, spec.draws) = (self.method, self.random.spec());
+        spec.start = self.start.clone();
+        spec.covariance = self.covariance.covariance;
+        spec.cluster = self.covariance.cluster.clone();
+        spec
     }
 }

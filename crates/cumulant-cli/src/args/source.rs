@@ -1,10 +1,14 @@
 //! The options that say where the rows come from.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use cumulant_data::{Decimal, Delimiter, Encoding};
 use cumulant_raster::{NamedBand, Region, Values};
+use cumulant_report::{DesignSpec, Source, TableSpec};
+
+use crate::failure::{Failure, Result};
 
 /// The identifiers of [`TableArgs`], for the sources that have no use for them.
 pub const TABLE_OPTIONS: [&str; 7] = [
@@ -23,28 +27,41 @@ pub const TABLE_OPTIONS: [&str; 7] = [
 pub struct SourceArgs {
     /// A table: delimited text, gzipped or not, or an xlsx, xls or ods workbook; - for standard input
     #[arg(required_unless_present = "bands", conflicts_with_all = ["bands", "values", "region"])]
-    pub data: Option<PathBuf>,
+    data: Option<PathBuf>,
 
     /// The model in R's notation, as in 'y ~ log(x) + group'
     #[arg(long)]
-    pub formula: String,
+    formula: String,
 
     /// Drop the rows whose response the family cannot give, rather than refuse them
     #[arg(long)]
-    pub drop_invalid: bool,
+    drop_invalid: bool,
 
     #[command(flatten)]
-    pub table: TableArgs,
+    table: TableArgs,
     #[command(flatten)]
-    pub image: ImageArgs,
+    image: ImageArgs,
 
     /// The pixels to fit, with the corner counted from 0 [default: the whole image]
     #[arg(long, help_heading = "Images", value_name = "ROW,COLUMN,HEIGHT,WIDTH")]
     #[arg(requires = "bands", allow_hyphen_values = true)]
-    pub region: Option<Region>,
+    region: Option<Region>,
 }
 
 impl SourceArgs {
+    pub fn source(&self) -> Result<Source<'static>> {
+        Ok(match &self.data {
+            Some(path) => self.table.source(path),
+            None => Source::image(self.image.bands()?, self.region.clone()),
+        })
+    }
+
+    pub fn design(&self) -> DesignSpec {
+        let mut spec = DesignSpec::new(&self.formula);
+        spec.drop_invalid = self.drop_invalid;
+        spec
+    }
+
     /// The files that are read.
     pub fn paths(&self) -> Vec<&Path> {
         let table = self.data.as_deref().into_iter();
@@ -58,27 +75,27 @@ impl SourceArgs {
 pub struct TableArgs {
     /// What parts the cells: comma, semicolon, tab, pipe, colon or whitespace
     #[arg(long, value_name = "NAME")]
-    pub delimiter: Option<Delimiter>,
+    delimiter: Option<Delimiter>,
 
     /// The decimal mark: point or comma
     #[arg(long, value_name = "MARK")]
-    pub decimal: Option<Decimal>,
+    decimal: Option<Decimal>,
 
     /// The text's encoding, such as utf-8, utf-16 or windows-1252
     #[arg(long, value_name = "NAME")]
-    pub encoding: Option<Encoding>,
+    encoding: Option<Encoding>,
 
     /// The number of lines before the header
     #[arg(long, value_name = "LINES")]
-    pub skip: Option<usize>,
+    skip: Option<usize>,
 
     /// A workbook's sheet, by its name or its number from 1
     #[arg(long, value_name = "NAME")]
-    pub sheet: Option<String>,
+    sheet: Option<String>,
 
     /// Read these columns as categories, even if they look like numbers
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    pub text_columns: Vec<String>,
+    text_columns: Vec<String>,
 
     /// Read these numbers or words as missing, as in -999,99.9,M; a decimal mark here is a point
     #[arg(
@@ -88,7 +105,23 @@ pub struct TableArgs {
         allow_hyphen_values = true
     )]
     #[arg(value_parser = missing_code)]
-    pub missing: Vec<String>,
+    missing: Vec<String>,
+}
+
+impl TableArgs {
+    /// The table at `path`, or on standard input if that is `-`.
+    pub fn source(&self, path: &Path) -> Source<'static> {
+        let mut spec = TableSpec::default();
+        (spec.delimiter, spec.decimal) = (self.delimiter, self.decimal);
+        (spec.encoding, spec.skip) = (self.encoding, self.skip);
+        spec.sheet = self.sheet.clone();
+        spec.text_columns = self.text_columns.clone();
+        spec.missing = self.missing.clone();
+        match path == "-" {
+            true => Source::reader("standard input", io::stdin().lock(), spec),
+            false => Source::file(path, spec),
+        }
+    }
 }
 
 /// A code may start with a minus sign, but the next option is no code.
@@ -104,15 +137,39 @@ fn missing_code(text: &str) -> Result<String, &'static str> {
 pub struct ImageArgs {
     /// Name a band of a GeoTIFF for the formula; bands count from 1
     #[arg(long = "band", value_name = "NAME=FILE[:BAND]")]
-    pub bands: Vec<NamedBand>,
+    bands: Vec<NamedBand>,
 
     /// What the bands hold: amplitude, intensity or db. NAME=KIND speaks of one band, and NAME=raw
     /// leaves it as it is [default: amplitude]
     #[arg(long, value_name = "[NAME=]KIND", value_delimiter = ',', value_parser = band_values)]
-    pub values: Vec<BandValues>,
+    values: Vec<BandValues>,
 }
 
 impl ImageArgs {
+    /// The bands, each with what `--values` says that it holds.
+    pub fn bands(&self) -> Result<Vec<NamedBand>> {
+        let subjects = Vec::from_iter(self.values.iter().map(|given| given.band.as_deref()));
+        if let Some(at) = (0..subjects.len()).find(|&at| subjects[..at].contains(&subjects[at])) {
+            let subject = subjects[at].map_or("all bands".to_owned(), |band| format!("`{band}`"));
+            return Err(Failure::usage(format!(
+                "--values is given twice for {subject}; give each band's once, as NAME=KIND"
+            )));
+        }
+        let names: Vec<_> = self.bands.iter().map(|band| band.name()).collect();
+        if let Some(stray) = subjects.iter().flatten().find(|band| !names.contains(band)) {
+            return Err(Failure::usage(format!(
+                "--values speaks of `{stray}`, but the bands are named {}",
+                names.join(", ")
+            )));
+        }
+        let given = |subject| subjects.iter().position(|it| *it == subject);
+        let bands = self.bands.iter().map(|band| {
+            let given = given(Some(band.name())).or_else(|| given(None));
+            (band.clone()).values(given.map_or(Values::default(), |at| self.values[at].values))
+        });
+        Ok(bands.collect())
+    }
+
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         self.bands.iter().map(NamedBand::path)
     }
@@ -120,9 +177,9 @@ impl ImageArgs {
 
 /// What one band holds, or all that are not named.
 #[derive(Clone, Debug)]
-pub struct BandValues {
-    pub band: Option<String>,
-    pub values: Values,
+struct BandValues {
+    band: Option<String>,
+    values: Values,
 }
 
 fn band_values(text: &str) -> Result<BandValues, cumulant_raster::Error> {

@@ -1,24 +1,20 @@
 //! `cumulant map`.
 
 use std::io::{self, Write};
-use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use cumulant_data::Formula;
-use cumulant_raster::geotiff::Compression;
-use cumulant_raster::{Map, MapReport, Output, Scene};
-use serde::Serialize;
+use cumulant_raster::Output;
+use cumulant_report::{MapOutcome, MapSpec, Method};
 
-use crate::args::{ImageArgs, Method, ModelArgs, RandomArgs, choose_model};
+use crate::args::{ImageArgs, ModelArgs, RandomArgs, choice};
 use crate::failure::{Failure, Result};
-use crate::input::{looks_warning, open_scene};
 use crate::output::file::check_targets;
 use crate::output::text::paragraph;
-use crate::output::{Console, Report, Table, Warning, progress};
+use crate::output::{Console, Layout, fail, write_table};
 
-/// How long an interrupted map may take to stop by itself. A strip of bootstraps can take minutes.
+/// How long an interrupted map may take to stop by itself. A read from a slow disk cannot.
 const PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Debug, clap::Args)]
@@ -33,7 +29,7 @@ pub struct Args {
     family: String,
 
     /// The estimator
-    #[arg(long, default_value = "firth", ignore_case = true)]
+    #[arg(long, default_value = "firth", ignore_case = true, value_parser = choice::<Method>())]
     method: Method,
 
     /// The side of the square window, an odd number of pixels
@@ -65,24 +61,7 @@ pub struct Args {
     random: RandomArgs,
 }
 
-#[derive(Serialize)]
-struct Outcome<'a> {
-    output: String,
-    family: &'a str,
-    link: String,
-    method: String,
-    window: usize,
-    width: usize,
-    height: usize,
-    bands: &'a [String],
-    statuses: Table,
-}
-
-pub fn run(args: &Args, console: &mut Console) -> Result<()> {
-    args.random.check(args.method, false)?;
-    let model = choose_model(&args.family, &args.model, None)?;
-    let model = model.estimator(args.method.estimator(&args.random));
-    let formula: Formula = args.formula.parse()?;
+pub fn run(args: &Args, console: &Console) -> Result<()> {
     check_targets(
         &[
             ("--output", Some(&args.output), &[]),
@@ -90,82 +69,31 @@ pub fn run(args: &Args, console: &mut Console) -> Result<()> {
         ],
         &args.image.paths().collect::<Vec<_>>(),
     )?;
-    let mut scene = console.reading(|console| open_scene(&args.image, console))?;
-
-    let mut map = Map::new(model.clone(), formula).window(args.window);
-    if !args.outputs.is_empty() {
-        map = map.outputs(&args.outputs);
-    }
-    if args.compress {
-        map = map.compression(Compression::Deflate);
-    }
-    if let Some(path) = &args.preview {
-        map = map.preview(path);
-    }
-    let report = console.fitting(|| run_until_interrupted(&map, &mut scene, &args.output))?;
-
-    let counts = || report.counts().iter();
-    console.warn_all(looks_warning(report.looks()));
-    if !counts().any(|(status, _)| status.has_estimate()) {
-        let message = "no pixel has an estimate; the counts of each status say why";
-        console.warn(Warning::new("no_estimates", message));
-    }
-    let (width, height) = (scene.grid().width(), scene.grid().height());
-    let share = |pixels: u64| 100.0 * pixels as f64 / (width * height) as f64;
-    console.print(&Outcome {
-        output: args.output.display().to_string(),
-        family: model.family().name(),
-        link: model.link().name(),
-        method: args.method.to_string(),
-        window: args.window,
-        width,
-        height,
-        bands: report.bands(),
-        statuses: Table::default()
-            .words("name", counts().map(|(status, _)| status))
-            .counts("status", counts().map(|(status, _)| status.code().into()))
-            .counts("pixels", counts().map(|&(_, pixels)| pixels))
-            .numbers("percent", 4, counts().map(|&(_, pixels)| share(pixels))),
-    })
+    let mut spec = MapSpec::new(&args.formula, &args.output);
+    (spec.model, spec.method) = (args.model.spec(&args.family), args.method);
+    (spec.draws, spec.window) = (args.random.spec(), args.window);
+    (spec.outputs, spec.compress) = (args.outputs.clone(), args.compress);
+    spec.preview = args.preview.clone();
+    let reporter = console.reporter_until(catch_signals());
+    console.print(&reporter.map(&spec, args.image.bands()?)?)
 }
 
-/// A signal cancels the map before it ends the process, so that its files are cleared away.
-fn run_until_interrupted(map: &Map, scene: &mut Scene, output: &Path) -> Result<MapReport> {
+/// A signal sets the flag before it ends the process, so that the map can clear its files away.
+fn catch_signals() -> &'static AtomicBool {
     static INTERRUPTED: AtomicBool = AtomicBool::new(false);
     // This fails if a signal is already ignored, as under nohup, which is then left so.
     let _ = ctrlc::try_set_handler(|| {
         INTERRUPTED.store(true, Ordering::Relaxed);
         std::thread::sleep(PATIENCE);
-        std::process::exit(
-            Failure::from(cumulant_raster::Error::Cancelled)
-                .report()
-                .into(),
-        );
+        std::process::exit(fail(&Failure::interrupted()).into());
     });
-    let bar = progress::bar(0, "pixels");
-    let report = map.run_with_progress(scene, output, |progress| {
-        bar.set_length(progress.total);
-        bar.set_position(progress.done);
-        match INTERRUPTED.load(Ordering::Relaxed) {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        }
-    });
-    Ok(report?)
+    &INTERRUPTED
 }
 
-impl Report for Outcome<'_> {
+impl Layout for MapOutcome {
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Self {
-            output,
-            family,
-            link,
-            method,
-            window,
-            width,
-            height,
-            ..
-        } = self;
+        let (family, link, method) = (&self.family, &self.link, &self.method);
+        let (output, window, width, height) = (&self.output, self.window, self.width, self.height);
         writeln!(
             out,
             "Family {family}, link {link}, estimator {method}, {window} × {window} windows"
@@ -176,7 +104,7 @@ impl Report for Outcome<'_> {
             &format!("Wrote {output}, {width} × {height} pixels, with the bands {bands}"),
         )?;
         writeln!(out)?;
-        self.statuses.write_text(out)
+        write_table(out, &self.statuses)
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -2,12 +2,10 @@
 
 use std::io::{self, Write};
 
-use cumulant::Registry;
-use cumulant::verify::{self, Outcome};
-use serde::Serialize;
+use cumulant_report::Verdict;
 
 use crate::failure::{Failure, Result};
-use crate::output::{Console, Report, Table};
+use crate::output::{Console, Layout};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -15,64 +13,18 @@ pub struct Args {
     name: String,
 }
 
-#[derive(Serialize)]
-struct Verdict<'a> {
-    name: &'a str,
-    ok: bool,
-    quantities: Table,
-    failures: Vec<String>,
-    #[serde(skip)]
-    report: &'a verify::Report,
-}
-
-pub fn run(args: &Args, console: &Console) -> Result<()> {
-    let registry = Registry::builtin();
-    let report = match registry.link(&args.name) {
-        Ok(link) => verify::link(&*link),
-        Err(_) => registry.verify(&args.name)?,
-    };
-    console.print(&Verdict {
-        name: &args.name,
-        ok: report.is_ok(),
-        quantities: tally(&report),
-        failures: report.failures().map(ToString::to_string).collect(),
-        report: &report,
-    })?;
-    match report.is_ok() {
+pub fn run(Args { name }: &Args, console: &Console) -> Result<()> {
+    let report = console.reporter().verify(name)?;
+    console.print(&report)?;
+    match report.body.ok {
         true => Ok(()),
-        false => Err(Failure::no_result(format!(
-            "{} fails its checks",
-            args.name
-        ))),
+        false => Err(Failure::no_result(format!("{name} fails its checks"))),
     }
 }
 
-fn tally(report: &verify::Report) -> Table {
-    let mut quantities = Vec::new();
-    for check in report.checks() {
-        if !quantities.contains(&check.quantity()) {
-            quantities.push(check.quantity());
-        }
-    }
-    let counts = |outcome: Outcome| {
-        quantities.iter().map(move |&quantity| {
-            let checks = report
-                .checks()
-                .iter()
-                .filter(|check| check.quantity() == quantity);
-            checks.filter(|check| check.outcome() == outcome).count() as u64
-        })
-    };
-    Table::default()
-        .words("name", &quantities)
-        .counts("passed", counts(Outcome::Passed))
-        .counts("failed", counts(Outcome::Failed))
-        .counts("unchecked", counts(Outcome::Unchecked))
-}
-
-impl Report for Verdict<'_> {
+impl Layout for Verdict {
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "{}", self.report)
+        writeln!(out, "{}", self.checks)
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use cumulant_report::Figure;
 use same_file::Handle;
 
 use crate::failure::{Failure, Result};
@@ -101,4 +102,12 @@ pub fn write(path: &Path, contents: &str) -> Result<()> {
         Ok(())
     };
     attempt().map_err(|cause| Failure::usage(format!("cannot write {}: {cause}", path.display())))
+}
+
+/// Writes the figure, if there is one and a place for it.
+pub fn draw(figure: Option<&Figure>, path: Option<&Path>) -> Result<()> {
+    match figure.zip(path) {
+        Some((figure, path)) => write(path, &figure.to_svg()?),
+        None => Ok(()),
+    }
 }

@@ -1,17 +1,21 @@
 //! Results on standard output, and warnings on standard error.
 
 pub mod file;
-pub mod progress;
+mod progress;
 mod table;
 pub mod text;
 
 use std::io::{self, BufWriter, Write};
-use std::time::Instant;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::ValueEnum;
+use cumulant_report::{Report, Reporter, printable};
 use serde::Serialize;
-pub use table::Table;
+pub use table::{write_figures, write_table};
 
+use self::progress::Gauge;
 use crate::failure::{Failure, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -22,135 +26,78 @@ pub enum Format {
     Csv,
 }
 
-/// A command's result. Its serialised form is the JSON.
-pub trait Report: Serialize {
+/// How a report is printed when it is not JSON.
+pub trait Layout: Serialize {
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()>;
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()>;
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Warning {
-    pub code: &'static str,
-    pub message: String,
-}
-
-impl Warning {
-    pub fn new(code: &'static str, message: impl ToString) -> Self {
-        let message = message.to_string();
-        Self { code, message }
-    }
-
-    pub fn unavailable(figure: &str, reason: impl std::fmt::Display) -> Self {
-        Self::new("unavailable", format!("no {figure}: {reason}"))
-    }
-}
-
-impl From<&cumulant::Warning> for Warning {
-    fn from(warning: &cumulant::Warning) -> Self {
-        Self::new(warning.code(), warning)
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-struct Seconds {
-    read: f64,
-    fit: f64,
-}
-
-/// Gathers a command's warnings and times, and prints its report with them.
+/// Shows a command's progress and warnings while it works, and then prints its report.
 #[derive(Debug)]
 pub struct Console {
-    format: Format,
-    warnings: Vec<Warning>,
-    seconds: Option<Seconds>,
-}
-
-#[derive(Serialize)]
-struct Document<'a, R> {
-    #[serde(flatten)]
-    report: &'a R,
-    warnings: &'a [Warning],
-    #[serde(skip_serializing_if = "Option::is_none")]
-    seconds: Option<Seconds>,
+    pub format: Format,
+    is_timed: bool,
+    gauge: Arc<Gauge>,
 }
 
 impl Console {
     pub fn new(format: Format, is_timed: bool) -> Self {
+        let gauge = Arc::new(Gauge::new());
         Self {
             format,
-            warnings: Vec::new(),
-            seconds: is_timed.then(Seconds::default),
+            is_timed,
+            gauge,
         }
     }
 
-    pub fn format(&self) -> Format {
-        self.format
-    }
-
-    /// Shows the warning at once, since it may explain an error that follows.
-    pub fn warn(&mut self, warning: impl Into<Warning>) {
-        let warning = warning.into();
-        if !self.warnings.contains(&warning) {
-            say("warning", &warning.message);
-            self.warnings.push(warning);
+    /// A reporter that shows its warnings at once, and its progress on a terminal.
+    pub fn reporter(&self) -> Reporter {
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        match self.gauge.is_hidden() {
+            true => self.unwatched(),
+            false => self.reporter_until(&NEVER),
         }
     }
 
-    pub fn warn_all(&mut self, warnings: impl IntoIterator<Item = impl Into<Warning>>) {
-        warnings.into_iter().for_each(|warning| self.warn(warning));
+    /// As [`reporter`](Self::reporter), but its work is cancelled once `stop` is set.
+    pub fn reporter_until(&self, stop: &'static AtomicBool) -> Reporter {
+        let gauge = (!self.gauge.is_hidden()).then(|| self.gauge.clone());
+        self.unwatched().watch(move |progress| {
+            gauge.iter().for_each(|gauge| gauge.show(progress));
+            match stop.load(Ordering::Relaxed) {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        })
     }
 
-    /// The value of a secondary result, whose failure is only a warning.
-    pub fn or_warn<T>(&mut self, figure: &str, result: Result<T, cumulant::Error>) -> Option<T> {
-        result
-            .map_err(|error| self.warn(Warning::unavailable(figure, error)))
-            .ok()
+    fn unwatched(&self) -> Reporter {
+        let (reporter, gauge) = (Reporter::new().timed(self.is_timed), self.gauge.clone());
+        reporter.on_warning(move |it| gauge.aside(|| say("warning", &it.message)))
     }
 
-    /// Runs `work` as part of the time taken to read.
-    pub fn reading<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.timed(work, |seconds| &mut seconds.read)
-    }
-
-    /// Runs `work` as part of the time taken to fit.
-    pub fn fitting<T>(&mut self, work: impl FnOnce() -> T) -> T {
-        self.timed(|_| work(), |seconds| &mut seconds.fit)
-    }
-
-    fn timed<T>(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> T,
-        total: fn(&mut Seconds) -> &mut f64,
-    ) -> T {
-        let start = Instant::now();
-        let result = work(self);
-        if let Some(seconds) = &mut self.seconds {
-            *total(seconds) += start.elapsed().as_secs_f64();
-        }
-        result
-    }
-
-    pub fn print(&self, report: &impl Report) -> Result<()> {
+    pub fn print(&self, report: &Report<impl Layout>) -> Result<()> {
+        self.gauge.clear();
         to_stdout(|out| match self.format {
-            Format::Text => report.write_text(out),
-            Format::Csv => report.write_csv(out),
+            Format::Text => report.body.write_text(out),
+            Format::Csv => report.body.write_csv(out),
             Format::Json => {
-                let document = Document {
-                    report,
-                    warnings: &self.warnings,
-                    seconds: self.seconds,
-                };
-                serde_json::to_writer_pretty(&mut *out, &document)?;
+                serde_json::to_writer_pretty(&mut *out, report)?;
                 writeln!(out)
             }
         })?;
-        if let Some(Seconds { read, fit }) = self.seconds
-            && self.format != Format::Json
-        {
+        if let Some(seconds) = report.seconds.filter(|_| self.format != Format::Json) {
+            let (read, fit) = (seconds.read, seconds.fit);
             say("seconds", &format!("read {read:.6}, fit {fit:.6}"));
         }
         Ok(())
     }
+}
+
+/// Prints why the command stops, and returns its exit code.
+pub fn fail(failure: &Failure) -> u8 {
+    say("error", &failure.message);
+    failure.exit as u8
 }
 
 /// A reader that stops early, such as `head`, is no failure.
@@ -165,7 +112,7 @@ pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result
 }
 
 /// Writes a message to standard error. If that is closed, there is nobody left to tell.
-pub fn say(label: &str, message: &str) {
-    let lines: Vec<_> = message.split('\n').map(text::printable).collect();
+fn say(label: &str, message: &str) {
+    let lines: Vec<_> = message.split('\n').map(printable).collect();
     let _ = writeln!(io::stderr(), "{label}: {}", lines.join("\n"));
 }

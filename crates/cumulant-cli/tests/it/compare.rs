@@ -72,3 +72,47 @@ fn models_that_have_no_estimate_leave_the_others() {
     assert_close(&comparison["models"][4]["coefficients"][0]["estimate"], 1.5);
     assert_eq!(comparison["warnings"][0]["code"], "unavailable");
 }
+
+const COUNTED: &str = "y,x,n\n0.3,0,2\n0.9,0,1\n0.5,1,3\n1.9,1,1\n7,2,0\n1.1,2,2\n2.6,3,1\n";
+
+#[test]
+fn frequencies_give_the_comparison_of_the_repeated_rows() {
+    let repeat =
+        |line: &str| format!("{line}\n").repeat(line[line.len() - 1..].parse().unwrap_or(1));
+    let repeated = Folder::with_data(String::from_iter(COUNTED.lines().map(repeat))).json(COMPARE);
+    let counted = Folder::with_data(COUNTED).json(&format!("{COMPARE} --frequencies n"));
+    assert_eq!(counted["best"], repeated["best"]);
+    for at in [0, 1, 2, 4, 5] {
+        for field in ["n", "aic", "rmse", "mass_below_zero"] {
+            let expected = repeated["models"][at][field].as_f64().unwrap();
+            assert_close(&counted["models"][at][field], expected);
+        }
+    }
+}
+
+#[test]
+fn weights_give_the_weighted_fits_but_no_ranking() {
+    let folder = Folder::with_data(COUNTED);
+    let comparison = folder.json(&format!("{COMPARE} --weights n --plot both.svg"));
+    for (at, options) in [
+        (0, "y~x --family rayleigh"),
+        (4, "y~x --family gaussian"),
+        (5, "y~1 --family rayleigh"),
+    ] {
+        let fit = folder.json(&format!("fit data.csv --weights n --formula {options}"));
+        assert_eq!(
+            comparison["models"][at]["coefficients"],
+            fit["coefficients"]
+        );
+    }
+    assert!(comparison["best"].is_null());
+    assert_eq!(each(&comparison["warnings"], "code"), ["weights"]);
+    // Six of the seven rows, in each of four panels.
+    assert_eq!(folder.read("both.svg").matches("<circle").count(), 24);
+
+    folder.write(
+        "data.csv",
+        COUNTED.replace(",2\n", ",1\n").replace(",3\n", ",1\n"),
+    );
+    assert!(folder.json(&format!("{COMPARE} --weights n"))["best"].is_string());
+}

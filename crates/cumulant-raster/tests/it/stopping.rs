@@ -161,3 +161,24 @@ fn settings_that_make_no_sense_are_refused_before_any_work() {
         &["slope", "estimate"],
     );
 }
+
+#[test]
+fn the_models_hook_counts_pixels_and_can_stop_a_map() {
+    let folder = Folder::new(10);
+    let (mut scene, output) = (folder.pair(100), folder.path("out.tif"));
+    for stop_at in [0, 400, 1000, 1001] {
+        let model = firth().watch(move |progress| {
+            assert_eq!(
+                (progress.work, progress.total),
+                (cumulant::Work::Pixels, Some(1000))
+            );
+            match progress.done < stop_at {
+                true => ControlFlow::Continue(()),
+                false => ControlFlow::Break(()),
+            }
+        });
+        let outcome = map(model, "y ~ x").run(&mut scene, &output);
+        assert_eq!(matches!(outcome, Err(Error::Cancelled)), stop_at <= 1000);
+        assert_eq!(output.exists(), stop_at > 1000);
+    }
+}

@@ -47,6 +47,7 @@ pub struct Estimate {
 
 impl Estimate {
     /// The coefficients.
+    #[expect(clippy::misnamed_getters, reason = "that field has zeros for NaN")]
     pub fn coefficients(&self) -> &[f64] {
         &self.reported
     }

@@ -1,0 +1,57 @@
+//! From a source of rows to a design.
+
+mod dataset;
+mod image;
+mod origin;
+mod table;
+
+use std::fmt;
+use std::io::Read;
+use std::path::PathBuf;
+
+use cumulant_data::Table;
+use cumulant_raster::{NamedBand, Region};
+pub(crate) use dataset::Dataset;
+pub(crate) use image::{looks_warning, open_scene};
+pub(crate) use origin::Origin;
+pub(crate) use table::Purpose;
+pub use table::TableSpec;
+
+/// Where a report's rows come from. Of a file, only the columns that are needed are kept.
+pub struct Source<'a>(Kind<'a>);
+
+enum Kind<'a> {
+    Table(&'a Table),
+    File(PathBuf, TableSpec),
+    Reader(String, Box<dyn Read + 'a>, TableSpec),
+    Image(Vec<NamedBand>, Option<Region>),
+}
+
+impl<'a> Source<'a> {
+    /// A table in memory. If it was not read from a file, reports count its rows from 0.
+    pub fn table(table: &'a Table) -> Self {
+        Self(Kind::Table(table))
+    }
+
+    /// A table in any format that [`ReadOptions`](cumulant_data::ReadOptions) reads.
+    pub fn file(path: impl Into<PathBuf>, spec: TableSpec) -> Self {
+        Self(Kind::File(path.into(), spec))
+    }
+
+    /// The same from a stream, which messages call `name`.
+    pub fn reader(name: impl Into<String>, reader: impl Read + 'a, spec: TableSpec) -> Self {
+        Self(Kind::Reader(name.into(), Box::new(reader), spec))
+    }
+
+    /// The pixels of a region of some bands, or all of them. It serves fits, but not predictions or
+    /// studies.
+    pub fn image(bands: Vec<NamedBand>, region: Option<Region>) -> Self {
+        Self(Kind::Image(bands, region))
+    }
+}
+
+impl fmt::Debug for Source<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Source").finish_non_exhaustive()
+    }
+}

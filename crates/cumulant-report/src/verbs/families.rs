@@ -1,0 +1,49 @@
+//! The names that a specification can use.
+
+use cumulant::AnyFamily;
+use serde::Serialize;
+
+use crate::{Choice, Method, Report, Reporter};
+
+/// The families, links and estimators that a [`Reporter`] knows.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Catalogue {
+    /// The families.
+    pub families: Vec<FamilyEntry>,
+    /// The links' names.
+    pub links: Vec<String>,
+    /// The estimators' names.
+    pub methods: Vec<&'static str>,
+}
+
+/// One family of a [`Catalogue`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FamilyEntry {
+    /// Its name.
+    pub name: String,
+    /// Its default link.
+    pub link: String,
+    /// The responses that it takes, in words.
+    pub support: String,
+    /// What it calls its dispersion, if it has one.
+    pub dispersion: Option<&'static str>,
+}
+
+impl Reporter {
+    /// Lists the families, links and estimators.
+    pub fn families(&self) -> Report<Catalogue> {
+        let entry = |family: &AnyFamily| FamilyEntry {
+            name: family.name().to_owned(),
+            link: family.parameters()[0].link().name(),
+            support: family.support().to_string(),
+            dispersion: (family.parameters().get(1)).map(|it| it.name().unwrap_or("dispersion")),
+        };
+        Report::of(Catalogue {
+            families: self.registry.families().map(entry).collect(),
+            links: self.registry.links().map(|link| link.name()).collect(),
+            methods: Method::NAMES.iter().map(|(_, names)| names[0]).collect(),
+        })
+    }
+}
