@@ -33,7 +33,7 @@ fn a_cycle_is_found_by_any_route() {
             (
                 "high",
                 1,
-                "pub struct Top; impl crate::Base { fn grow() {} }",
+                "pub struct Top; impl crate::Base { pub fn grow() {} }",
             ),
             ("low", 1, &format!("pub struct Base; {low}")),
         ];

@@ -5,11 +5,12 @@ use std::fmt::Display;
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why there is no report. Its message names the cause, and the way out where there is one.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
     kind: ErrorKind,
     pub(crate) message: String,
+    cause: Option<Box<cumulant::Error>>,
 }
 
 /// Whose fault an [`Error`] is.
@@ -30,9 +31,17 @@ impl Error {
         self.kind
     }
 
+    /// The model's own error behind this one, with such details as the rows that are separated.
+    pub fn model_error(&self) -> Option<&cumulant::Error> {
+        self.cause.as_deref()
+    }
+
     fn new(kind: ErrorKind, message: impl Display) -> Self {
-        let message = message.to_string();
-        Self { kind, message }
+        Self {
+            kind,
+            message: message.to_string(),
+            cause: None,
+        }
     }
 
     pub(crate) fn invalid(message: impl Display) -> Self {
@@ -41,12 +50,14 @@ impl Error {
 
     /// Puts the setting or file that is at fault before the message.
     pub(crate) fn about(self, subject: impl Display) -> Self {
-        Self::new(self.kind, format_args!("{subject}: {}", self.message))
+        let message = format!("{subject}: {}", self.message);
+        Self { message, ..self }
     }
 
     /// Adds the way out, which the other libraries cannot put in terms of settings.
     pub(crate) fn hint(self, hint: impl Display) -> Self {
-        Self::new(self.kind, format_args!("{}\nhint: {hint}", self.message))
+        let message = format!("{}\nhint: {hint}", self.message);
+        Self { message, ..self }
     }
 }
 
@@ -72,11 +83,12 @@ impl From<cumulant::Error> for Error {
     fn from(cause: cumulant::Error) -> Self {
         use cumulant::Error as Cause;
 
-        let error = match cause {
+        let mut error = match cause {
             Cause::Cancelled => Self::new(ErrorKind::Cancelled, &cause),
             _ if cause.is_no_estimate() => Self::new(ErrorKind::NoEstimate, &cause),
             _ => Self::invalid(&cause),
         };
+        error.cause = Some(Box::new(cause.clone()));
         match cause {
             Cause::Separation { .. }
             | Cause::CorrectionOutOfRange { .. }

@@ -138,6 +138,8 @@ impl Draws {
     }
 
     pub(crate) fn check(self, method: Method, draws_otherwise: bool) -> Result<()> {
+        let message = "--replicates must be at least 2; 1,000 is usual";
+        refuse_if(self.replicates() < 2, message)?;
         let is_idle = method != Method::Bootstrap;
         let message = "--replicates applies only to --method bootstrap";
         refuse_if(is_idle && self.replicates.is_some(), message)?;

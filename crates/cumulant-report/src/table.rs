@@ -104,6 +104,12 @@ impl Table {
         &self.columns
     }
 
+    /// The first column of this name.
+    pub fn column(&self, name: &str) -> Option<&Values> {
+        let column = self.columns.iter().find(|(own, _)| own == name);
+        column.map(|(_, values)| values)
+    }
+
     /// Writes CSV, with no text that a spreadsheet would run as a formula.
     ///
     /// # Errors

@@ -62,10 +62,8 @@ impl Bootstrap {
         let distributions =
             RowParameters::new(likelihood, coefficients, None).used_distributions(&data);
 
-        let (seed, kept) = (
-            substream(self.seed, problem.index()),
-            problem.system.axes.kept(),
-        );
+        let seed = substream(self.seed, problem.index());
+        let kept = problem.system.axes.kept();
         let share = Runner::share(SHARE_SIZE / data.rows());
         let shares = parallel::map(self.replicates.div_ceil(share), |index| {
             meter.poll()?;

@@ -14,7 +14,8 @@ pub fn run(console: &Console) -> Result<()> {
 
 fn table(catalogue: &Catalogue, no_dispersion: &'static str) -> Table {
     let families = || catalogue.families.iter();
-    let dispersions = families().map(|family| family.dispersion.unwrap_or(no_dispersion));
+    let dispersions =
+        families().map(|family| family.dispersion.as_deref().unwrap_or(no_dispersion));
     Table::default()
         .words("name", families().map(|family| &family.name))
         .words("link", families().map(|family| &family.link))

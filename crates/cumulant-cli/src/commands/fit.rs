@@ -48,11 +48,9 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
         args.bias && args.per_row && console.format == Format::Csv,
         "CSV holds one table; choose --bias or --rows, or use --format json",
     )?;
-    let (source, save, plot) = (
-        &args.regression.source,
-        args.save.as_deref(),
-        args.plot.as_deref(),
-    );
+    let source = &args.regression.source;
+    let save = args.save.as_deref();
+    let plot = args.plot.as_deref();
     check_targets(
         &[("--save", save, &[]), ("--plot", plot, &["svg"])],
         &source.paths(),

@@ -98,10 +98,8 @@ impl Dataset {
         source: Source<'_>,
         log: &mut Log<'_>,
     ) -> Result<(Glm, Self)> {
-        let (model, cluster) = (
-            log.watched(spec.build(&log.reporter.registry)?),
-            spec.cluster.as_deref(),
-        );
+        let model = log.watched(spec.build(&log.reporter.registry)?);
+        let cluster = spec.cluster.as_deref();
         let dataset = log.reading(|log| Self::read(source, &spec.design, &model, cluster, log))?;
         Ok((model, dataset))
     }

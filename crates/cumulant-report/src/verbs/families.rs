@@ -28,7 +28,7 @@ pub struct FamilyEntry {
     /// The responses that it takes, in words.
     pub support: String,
     /// What it calls its dispersion, if it has one.
-    pub dispersion: Option<&'static str>,
+    pub dispersion: Option<String>,
 }
 
 impl Reporter {
@@ -38,7 +38,8 @@ impl Reporter {
             name: family.name().to_owned(),
             link: family.parameters()[0].link().name(),
             support: family.support().to_string(),
-            dispersion: (family.parameters().get(1)).map(|it| it.name().unwrap_or("dispersion")),
+            dispersion: (family.parameters().get(1))
+                .map(|it| it.name().unwrap_or("dispersion").to_owned()),
         };
         Report::of(Catalogue {
             families: self.registry.families().map(entry).collect(),

@@ -4,7 +4,7 @@ use cumulant::{Prediction, PredictionKind};
 use cumulant_data::SavedModel;
 use serde::Serialize;
 
-use super::USUAL_LEVEL;
+use super::{USUAL_LEVEL, check_level};
 use crate::error::refuse_repeats;
 use crate::source::{Origin, Purpose};
 use crate::text::{counted, exact};
@@ -62,6 +62,7 @@ impl Reporter {
         source: Source<'_>,
     ) -> Result<Report<Predictions>, Error> {
         refuse_repeats("--quantiles", &spec.quantiles)?;
+        check_level(spec.level)?;
         self.report(|log| {
             let (table, origin) =
                 log.reading(|log| source.read_table(Purpose::Predict(model), log))?;

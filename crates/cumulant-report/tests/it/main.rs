@@ -68,6 +68,8 @@ fn the_default_test_suits_the_estimator_and_the_covariance() {
         (Reporter::new().anova(&spec, Source::table(&counts()))).unwrap()
     };
     let plain = json(anova(|_| {}));
+    let degrees = anova(|_| {}).body.terms.column("df").cloned();
+    assert_eq!(degrees, Some(Values::Counts(vec![1])));
     let ratio = 2.0 * (12.0 * 0.5_f64.ln() + 36.0 * 1.5_f64.ln());
     assert_eq!(plain["test"], "lr");
     assert_relative_eq!(
@@ -156,6 +158,8 @@ fn warnings_are_heard_before_the_error_that_they_explain() {
         (ErrorKind::NoEstimate, 1)
     );
     assert!(error.to_string().contains("g = a"), "{error}");
+    let cause = error.model_error();
+    assert!(matches!(cause, Some(cumulant::Error::Separation { rows, .. }) if rows == &[0, 1]));
 }
 
 #[test]
@@ -172,7 +176,10 @@ fn settings_out_of_range_are_refused_with_no_parser_in_front() {
         reporter.study_scenario(&spec, Scenario::Binary, n).err()
     };
     let own = OwnDesign::new("~ g", "poisson", &[0.0, 0.0]);
+    let mut compare = CompareSpec::new("y ~ g");
+    compare.draws.replicates = Some(1);
     let errors = [
+        reporter.compare(&compare, Source::table(&table)).err(),
         fit(|it| it.level = 95.0),
         fit(|it| it.regression.start = vec![f64::NAN; 2]),
         fit(|it| it.regression.draws.replicates = Some(10)),

@@ -221,10 +221,8 @@ impl BandFitter<'_> {
         sheet: &mut Sheet<'_>,
         start: usize,
     ) -> Result<(), Error> {
-        let (at, mut solved) = (
-            start..start + LANES.min(self.windows.width - column),
-            Mask::NONE,
-        );
+        let at = start..start + LANES.min(self.windows.width - column);
+        let mut solved = Mask::NONE;
         let has_centre = self.tile.centres(row, column).iter().any(|&it| it > 0.0);
         if has_centre && (self.runner).uses_lanes(self.windows.side.pow(2), &self.pixels) {
             self.tile.load(row, column, self.runner.lanes());
@@ -260,11 +258,9 @@ impl BandFitter<'_> {
         sheet: &mut Sheet<'_>,
         at: usize,
     ) -> Result<(), Error> {
-        let (window, windows, model) = (
-            self.tile.window(row, column),
-            self.windows,
-            self.runner.model,
-        );
+        let window = self.tile.window(row, column);
+        let windows = self.windows;
+        let model = self.runner.model;
         if window.len() <= self.pixels.x.columns() {
             sheet.fail(at, Status::TooFewRows);
             return Ok(());

@@ -196,7 +196,7 @@ impl<'a> Data<'a> {
         match self.names[predictor] {
             Some(names) => names.get(column).to_owned(),
             None if values.iter().all(|&value| value == 1.0) => "(Intercept)".to_owned(),
-            None => format!("{}{column}", ["x", "z"][predictor]),
+            None => default_name(predictor, column),
         }
     }
 
@@ -204,6 +204,10 @@ impl<'a> Data<'a> {
     pub(crate) fn coefficient_name(&self, index: usize) -> String {
         coefficient_name(index, self.x.columns(), &|a, column| self.name(a, column))
     }
+}
+
+pub(crate) fn default_name(predictor: usize, column: usize) -> String {
+    format!("{}{column}", ["x", "z"][predictor])
 }
 
 /// As [`Data::coefficient_name`], given the name of each predictor's columns.

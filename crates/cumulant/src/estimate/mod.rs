@@ -59,10 +59,8 @@ impl Estimate {
 
     /// Their covariance.
     pub fn covariance(&self) -> Mat<f64> {
-        let (covariance, errors) = (
-            product(self.root(), self.root().transpose()),
-            &self.std_errors,
-        );
+        let covariance = product(self.root(), self.root().transpose());
+        let errors = &self.std_errors;
         let entry = |i: usize, j: usize| match errors[i].is_nan() || errors[j].is_nan() {
             true => f64::NAN,
             false => covariance[(i, j)],
@@ -70,7 +68,12 @@ impl Estimate {
         Mat::from_fn(errors.len(), errors.len(), entry)
     }
 
-    /// What a user should know about them.
+    /// The degrees of freedom of t tests, if the standard errors rest on Pearson's dispersion.
+    pub fn t_degrees(&self) -> Option<f64> {
+        self.t_degrees
+    }
+
+    /// What a user should know about the estimate.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -78,9 +81,7 @@ impl Estimate {
     pub(crate) fn new(system: &System<'_>, solved: Solved, is_maximum: bool) -> Self {
         let mut estimate = Self::outline(system, solved.coefficients, is_maximum);
         estimate.set_root(&solved.root);
-        estimate.finish(system.likelihood, solved.pearson, &|a, k| {
-            system.source.name(a, k)
-        });
+        estimate.finish(system.likelihood, solved.pearson, &system.name);
         if let Some(a) = solved.boundary {
             let parameter = system.likelihood.family.parameter_name(a);
             estimate.warnings.push(Warning::Boundary { parameter });
@@ -91,7 +92,7 @@ impl Estimate {
     /// A fit with no residuals, whose dispersion is `limit`, an end of its range.
     pub(crate) fn perfect(system: &System<'_>, coefficients: Vec<f64>, limit: f64) -> Self {
         let mut estimate = Self::outline(system, coefficients, true);
-        estimate.finish(system.likelihood, 0.0, &|a, k| system.source.name(a, k));
+        estimate.finish(system.likelihood, 0.0, &system.name);
         estimate.reported[system.axes.columns(1)].fill(f64::NAN);
         (estimate.fitted_dispersion, estimate.dispersion) = (Some(limit), Some(limit));
         if estimate.residual_degrees() > 0.0 {

@@ -50,10 +50,8 @@ impl Summary {
         line(title, headings.map(str::to_owned))?;
         for row in rows {
             let (error, z, p) = (row.std_error, row.statistic, row.p_value);
-            let (cells, digits) = (
-                [row.estimate, error, z, p, row.lower, row.upper],
-                [5, 4, 3, 3, 5, 5],
-            );
+            let cells = [row.estimate, error, z, p, row.lower, row.upper];
+            let digits = [5, 4, 3, 3, 5, 5];
             line(&row.name, from_fn(|at| significant(cells[at], digits[at])))?;
         }
         Ok(())

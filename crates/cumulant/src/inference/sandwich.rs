@@ -64,10 +64,8 @@ impl Sandwich<'_> {
             "a clustered covariance needs at least two clusters",
         )?;
         let weights = vec![count as f64 / (count - 1) as f64; count];
-        let (totals, mut meat) = (
-            Mat::from_fn(count, rank, |i, j| totals[i][j]),
-            Flat::zeros(rank),
-        );
+        let totals = Mat::from_fn(count, rank, |i, j| totals[i][j]);
+        let mut meat = Flat::zeros(rank);
         add_weighted_product(
             totals.as_ref(),
             &weights,

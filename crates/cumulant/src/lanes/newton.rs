@@ -144,10 +144,8 @@ impl<const L: usize> Lanes<L> {
     /// A step leaves an error of about the rate of convergence times its length.
     #[inline(always)]
     fn is_close(&self, decrement: Vector<L>, last: &Accepted<L>, drifts: bool) -> Mask<L> {
-        let (rate, unit) = (
-            (decrement / last.decrement).min(Vector::ONE),
-            self.frame.unit,
-        );
+        let rate = (decrement / last.decrement).min(Vector::ONE);
+        let unit = self.frame.unit;
         let contraction = match drifts {
             true => rate.max(Vector::all(1e-3)),
             false => (rate * rate).max(decrement / unit * 0.1),

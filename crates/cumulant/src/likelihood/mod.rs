@@ -190,10 +190,8 @@ impl Likelihood {
         };
         let middle = scale.along_axis(0.0);
         let [mut value, mut score, mut curvature] = [[0.0; 2]; 3];
-        let (etas, out) = (
-            [eta, scale.link.link(middle)],
-            [&mut value, &mut score, &mut curvature],
-        );
+        let etas = [eta, scale.link.link(middle)];
+        let out = [&mut value, &mut score, &mut curvature];
         path.block()
             .observed(&[y; 2], &etas, out.map(|it| &mut it[..]));
         let density = |location| self.family.methods.log_density(y, [location, theta[1]]);

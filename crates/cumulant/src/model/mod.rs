@@ -124,6 +124,7 @@ impl Glm {
     /// counts runs. It is called from any thread, many times between counts, and should be quick.
     ///
     /// Once it breaks, that work and all later work under this hook is [`Error::Cancelled`].
+    /// A [summary](crate::Fit::summary) cannot fail, so it leaves out what it cannot refit.
     ///
     /// # Example
     ///

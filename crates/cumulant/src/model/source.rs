@@ -1,12 +1,15 @@
 //! A model's estimate from the general solver, on rows in memory or anywhere.
 
 use super::{Glm, Problem};
-use crate::passes::{Part, Partial, Pass, Request, RowSource};
+use crate::data::default_name;
+use crate::passes::{Part, Pass, Request, RowSource};
 use crate::solver::{System, perfect};
-use crate::{Data, Error, Estimate, Matrix, StopReason, Warning, Work};
+use crate::{Data, Error, Estimate, Matrix, Meter, StopReason, Warning, Work};
 
 impl Glm {
     /// Checks some rows, and makes them answer the solver's requests for this model.
+    ///
+    /// [Name](Data::names) their columns, so that parts with other columns cannot be merged.
     ///
     /// # Errors
     ///
@@ -17,10 +20,10 @@ impl Glm {
         data.check_rows()?;
         data.check_response(&likelihood.family)?;
         data.check_covariates()?;
-        Ok(Part::new(likelihood, data, self.meter().clone()))
+        Ok(Part::new(likelihood, data, Meter::default()))
     }
 
-    /// Fits the rows of `source`, and sees only sums over them. See [`passes`](crate::passes).
+    /// Fits the rows of `source`, without gathering them. See [`passes`](crate::passes).
     ///
     /// # Errors
     ///
@@ -34,12 +37,14 @@ impl Glm {
         let shape = source.answer(&Request::outline())?.shape;
         let likelihood = self.likelihood(shape.is_some_and(|it| it.dispersion_varies))?;
         let meter = self.meter().start(Work::Passes, None);
-        let system = System::new(likelihood, Box::new(Borrowed(source)), meter)?;
+        let mut system = System::new(likelihood, Box::new(source), meter)?;
         let checked = system.pass(None, Pass::CheckModel(likelihood.whole_fingerprint()))?;
+        let names = checked.names;
+        system.name = Box::new(move |a, k| names[a].get(k).cloned().unwrap_or(default_name(a, k)));
         let mut estimate = self.solve(system, Data::without_response(Matrix::empty(0)), 0)?;
-        let fractional = checked.listed.first();
-        (estimate.warnings)
-            .extend(fractional.map(|&(row, _)| Warning::FractionalSuccesses { row }));
+        if let Some(&(row, _)) = checked.listed.first() {
+            estimate.warnings.push(Warning::FractionalSuccesses { row });
+        }
         Ok(estimate)
     }
 
@@ -57,7 +62,9 @@ impl Glm {
         let meter = self.meter().start(Work::Passes, None);
         let mut part = Part::new(likelihood, data, meter.clone());
         part.clusters = clusters;
-        System::new(likelihood, Box::new(part), meter)
+        let mut system = System::new(likelihood, Box::new(part), meter)?;
+        system.name = Box::new(move |a, k| data.name(a, k));
+        Ok(system)
     }
 
     /// Runs the estimator on checked `data`. `index` tells this problem's random draws from those
@@ -105,17 +112,5 @@ impl Glm {
             });
         }
         Ok(estimate)
-    }
-}
-
-struct Borrowed<'a>(&'a dyn RowSource);
-
-impl RowSource for Borrowed<'_> {
-    fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
-        self.0.answer(request)
-    }
-
-    fn name(&self, predictor: usize, column: usize) -> String {
-        self.0.name(predictor, column)
     }
 }

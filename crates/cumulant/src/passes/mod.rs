@@ -1,6 +1,6 @@
 //! Fits to rows that are held anywhere.
 //!
-//! The solver never sees a row. It sends a [`Request`] for some sums at some coefficients to a
+//! The solver never holds the rows. It sends a [`Request`] for some sums at some coefficients to a
 //! [`RowSource`], and works from the [`Partial`] that comes back. A [`Part`] answers for rows in
 //! memory, and the answers of several parts [merge](Partial::merge). With the `serde` feature both
 //! messages can be sent as bytes, between programs of the same release, in any format that keeps
@@ -53,9 +53,10 @@ pub trait RowSource: Send + Sync {
     /// Those of the parts, or an [`Error::invalid_request`] if one cannot be reached. The fit
     /// ends with that error.
     fn answer(&self, request: &Request<'_>) -> Result<Partial, Error>;
+}
 
-    /// What warnings and errors call a column of the location (0) or the dispersion (1).
-    fn name(&self, predictor: usize, column: usize) -> String {
-        format!("{}{column}", if predictor == 0 { 'x' } else { 'z' })
+impl<S: RowSource + ?Sized> RowSource for &S {
+    fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
+        (**self).answer(request)
     }
 }

@@ -8,7 +8,7 @@ use super::row_block::{RowBlock, Scratch};
 use super::{Meat, Partial, Pass, Request, RowSource, Shape};
 use crate::base::parallel::{self, lock};
 use crate::likelihood::{BLOCK, Likelihood, is_same_fingerprint};
-use crate::{Data, Error, Meter};
+use crate::{Data, Error, Meter, Names};
 
 /// The fewest blocks that are worth handing to a thread.
 const BLOCKS_PER_SHARE: usize = 16;
@@ -117,6 +117,10 @@ impl RowSource for Part<'_> {
             }
             Pass::CheckModel(fingerprint) => {
                 is_own &= is_same_fingerprint(fingerprint, &likelihood.whole_fingerprint());
+                out.names = self
+                    .data
+                    .names
+                    .map(|it| it.map_or(Vec::new(), Names::to_vec));
                 let fractional = self.data.first_fractional(&likelihood.family);
                 out.listed.extend(fractional.map(|row| (row, [0.0; 2])));
             }
@@ -125,11 +129,7 @@ impl RowSource for Part<'_> {
             _ => {}
         }
         let reason = "a part must have the family, links and columns of the model that is fitted";
-        out.rows = self.data.rows();
+        (out.rows, out.serial) = (self.data.rows(), request.serial);
         Error::refuse_if(!is_own, reason).map(|()| out)
-    }
-
-    fn name(&self, predictor: usize, column: usize) -> String {
-        self.data.name(predictor, column)
     }
 }

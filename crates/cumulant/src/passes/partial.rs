@@ -11,13 +11,16 @@ use crate::algebra::{Flat, add_into};
 use crate::likelihood::Likelihood;
 use crate::{Data, Error};
 
-/// The answer of some rows to a [`Request`].
+/// The answer of some rows to a [`Request`]. The default is that of no rows, to any request.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Partial {
     /// How many rows answered, used or not. Rows are numbered from the first of them.
     pub(crate) rows: usize,
+    pub(super) serial: u64,
     pub(crate) shape: Option<Shape>,
+    /// The names that each predictor's columns were given.
+    pub(crate) names: [Vec<String>; 2],
     /// These three add up. Only the matrix's lower triangle counts.
     pub(crate) matrix: Flat,
     pub(crate) vector: Vec<f64>,
@@ -67,6 +70,7 @@ impl Partial {
     pub(super) fn empty(request: &Request<'_>) -> Self {
         let [matrix, vector, peaks, triangle, most_ranked] = sizes(request);
         Self {
+            serial: request.serial,
             matrix: Flat::zeros(matrix),
             vector: vec![0.0; vector],
             peaks: vec![f64::NEG_INFINITY; peaks],
@@ -80,14 +84,15 @@ impl Partial {
     ///
     /// # Errors
     ///
-    /// If the two have different columns, or answer different requests.
+    /// If the two differ in the number or the names of their columns, or answer different requests.
     pub fn merge(mut self, later: Self) -> Result<Self, Error> {
-        let reason =
-            "the parts of a source must have the same columns, and answer the same request";
-        Error::refuse_if(
-            self.sizes() != later.sizes() || self.shape != later.shape,
-            reason,
-        )?;
+        let is_default = |it: &Self| it.serial == 0 && it.shape.is_none();
+        if is_default(&self) || is_default(&later) {
+            return Ok(if is_default(&self) { later } else { self });
+        }
+        let is_alike = self.shape == later.shape && self.names == later.names;
+        Error::refuse_if(!is_alike, "each part must have the same columns and names")?;
+        later.check(self.serial, self.sizes())?;
         add_into(&mut self.matrix.1, &later.matrix.1);
         add_into(&mut self.vector, &later.vector);
         add_into(&mut self.scalars, &later.scalars);
@@ -107,11 +112,16 @@ impl Partial {
         Ok(self)
     }
 
-    /// This, if it answers `request` and met no fault.
-    pub(crate) fn checked(mut self, request: &Request<'_>) -> Result<Self, Error> {
-        let reason = "the source answered another request than the one it was given";
-        Error::refuse_if(self.sizes() != sizes(request), reason)?;
+    /// This, if it is the answer of all the `rows` to `request`, and met no fault.
+    pub(crate) fn checked(mut self, request: &Request<'_>, rows: usize) -> Result<Self, Error> {
+        self.check(request.serial, sizes(request))?;
+        Error::check_size("rows in the source's answer", rows, self.rows)?;
         self.fault.take().map_or(Ok(self), |it| Err(it.into()))
+    }
+
+    fn check(&self, serial: u64, sizes: [usize; 5]) -> Result<(), Error> {
+        let reason = "a part answered another request than the one in hand";
+        Error::refuse_if(self.serial != serial || self.sizes() != sizes, reason)
     }
 
     fn sizes(&self) -> [usize; 5] {

@@ -11,6 +11,8 @@ use crate::likelihood::ThirdOrder;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Request<'a> {
     pub(crate) pass: Pass,
+    /// Its number in the fit, which the answer repeats. The outline's is zero.
+    pub(crate) serial: u64,
     /// With none, each linear predictor η is zero, offset and all.
     pub(crate) coefficients: Option<Cow<'a, [f64]>>,
     pub(crate) axes: Cow<'a, Axes>,
@@ -23,6 +25,7 @@ impl Request<'_> {
     pub(crate) fn outline() -> Self {
         Self {
             pass: Pass::Outline,
+            serial: 0,
             coefficients: None,
             axes: Cow::default(),
             stride: 1,
@@ -41,7 +44,8 @@ pub(crate) enum Pass {
     /// `shape`; `scalars` of the used rows, the observations, the multipliers and the least-squares
     /// weights; and some responses `listed`.
     Outline,
-    /// Fails unless the model has this fingerprint. The first row of fractional successes is `listed`.
+    /// Fails unless the model has this fingerprint. Gives any `names`, and has the first row of
+    /// fractional successes `listed`.
     CheckModel(Vec<f64>),
     /// Fails if a covariate is not finite.
     CheckCovariates,

@@ -6,6 +6,9 @@
 //! canonical link that equals the observed information, and the step is Newton's. Elsewhere scoring
 //! converges only linearly, and can cycle, so the weights are the observed information whenever
 //! their sum is positive definite. Scoring takes over where it is not, and after a poor step.
+//!
+//! XᵀWX costs far more than the score, so a large fit *keeps* its [`Metric`] from point to point
+//! while that converges fast. [`steps`](crate::rules::steps) defines a decrement and the unit.
 
 use super::line_search::{Landing, Line};
 use super::metric::Metric;
@@ -160,15 +163,15 @@ impl<'c, 'a> Climb<'c, 'a> {
             let fall = moved(&self.sums.score, -1.0, &landing.sums.score);
             metric.learn(scaled(&step.working, landing.length), fall);
         } else if self.is_newton() && landing.length < POOR_STEP && is_free {
+            // With no observed information there, the next step is one of Fisher scoring.
             landing.sums.curvature = Curvature::None;
         }
         *self.at = moved(self.at, landing.length, &step.change);
         (self.sums, self.last_decrement) = (landing.sums, Some(step.decrement));
         self.is_fresh = !keeps_metric;
-        self.blocked = if landing.is_blocked {
-            self.blocked + 1
-        } else {
-            0
+        self.blocked = match landing.is_blocked {
+            true => self.blocked + 1,
+            false => 0,
         };
         match self.blocked == MAX_BLOCKED && is_free {
             true => Err(StopReason::Edge.into()),

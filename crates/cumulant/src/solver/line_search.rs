@@ -37,10 +37,8 @@ impl Line<'_> {
         let (mut length, mut is_blocked) = (1.0, false);
         for trial in 0..MAX_TRIALS {
             let sums = self.sums_at(length, self.curvature)?;
-            let (gain, slope) = (
-                sums.value - self.sums.value,
-                dot(&self.step.working, &sums.score),
-            );
+            let gain = sums.value - self.sums.value;
+            let slope = dot(&self.step.working, &sums.score);
             // Close to the solution the slope is still accurate when the gain no longer is.
             let is_level =
                 decrement < LEVEL * unit && slope.abs() <= 0.5 * decrement && gain > -LEVEL * unit;

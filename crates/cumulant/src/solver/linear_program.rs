@@ -21,10 +21,8 @@ pub(super) fn interior_point(
     // The variables are a step on orthonormal columns whose entries are near one in size, and then
     // the least slack, all in margins.
     let white = Flat::of((&gram.root * faer::Scale(system.weights[a].sqrt())).as_ref());
-    let (rank, mut problem) = (
-        gram.root.ncols(),
-        Problem::new(OptimizationDirection::Maximize),
-    );
+    let rank = gram.root.ncols();
+    let mut problem = Problem::new(OptimizationDirection::Maximize);
     let mut variables = Vec::from_iter((0..rank).map(|_| problem.add_var(0.0, (-1e6, 1e6))));
     variables.push(problem.add_var(1.0, (-1e6, 1.0)));
     for _ in 0..MAX_ROUNDS {

@@ -37,8 +37,8 @@ impl Metric {
             observed = invert(sums);
         }
         let observed = observed.filter(|it| it.inflation < 0.01 * SINGULAR);
-        let (is_observed, corrections, inverse);
-        (is_observed, corrections) = (observed.is_some(), Vec::new());
+        let is_observed = observed.is_some();
+        let inverse;
         match observed {
             Some(observed) => inverse = observed,
             None => (*sums, inverse) = system.information(at, goal.barrier)?,
@@ -46,7 +46,7 @@ impl Metric {
         Ok(Self {
             inverse,
             is_observed,
-            corrections,
+            corrections: Vec::new(),
         })
     }
 

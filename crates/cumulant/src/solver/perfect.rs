@@ -34,10 +34,8 @@ pub(crate) fn spans_offset(system: &System<'_>, a: usize, tolerance: f64) -> Res
     let Some(gram) = rank::inverse_gram(system, a)? else {
         return Ok(false);
     };
-    let (zero, mut at) = (
-        Target::Constant(0.0),
-        vec![0.0; system.axes.coefficient_count()],
-    );
+    let zero = Target::Constant(0.0);
+    let mut at = vec![0.0; system.axes.coefficient_count()];
     (0..2).try_for_each(|_| regress(system, a, &gram, zero, &mut at))?;
     Ok(!system.any_row(&at, a, RowTest::Misses(zero, tolerance, 1.0))?)
 }

@@ -105,15 +105,13 @@ fn newton_step(system: &mut System<'_>, ways: Ways, at: &[f64]) -> Result<Option
 
 /// The error for a separating step whose largest movement is `longest`.
 fn describe(system: &System<'_>, ways: Ways, step: Vec<f64>, longest: f64) -> Result<Error, Error> {
-    let (change, sizes) = (
-        system.axes.0[0].change(&step),
-        &system.designs[0].magnitudes,
-    );
+    let change = system.axes.0[0].change(&step);
+    let sizes = &system.designs[0].magnitudes;
     let escapes = |&j: &usize| change[j].abs() * sizes[j] > ESCAPES * longest;
     let columns: Vec<usize> = (0..sizes.len()).filter(escapes).collect();
     let rows = system.pass(None, Pass::Escapes(ways, step, ESCAPES * longest))?;
     Ok(Error::Separation {
-        names: columns.iter().map(|&j| system.source.name(0, j)).collect(),
+        names: columns.iter().map(|&j| (system.name)(0, j)).collect(),
         columns,
         rows: rows.listed.iter().map(|(row, _)| *row).collect(),
         groups: Vec::new(),

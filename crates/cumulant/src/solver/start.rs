@@ -23,17 +23,18 @@ pub(super) enum Start {
 
 /// Valid coefficients to start from, if there are any.
 pub(super) fn own(system: &System<'_>, kind: Start) -> Result<Option<Vec<f64>>, Error> {
-    let (mut at, typical) = (
-        vec![0.0; system.axes.coefficient_count()],
-        typical_eta(system),
-    );
+    let mut at = vec![0.0; system.axes.coefficient_count()];
+    let typical = typical_eta(system);
     let is_started = match kind {
         Start::Regression => start_predictor(system, 0, Target::Rough(typical), typical, &mut at)?,
         Start::Constant => start_predictor(system, 0, Target::Constant(typical), typical, &mut at)?,
         Start::Weighted => {
             let sums = system.pass(Some(&at), Pass::WeightedResiduals(Target::Rough(typical)))?;
-            let step = InverseRoot::new(sums.matrix.view()).map(|it| it.solve(&sums.vector));
-            (step.map(|step| add_into(&mut at, &system.axes.0[0].change(&step)))).is_some()
+            let Some(gram) = InverseRoot::new(sums.matrix.view()) else {
+                return Ok(None);
+            };
+            add_into(&mut at, &system.axes.0[0].change(&gram.solve(&sums.vector)));
+            true
         }
     };
     Ok((is_started && start_dispersion(system, &mut at)?).then_some(at))
@@ -54,12 +55,13 @@ pub(super) fn coarse(system: &mut System<'_>) -> Result<Option<(Vec<f64>, Metric
         return Ok(None);
     };
     let found = system.with_stride(stride, |system| -> Result<_, Stop> {
-        let (mut metric, Some(mut at)) = (None, own(system, Start::Regression)?) else {
+        let Some(mut at) = own(system, Start::Regression)? else {
             return Ok(None);
         };
         let goal = Goal::within(0.1 * system.axes.rank() as f64);
         irls::maximise(system, &mut at, goal, &mut None)?;
         // The matrix of the last step is from too far away to last, so one more is taken.
+        let mut metric = None;
         irls::maximise(system, &mut at, Goal::within(f64::INFINITY), &mut metric)?;
         metric.iter_mut().for_each(|it| it.extend(stride as f64));
         Ok(Some(at).zip(metric))
@@ -84,10 +86,10 @@ pub(super) fn regress(
 
 /// Completes the location's coefficients with the best constant dispersion, roughly.
 fn start_dispersion(system: &System<'_>, at: &mut [f64]) -> Result<bool, Error> {
-    let (mut search, Some(scale)) = (DispersionSearch::new(), system.likelihood.scales.get(1))
-    else {
+    let Some(scale) = system.likelihood.scales.get(1) else {
         return Ok(true);
     };
+    let mut search = DispersionSearch::new();
     loop {
         let eta = search.eta(scale);
         let [score, curvature, ..] = system.pass(Some(at), Pass::DispersionScore(eta))?.scalars;

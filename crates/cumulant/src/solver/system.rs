@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Stop, rank};
 use crate::algebra::{Flat, InverseRoot};
+use crate::data::default_name;
 use crate::likelihood::Likelihood;
 use crate::passes::{Axes, Basis, Curvature, Partial, Pass, Request, RowSource, RowTest, Shape};
 use crate::rules::steps::rounding_noise;
@@ -21,7 +23,10 @@ const TRACE_OF_INFORMATION: f64 = 1e-14;
 /// are on the working [`Axes`].
 pub(crate) struct System<'a> {
     pub(crate) likelihood: &'a Likelihood,
-    pub(crate) source: Box<dyn RowSource + 'a>,
+    source: Box<dyn RowSource + 'a>,
+    requests: AtomicU64,
+    /// What warnings and errors call a predictor's column.
+    pub(crate) name: Box<dyn Fn(usize, usize) -> String + Send + Sync + 'a>,
     pub(crate) shape: Shape,
     pub(crate) observations: f64,
     /// All the rows, used or not.
@@ -88,6 +93,8 @@ impl<'a> System<'a> {
         let mut system = Self {
             likelihood,
             source,
+            requests: AtomicU64::new(1),
+            name: Box::new(default_name),
             shape,
             observations,
             rows: outline.rows,
@@ -110,11 +117,12 @@ impl<'a> System<'a> {
         self.meter.advance(1)?;
         let request = Request {
             pass,
+            serial: self.requests.fetch_add(1, Ordering::Relaxed),
             coefficients: coefficients.map(Cow::Borrowed),
             axes: Cow::Borrowed(&self.axes),
             stride: self.stride,
         };
-        self.source.answer(&request)?.checked(&request)
+        self.source.answer(&request)?.checked(&request, self.rows)
     }
 
     /// Runs `work` on one block of rows in every `stride`.

@@ -60,10 +60,8 @@ fn without_dispersion(
     gradient: &[f64],
     offset: f64,
 ) -> Option<Vec<f64>> {
-    let (scale, eta) = (
-        &system.likelihood.scales[1],
-        dot(&solved.coefficients, gradient) + offset,
-    );
+    let scale = &system.likelihood.scales[1];
+    let eta = dot(&solved.coefficients, gradient) + offset;
     let spread = times(solved.root.transpose(), gradient);
     let variance = dot(&spread, &spread);
     let length = (scale.eta_along_axis(NEARLY_NONE) - eta) / variance;

@@ -1,6 +1,7 @@
 //! Fits through a source of three parts, which exchanges only bytes with the solver.
 #![cfg(feature = "serde")]
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use cumulant::families::{Binomial, Gaussian, NegativeBinomial, Poisson};
@@ -30,13 +31,15 @@ impl<'a> Remote<'a> {
 impl RowSource for Remote<'_> {
     fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
         let sent = postcard::to_stdvec(request).unwrap();
-        let answers = self.parts.iter().map(|part| {
+        let mut answers = self.parts.iter().map(|part| {
             let answer = part.answer(&postcard::from_bytes(&sent).unwrap())?;
             let received = postcard::to_stdvec(&answer).unwrap();
             self.bytes.fetch_add(sent.len() + received.len(), Relaxed);
             Ok(postcard::from_bytes::<Partial>(&received).unwrap())
         });
-        answers.reduce(|all, later| all?.merge(later?)).unwrap()
+        answers.try_fold(Partial::default(), |all, later: Result<_, Error>| {
+            all.merge(later?)
+        })
     }
 }
 
@@ -114,6 +117,7 @@ fn the_bytes_exchanged_do_not_grow_with_the_rows() {
             model.fit_data(problem.data()).unwrap(),
         );
         assert_near("large", estimate.coefficients(), &dense, 1e-6);
+        assert_eq!(estimate.t_degrees(), None);
         let variance = estimate.covariance()[(1, 2)];
         assert_close(
             "covariance",
@@ -246,5 +250,56 @@ fn a_source_that_fails_ends_the_fit_whenever_it_does() {
             Error::invalid_request("lost"),
             "after {answers}"
         );
+    }
+}
+
+#[test]
+fn columns_are_known_by_their_names() {
+    let model = Glm::new(Gaussian, Identity);
+    let y = [1.0, 2.0, 3.0, 4.0, 4.0, 4.0, 0.0, 0.0, 3.0];
+    let mut parts = thirds(&[[1.0, 2.0]; 9], &y).map(|data| data.names(&["one", "two"]));
+    let estimate = fit_in_parts(&model, parts).unwrap();
+    assert!(estimate.warnings()[0].to_string().ends_with(": two"));
+    assert_eq!(estimate.t_degrees(), Some(8.0));
+    parts[2] = parts[2].names(&["one", "other"]);
+    let error = fit_in_parts(&model, parts).unwrap_err();
+    assert!(error.to_string().contains("same columns and names"));
+}
+
+#[test]
+fn an_answer_that_is_stale_or_lacks_a_part_is_refused() {
+    struct Faulty<'a> {
+        remote: Remote<'a>,
+        is_stale: bool,
+        past: Mutex<Vec<Partial>>,
+        at: usize,
+    }
+    impl RowSource for Faulty<'_> {
+        fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
+            let mut past = self.past.lock().unwrap();
+            past.push(self.remote.answer(request)?);
+            match past.len() - 1 {
+                now if now != self.at => Ok(past[now].clone()),
+                now if self.is_stale => Ok(past[now - 1].clone()),
+                _ => self.remote.parts[0].answer(request),
+            }
+        }
+    }
+    let model = Glm::new(Poisson, Log);
+    let y = [1.0, 2.0, 3.0, 4.0, 4.0, 4.0, 0.0, 0.0, 3.0];
+    for (at, is_stale) in (2..9).flat_map(|at| [(at, false), (at, true)]) {
+        let (remote, past) = (
+            Remote::new(&model, thirds(&[[1.0]; 9], &y)),
+            Mutex::default(),
+        );
+        let error = model
+            .fit_source(&Faulty {
+                remote,
+                is_stale,
+                past,
+                at,
+            })
+            .unwrap_err();
+        assert!(!error.is_no_estimate(), "{error}");
     }
 }

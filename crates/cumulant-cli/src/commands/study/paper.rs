@@ -14,6 +14,10 @@ use crate::output::{Layout, write_figures};
 const CELL: usize = 7;
 const LABEL: usize = 10;
 
+fn scenario(study: &Findings) -> u8 {
+    study.origin.as_ref().map_or(0, |origin| origin.scenario)
+}
+
 /// An estimator's name in the room that a cell has.
 fn abbreviation(name: &str) -> &str {
     match name {
@@ -68,7 +72,7 @@ fn write_biases(
                     .filter_map(move |result| result.coefficients.get(k))
             };
             let bias = |row: &CoefficientResult| or_nan(row.relative_bias_percent);
-            line(&format!("{}  RB(%)", study.scenario()), &|k| {
+            line(&format!("{}  RB(%)", scenario(study)), &|k| {
                 let cell =
                     |value| format!("{:>6}{}", short(value), mark(value, found(k).map(bias)));
                 found(k).map(bias).map(cell).collect()
@@ -89,7 +93,7 @@ fn write_biases(
 
 /// Table 2.
 fn norms(studies: &[Findings]) -> Table {
-    let name = |study: &Findings| format!("Scenario {}, N = {}", study.scenario(), study.n);
+    let name = |study: &Findings| format!("Scenario {}, N = {}", scenario(study), study.n);
     let mut table = Table::default().words("", studies.iter().map(name));
     for (at, estimator) in studies[0].results.iter().enumerate() {
         let cell = |study: &Findings| {

@@ -102,6 +102,7 @@ impl Reporter {
         let message =
             "--dispersion-formula does not apply: not every model compared has a dispersion";
         refuse_if(spec.design.dispersion_formula.is_some(), message)?;
+        spec.draws.check(Method::Bootstrap, true)?;
         self.report(|log| {
             let rayleigh = log.watched(self.registry.model("rayleigh", spec.link.as_deref())?);
             let gaussian = log.watched(self.registry.model("gaussian", None)?);

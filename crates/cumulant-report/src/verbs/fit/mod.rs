@@ -12,7 +12,7 @@ use self::bias::Biases;
 pub use self::estimates::Estimates;
 pub(crate) use self::estimates::coefficient_table;
 use self::rows::Diagnostics;
-use super::USUAL_LEVEL;
+use super::{USUAL_LEVEL, check_level};
 use crate::reporter::Log;
 use crate::source::Dataset;
 use crate::{Error, Figure, Method, Regression, Report, Reporter, Source, Table, Warning};
@@ -116,6 +116,7 @@ impl Reporter {
     pub fn fit(&self, spec: &FitSpec, source: Source<'_>) -> Result<Report<FitReport>, Error> {
         let (regression, wants_rows) = (&spec.regression, spec.rows || spec.plot);
         regression.draws.check(regression.method, wants_rows)?;
+        check_level(spec.level)?;
         self.report(|log| {
             let (model, dataset) = Dataset::prepare(regression, source, log)?;
             let fit = dataset.fit(&model, regression, log)?;

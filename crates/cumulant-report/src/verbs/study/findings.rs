@@ -183,8 +183,7 @@ impl Findings {
         Self { origin, ..self }
     }
 
-    /// The number of the paper's scenario, or zero for a design of the user's.
-    pub fn scenario(&self) -> u8 {
+    fn scenario(&self) -> u8 {
         self.origin.as_ref().map_or(0, |origin| origin.scenario)
     }
 

@@ -8,7 +8,7 @@ use cumulant::{Data, Glm, Matrix, Work};
 
 pub use self::findings::{Findings, PaperReport, ScenarioDesign, StudyReport, StudySettings};
 pub use self::scenario::Scenario;
-use super::USUAL_LEVEL;
+use super::{USUAL_LEVEL, check_level};
 use crate::error::{Result, refuse_if, refuse_repeats};
 use crate::reporter::Log;
 use crate::source::Dataset;
@@ -103,10 +103,8 @@ impl Reporter {
         source: Source<'_>,
     ) -> Result<Report<StudyReport>, Error> {
         let plan = Plan::new(spec, spec.draws.replicates.is_some())?;
-        let (model, most) = (
-            own.model.build(&self.registry, &own.design)?,
-            plot::study::MOST_COEFFICIENTS,
-        );
+        let model = own.model.build(&self.registry, &own.design)?;
+        let most = plot::study::MOST_COEFFICIENTS;
         let message = format!("--plot shows at most {most} coefficients");
         refuse_if(spec.plot && own.truth.len() > most, message)?;
         self.report(|log| {
@@ -179,6 +177,7 @@ impl<'a> Plan<'a> {
             Method::Firth,
             Method::Bootstrap,
         ];
+        check_level(spec.level)?;
         refuse_repeats("--methods", &spec.methods)?;
         let methods = match spec.methods.as_slice() {
             [] => &USUAL[..3 + usize::from(bootstraps_by_default)],

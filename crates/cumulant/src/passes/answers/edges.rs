@@ -59,10 +59,8 @@ pub(super) fn broken(
     let white = product(white.transpose(), rows.x[a].transpose());
     for i in rows.used() {
         for (edge, side) in [(domain.lower(), 1.0), (domain.upper(), -1.0)] {
-            let (row, least) = (
-                white.col_as_slice(i),
-                side * (edge - rows.terms.eta(a)[i]) / unit,
-            );
+            let row = white.col_as_slice(i);
+            let least = side * (edge - rows.terms.eta(a)[i]) / unit;
             let shortfall = least - (side * dot(row, point) - point[row.len()]);
             if shortfall > BROKEN {
                 let terms = row.iter().map(|entry| side * entry).chain([-1.0, least]);

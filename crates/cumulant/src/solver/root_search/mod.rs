@@ -112,10 +112,8 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn finish(self, mut arrival: Arrival, step: &Step, at: &mut Vec<f64>) -> Result<Ending, Stop> {
-        let (system, has_edge) = (
-            &*self.on.system,
-            self.on.system.likelihood.scales[0].has_edge(),
-        );
+        let system = &*self.on.system;
+        let has_edge = self.on.system.likelihood.scales[0].has_edge();
         // Beside an edge the information can grow so fast that a stall passes for convergence.
         if has_edge && step.decrement > 1e-10 * system.unit {
             let lengths = edge::valid_lengths(system, 0, at, &step.change)?;

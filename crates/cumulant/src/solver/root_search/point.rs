@@ -64,10 +64,8 @@ impl Equations<'_, '_> {
                 observed = invert(&system.sums(&at, Curvature::Expected, barrier)?);
             }
         }
-        let (score, held) = (
-            moved(&sums.score, 1.0, &adjustment),
-            system.held_gradients(),
-        );
+        let score = moved(&sums.score, 1.0, &adjustment);
+        let held = system.held_gradients();
         let step = (observed.as_ref().unwrap_or(&information)).solve_holding(&score, &held);
         let decrement = dot(&step, &score).abs();
         let is_penalty = self.adjustment.is_penalty(system.likelihood);
