@@ -71,8 +71,8 @@ impl<'a> Part<'a> {
         out.shape = Some(Shape::of(self.likelihood, data));
     }
 
-    /// Visits the blocks in shares, and merges those in order.
-    fn sweep(&self, request: &Request<'_>) -> Result<Partial, Error> {
+    /// Visits the blocks in shares, and merges those into `out` in order.
+    fn sweep(&self, request: &Request<'_>, out: &mut Partial) -> Result<(), Error> {
         let blocks = self.data.rows().div_ceil(BLOCK * request.stride);
         let affordable = MAX_SHARED_ENTRIES / request.axes.coefficient_count().pow(2).max(1);
         let shares = match request.pass {
@@ -80,56 +80,63 @@ impl<'a> Part<'a> {
             Pass::Meat(Meat::Clustered, ..) => 1,
             _ => (blocks / BLOCKS_PER_SHARE).clamp(1, affordable.clamp(4, MAX_SHARES)),
         };
-        let share = |at| self.visit(request, blocks * at / shares..blocks * (at + 1) / shares);
-        let answers = parallel::map(shares, share).into_iter();
-        let merged = answers.reduce(|all, later| all?.merge(later?));
-        merged.expect("there is at least one share")
+        if shares == 1 {
+            return self.visit(request, 0..blocks, out);
+        }
+        let share = |at: usize| {
+            let own = blocks * at / shares..blocks * (at + 1) / shares;
+            let mut out = Partial::empty(request);
+            self.visit(request, own, &mut out).map(|()| out)
+        };
+        let mut answers = parallel::map(shares, share).into_iter();
+        *out = answers.try_fold(Partial::default(), |all, later| all.merge(later?))?;
+        Ok(())
     }
 
-    fn visit(&self, request: &Request<'_>, blocks: Range<usize>) -> Result<Partial, Error> {
+    fn visit(
+        &self,
+        request: &Request<'_>,
+        blocks: Range<usize>,
+        out: &mut Partial,
+    ) -> Result<(), Error> {
         let pooled = lock(&self.scratch).pop();
-        let (mut scratch, mut out) = (pooled.unwrap_or_default(), Partial::empty(request));
+        let mut scratch = pooled.unwrap_or_default();
         for block in blocks {
             if (block + 1) % BLOCKS_PER_POLL == 0 {
                 self.meter.poll()?;
             }
             let start = block * BLOCK * request.stride;
             let mut rows = RowBlock::load(self, request, start, &mut scratch);
-            out.fault = rows.answer(&request.pass, &mut out).err();
+            out.fault = rows.answer(&request.pass, out).err();
             if out.fault.is_some() {
                 break;
             }
         }
         lock(&self.scratch).push(scratch);
-        Ok(out)
+        Ok(())
     }
 }
 
 impl RowSource for Part<'_> {
     fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
-        let (likelihood, mut out) = (self.likelihood, Partial::default());
+        let (likelihood, mut out) = (self.likelihood, Partial::empty(request));
         let columns = &self.data.columns(2)[..likelihood.predictors()];
-        let mut is_own = request.axes.0.iter().map(|it| &it.columns).eq(columns);
+        let has_columns = request.axes.0.iter().map(|it| &it.columns).eq(columns);
+        let foreign = "a part must have the family, links and columns of the model that is fitted";
         match &request.pass {
-            Pass::Outline => {
-                self.outline(&mut out);
-                is_own = true;
-            }
+            Pass::Outline => self.outline(&mut out),
+            _ if !has_columns => return Err(Error::invalid_request(foreign)),
             Pass::CheckModel(fingerprint) => {
-                is_own &= is_same_fingerprint(fingerprint, &likelihood.whole_fingerprint());
-                out.names = self
-                    .data
-                    .names
-                    .map(|it| it.map_or(Vec::new(), Names::to_vec));
+                let own = likelihood.whole_fingerprint();
+                Error::refuse_if(!is_same_fingerprint(fingerprint, &own), foreign)?;
+                out.names = (self.data.names).map(|it| it.map_or(Vec::new(), Names::to_vec));
                 let fractional = self.data.first_fractional(&likelihood.family);
                 out.listed.extend(fractional.map(|row| (row, [0.0; 2])));
             }
             Pass::CheckCovariates => self.data.check_covariates()?,
-            _ if is_own => out = self.sweep(request)?,
-            _ => {}
+            _ => self.sweep(request, &mut out)?,
         }
-        let reason = "a part must have the family, links and columns of the model that is fitted";
-        (out.rows, out.serial) = (self.data.rows(), request.serial);
-        Error::refuse_if(!is_own, reason).map(|()| out)
+        out.rows = self.data.rows();
+        Ok(out)
     }
 }

@@ -112,11 +112,11 @@ impl Partial {
         Ok(self)
     }
 
-    /// This, if it is the answer of all the `rows` to `request`, and met no fault.
-    pub(crate) fn checked(mut self, request: &Request<'_>, rows: usize) -> Result<Self, Error> {
+    /// Fails unless this is the answer of all the `rows` to `request`, and met no fault.
+    pub(crate) fn verify(&self, request: &Request<'_>, rows: usize) -> Result<(), Error> {
         self.check(request.serial, sizes(request))?;
         Error::check_size("rows in the source's answer", rows, self.rows)?;
-        self.fault.take().map_or(Ok(self), |it| Err(it.into()))
+        self.fault.clone().map_or(Ok(()), |it| Err(it.into()))
     }
 
     fn check(&self, serial: u64, sizes: [usize; 5]) -> Result<(), Error> {

@@ -122,7 +122,11 @@ impl<'a> System<'a> {
             axes: Cow::Borrowed(&self.axes),
             stride: self.stride,
         };
-        self.source.answer(&request)?.checked(&request, self.rows)
+        let answer = self.source.answer(&request);
+        if let Ok(answer) = &answer {
+            answer.verify(&request, self.rows)?;
+        }
+        answer
     }
 
     /// Runs `work` on one block of rows in every `stride`.
