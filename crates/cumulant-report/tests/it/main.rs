@@ -157,7 +157,7 @@ fn warnings_are_heard_before_the_error_that_they_explain() {
         (error.kind(), heard.lock().unwrap().len()),
         (ErrorKind::NoEstimate, 1)
     );
-    assert!(error.to_string().contains("g = a"), "{error}");
+    assert!(error.to_string().contains("g = `a`"), "{error}");
     let cause = error.model_error();
     assert!(matches!(cause, Some(cumulant::Error::Separation { rows, .. }) if rows == &[0, 1]));
 }
