@@ -34,10 +34,10 @@ impl Glm {
         let reason =
             format!("{name} needs the rows themselves; gather them, or use Firth's estimator");
         Error::refuse_if(self.method().is_none(), reason)?;
-        let shape = source.answer(&Request::outline())?.shape;
-        let likelihood = self.likelihood(shape.is_some_and(|it| it.dispersion_varies))?;
+        let outline = source.answer(&Request::outline())?;
+        let likelihood = self.likelihood(outline.shape.is_some_and(|it| it.dispersion_varies))?;
         let meter = self.meter().start(Work::Passes, None);
-        let mut system = System::new(likelihood, Box::new(source), meter)?;
+        let mut system = System::new(likelihood, Box::new(source), &outline, meter)?;
         let checked = system.pass(None, Pass::CheckModel(likelihood.whole_fingerprint()))?;
         let names = checked.names;
         system.name = Box::new(move |a, k| names[a].get(k).cloned().unwrap_or(default_name(a, k)));
@@ -62,7 +62,8 @@ impl Glm {
         let meter = self.meter().start(Work::Passes, None);
         let mut part = Part::new(likelihood, data, meter.clone());
         part.clusters = clusters;
-        let mut system = System::new(likelihood, Box::new(part), meter)?;
+        let outline = part.answer(&Request::outline())?;
+        let mut system = System::new(likelihood, Box::new(part), &outline, meter)?;
         system.name = Box::new(move |a, k| data.name(a, k));
         Ok(system)
     }

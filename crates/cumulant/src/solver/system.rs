@@ -75,17 +75,20 @@ impl Sums {
 }
 
 impl<'a> System<'a> {
-    /// Finds the rank of the design matrices.
+    /// Finds the rank of the design matrices, given the source's answer to [`Request::outline`].
     pub(crate) fn new(
         likelihood: &'a Likelihood,
         source: Box<dyn RowSource + 'a>,
+        outline: &Partial,
         meter: Meter,
     ) -> Result<Self, Error> {
-        let outline = source.answer(&Request::outline())?;
         let [used, observations, multipliers, weights] = outline.scalars;
         let shape = outline.shape.unwrap_or_default();
-        let covariates = shape.columns[1] * usize::from(shape.dispersion_varies);
-        let (rows, coefficients) = (used as usize, shape.columns[0].max(covariates));
+        let coefficients = match shape.dispersion_varies {
+            true => shape.columns[0].max(shape.columns[1]),
+            false => shape.columns[0],
+        };
+        let rows = used as usize;
         if rows < coefficients.max(1) {
             return Err(Error::TooFewRows { rows, coefficients });
         }

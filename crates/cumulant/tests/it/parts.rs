@@ -287,7 +287,7 @@ fn an_answer_that_is_stale_or_lacks_a_part_is_refused() {
     }
     let model = Glm::new(Poisson, Log);
     let y = [1.0, 2.0, 3.0, 4.0, 4.0, 4.0, 0.0, 0.0, 3.0];
-    for (at, is_stale) in (2..9).flat_map(|at| [(at, false), (at, true)]) {
+    for (at, is_stale) in (1..9).flat_map(|at| [(at, false), (at, true)]) {
         let (remote, past) = (
             Remote::new(&model, thirds(&[[1.0]; 9], &y)),
             Mutex::default(),

@@ -138,7 +138,7 @@ impl Reporter {
             let models = candidates.iter().map(|it| ComparedModel::of(it, &counts));
             let mut comparison = Comparison::new(models.collect(), is_ranked);
             log.warn_all(comparison.warnings());
-            comparison.figure = (spec.plot).then(|| draw(&candidates, &dataset, &spec.design.formula));
+            comparison.figure = (spec.plot).then(|| draw(&candidates, &dataset, &counts, &spec.design.formula));
             Ok(comparison)
         })
     }
@@ -155,7 +155,12 @@ fn weights_mean_the_same(candidates: &[Candidate<'_>], design: &Design) -> bool 
 }
 
 /// One model of each family, since the corrected ones differ by little more than a line's width.
-fn draw(candidates: &[Candidate<'_>], dataset: &Dataset, formula: &str) -> Result<Figure, Error> {
+fn draw(
+    candidates: &[Candidate<'_>],
+    dataset: &Dataset,
+    counts: &[f64],
+    formula: &str,
+) -> Result<Figure, Error> {
     let mut shown: Vec<(String, &Fit<'_>)> = Vec::new();
     for candidate in candidates {
         let family = candidate.model.family().name();
@@ -171,7 +176,7 @@ fn draw(candidates: &[Candidate<'_>], dataset: &Dataset, formula: &str) -> Resul
     let rows = plot::comparison::Observations {
         response: (dataset.design.response_name(), dataset.design.response()),
         covariate: covariate.map(|(name, values)| (name.as_str(), values.as_slice())),
-        counts: &dataset.counts(),
+        counts,
     };
     let figure = plot::comparison::figure(formula.to_owned(), &shown, &rows);
     figure.map_err(|error| Error::from(error).about("--plot"))
