@@ -193,7 +193,10 @@ fn write_group(
         has_aliased = has_aliased | is_aliased;
     }
     for (lane, status) in (0..LANES).zip(&mut sheet.statuses[at.clone()]) {
-        *status = [Status::Fitted, Status::Aliased][usize::from(has_aliased.get(lane))];
+        *status = match has_aliased.get(lane) {
+            true => Status::Aliased,
+            false => Status::Fitted,
+        };
     }
     if layout.has_dispersion {
         let etas = lanes.coefficient(layout.coefficients - 1).0;

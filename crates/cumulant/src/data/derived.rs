@@ -52,7 +52,7 @@ impl<'a> Reduced<'a> {
 pub(crate) struct Subset {
     x: Mat<f64>,
     z: Option<Mat<f64>>,
-    y: Option<Vec<f64>>,
+    y: Vec<f64>,
     offsets: [Option<Vec<f64>>; 2],
     weights: Option<Vec<f64>>,
     frequencies: Option<Vec<f64>>,
@@ -66,7 +66,10 @@ impl Subset {
         Self {
             x: matrix(whole.x.view()),
             z: whole.z.map(|z| matrix(z.view())),
-            y: Some(whole.y).filter(|y| !y.is_empty()).map(vector),
+            y: match whole.y {
+                [] => Vec::new(),
+                y => vector(y),
+            },
             offsets: whole.offsets.map(|offset| offset.map(vector)),
             weights: whole.weights.map(vector),
             frequencies: whole.frequencies.map(vector),
@@ -79,7 +82,7 @@ impl Subset {
             offsets: self.offsets.each_ref().map(Option::as_deref),
             weights: self.weights.as_deref(),
             frequencies: self.frequencies.as_deref(),
-            ..Data::new(&self.x, self.y.as_deref().unwrap_or_default())
+            ..Data::new(&self.x, &self.y)
         }
     }
 }

@@ -155,8 +155,10 @@ impl<'a> Data<'a> {
 
     /// The number of coefficients in the location, and in an estimated dispersion.
     pub(crate) fn columns(&self, predictors: usize) -> [usize; 2] {
-        let dispersions = self.z.map_or(1, |z| z.columns());
-        [self.x.columns(), dispersions * (predictors - 1)]
+        match predictors {
+            1 => [self.x.columns(), 0],
+            _ => [self.x.columns(), self.z.map_or(1, |z| z.columns())],
+        }
     }
 
     pub(crate) fn weight(&self, row: usize) -> f64 {

@@ -353,7 +353,10 @@ impl Fit<'_> {
 impl Test {
     fn new(sum_of_squares: f64, df: usize, t_degrees: Option<f64>) -> Self {
         Self {
-            statistic: sum_of_squares / t_degrees.map_or(1.0, |_| df as f64),
+            statistic: match t_degrees {
+                Some(_) => sum_of_squares / df as f64,
+                None => sum_of_squares,
+            },
             df,
             denominator_df: t_degrees.map(|degrees| degrees as u64),
             p_value: Reference(t_degrees).upper_tail(sum_of_squares, df as f64),

@@ -50,9 +50,8 @@ impl Fit<'_> {
         let critical = Reference(self.estimate.t_degrees).critical(level);
         let (estimates, errors) = (&self.estimate.reported, &self.estimate.std_errors);
         let ends = |k: usize| {
-            [-critical, critical]
-                .map(|it| estimates[k] + it * errors[k])
-                .into()
+            let half_width = critical * errors[k];
+            (estimates[k] - half_width, estimates[k] + half_width)
         };
         (0..self.listed()).map(ends).collect()
     }

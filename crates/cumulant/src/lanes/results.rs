@@ -53,7 +53,10 @@ impl<const L: usize> Lanes<L> {
 
     /// Turns `root` into that of the user's coefficients. Returns the lanes where it is sound.
     pub(crate) fn find_covariance(&mut self, likelihood: &Likelihood, is_pearson: bool) -> Mask<L> {
-        let wanted = [Wanted::Expected, Wanted::Both][usize::from(is_pearson)];
+        let wanted = match is_pearson {
+            true => Wanted::Both,
+            false => Wanted::Expected,
+        };
         let mut is_sound = self.factor_information(likelihood, wanted);
         let size = self.size();
         vectorised(

@@ -29,7 +29,10 @@ impl<'a> Collapse<'a> {
     /// The dispersion there.
     pub(crate) fn limit(self) -> f64 {
         let range = self.family.parameters()[1].range();
-        [range.lower(), range.upper()][usize::from(self.side > 0.0)]
+        match self.side < 0.0 {
+            true => range.lower(),
+            false => range.upper(),
+        }
     }
 
     /// Whether the density at `y` grows without bound there.

@@ -239,7 +239,10 @@ impl Likelihood {
             self.fill_jets(block, weights);
             self.family.methods.expect(self.predictors(), block)
         };
-        let columns = [3, block.expected.len()][self.predictors() - 1];
+        let columns = match self.predictors() {
+            1 => 3,
+            _ => block.expected.len(),
+        };
         multiply(&mut block.expected[..columns], weights.multiplier);
         outcome
     }

@@ -228,7 +228,10 @@ impl Predictor {
         without_offsets.check_rows()?;
         Error::check_size("columns", self.locations, rows.x.columns())?;
         let (varies, given) = (self.dispersion_varies, rows.z.map_or(0, |z| z.columns()));
-        let expected = usize::from(varies) * (self.coefficients.len() - self.locations);
+        let expected = match varies {
+            true => self.coefficients.len() - self.locations,
+            false => 0,
+        };
         Error::check_size("dispersion covariates", expected, given)?;
         let reason = "new rows have dispersion covariates if and only if the fit had them";
         Error::refuse_if(rows.z.is_some() != varies, reason)?;
@@ -242,7 +245,10 @@ impl Predictor {
             None => slopes[0] * rows.matrix(0)[(row.index, index)],
             Some(column) => slopes[1] * rows.matrix(1)[(row.index, column)],
         };
-        let count = [self.locations, self.coefficients.len()][usize::from(slopes[1] != 0.0)];
+        let count = match slopes[1] == 0.0 {
+            true => self.locations,
+            false => self.coefficients.len(),
+        };
         let kept = (0..count).filter(|&index| !self.aliased[index]);
         let used: Vec<_> = kept.map(|index| (index, gradient(index))).collect();
         let along = |axis| used.iter().map(move |&(k, it)| it * self.root[(k, axis)]);

@@ -171,16 +171,16 @@ type Counter<'a> = &'a (dyn Fn(usize) + Sync);
 
 impl<'a> Plan<'a> {
     fn new(spec: &'a StudySpec, bootstraps_by_default: bool) -> Result<Self> {
-        const USUAL: &[Method] = &[
-            Method::Ml,
-            Method::CoxSnell,
-            Method::Firth,
-            Method::Bootstrap,
-        ];
         check_level(spec.level)?;
         refuse_repeats("--methods", &spec.methods)?;
         let methods = match spec.methods.as_slice() {
-            [] => &USUAL[..3 + usize::from(bootstraps_by_default)],
+            [] if bootstraps_by_default => &[
+                Method::Ml,
+                Method::CoxSnell,
+                Method::Firth,
+                Method::Bootstrap,
+            ],
+            [] => &[Method::Ml, Method::CoxSnell, Method::Firth][..],
             chosen => chosen,
         };
         refuse_if(
