@@ -1,9 +1,9 @@
 """Times Cumulant beside its peers on the same data, and checks that all reach the same estimates.
 
-    python3 tests/peers/compare.py [large] [small] [scaling]
+    python3 tests/peers/compare.py [large] [small] [scaling] [zeros]
 
 It installs the Python peers from PyPI into target/peers and builds glmm from crates.io. R's are run
-if Rscript is there, and brglm2 and VGAM are installed from CRAN if they are not. It prints Markdown.
+if Rscript is there, and brglm2, pscl and VGAM are installed from CRAN if need be. It prints Markdown.
 """
 
 import json
@@ -66,7 +66,7 @@ def install() -> tuple[str, Path]:
     """Returns the programs that time Cumulant and glmm."""
     install_python_peers()
     if shutil.which("Rscript"):
-        missing = "setdiff(c('brglm2', 'VGAM'), rownames(installed.packages()))"
+        missing = "setdiff(c('brglm2', 'pscl', 'VGAM'), rownames(installed.packages()))"
         install_each = "install.packages(name, repos = 'https://cloud.r-project.org')"
         run(["Rscript", "-e", f"for (name in {missing}) {install_each}"])
     manifest = HERE / "glmm" / "Cargo.toml"
@@ -170,8 +170,24 @@ def scaling(speed: str, _: Path) -> None:
         row(f"{rows:,} rows", measure(fit).seconds, measure(fit, RAYON_NUM_THREADS="1").seconds)
 
 
+def zeros(speed: str, _: Path) -> None:
+    path = data("zero-inflated", 200_000, 10, 0.0)
+    ours = measure([speed, "zero-inflated", 10, 5, path])
+    peers: dict[str, Command] = {
+        f"statsmodels, {name}": [PYTHON, HERE / "python_peers.py", name]
+        for name in ("bfgs", "lbfgs", "newton")
+    }
+    if shutil.which("Rscript"):
+        peers["pscl"] = ["Rscript", HERE / "r_peers.R", "pscl"]
+    header("Zero-inflated Poisson, 200,000 × (10 + 5)", "Seconds", "Times Cumulant's")
+    row("Cumulant", ours.seconds, "")
+    for name, command in peers.items():
+        seconds = checked(measure([*command, "zero-inflated", 10, path]), ours, name)
+        row(name, seconds, seconds / ours.seconds)
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (large, small, scaling)}
+    parts = {part.__name__: part for part in (large, small, scaling, zeros)}
     chosen = [parts[name] for name in sys.argv[1:] or parts]
     programs = install()
     for part in chosen:

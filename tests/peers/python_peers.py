@@ -22,6 +22,12 @@ def fitter(peer: str, family: str, x: Array, y: Array) -> Callable[[], Array]:
 
     if peer == "product":
         return lambda: (x.T @ x)[:0, 0]
+    if family == "zero-inflated":
+        from statsmodels.discrete.count_model import ZeroInflatedPoisson
+
+        # `peer` is the optimiser. The zero part's coefficients come first.
+        settings = {"method": peer, "maxiter": 1000, "disp": False}
+        return lambda: np.roll(ZeroInflatedPoisson(y, x, x[:, :5]).fit(**settings).params, -5)
     if peer == "glum":
         from glum import GeneralizedLinearRegressor
 

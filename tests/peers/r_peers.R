@@ -14,6 +14,7 @@ if (peer != "glm") suppressPackageStartupMessages(library(peer, character.only =
 fit <- switch(peer,
   glm = function(x, y) glm.fit(x, y, family = family)$coefficients,
   brglm2 = function(x, y) brglmFit(x, y, family = family, control = list(type = "AS_mean"))$coefficients,
+  pscl = function(x, y) coef(zeroinfl(y ~ x[, -1] | x[, 2:5])),
   # VGAM models the scale, which is the mean times sqrt(2 / pi).
   VGAM = function(x, y) coef(vglm(y ~ 0 + x, rayleigh)) + c(log(pi / 2) / 2, rep(0, columns - 1))
 )

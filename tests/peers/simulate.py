@@ -20,6 +20,8 @@ def main() -> None:
         "binomial": lambda: rng.random(rows) < odds / (1 + odds),
         "gamma": lambda: rng.gamma(2, odds / 2),
         "rayleigh": lambda: rng.rayleigh(odds * np.sqrt(2 / np.pi)),
+        # The chance of a structural zero follows the first five columns.
+        "zero-inflated": lambda: rng.poisson(3 * odds) * (rng.logistic(size=rows) > x[:, :5].sum(1) / 3 - 1),
     }[family]()
     with open(sys.argv[5], "wb") as file:
         x.astype("<f8", copy=False).tofile(file)

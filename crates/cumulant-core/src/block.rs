@@ -3,13 +3,41 @@
 //! This module serves the `cumulant` crate, which pins this one's exact version. It is not public
 //! API.
 
-use crate::Cumulants;
 pub use crate::dispatch::vectorised;
 pub use crate::family::derived::CumulantCurve;
+use crate::family::dual::{differentiate, variables};
 pub use crate::fast_path::FusedBlock;
 pub use crate::link::LinkBlock;
+use crate::{Cumulants, DensityError, Derivatives, Family};
 
 /// Whether `cumulants` took a long sum or a quadrature.
 pub fn is_costly<const P: usize>(cumulants: &Cumulants<P>) -> bool {
     cumulants.is_costly()
+}
+
+/// [`Family::log_density`] with its derivatives.
+pub fn log_density<const P: usize>(
+    family: &impl Family<P>,
+    y: f64,
+    theta: [f64; P],
+) -> Derivatives<P> {
+    differentiate(family, y, theta)
+}
+
+/// [`Family::log_cdf`] with its derivatives.
+pub fn log_cdf<const P: usize>(
+    family: &(impl Family<P> + ?Sized),
+    y: f64,
+    theta: [f64; P],
+) -> Result<Derivatives<P>, DensityError> {
+    Ok(family.log_cdf(y, variables(theta))?.derivatives())
+}
+
+/// [`Family::log_sf`] with its derivatives.
+pub fn log_sf<const P: usize>(
+    family: &(impl Family<P> + ?Sized),
+    y: f64,
+    theta: [f64; P],
+) -> Result<Derivatives<P>, DensityError> {
+    Ok(family.log_sf(y, variables(theta))?.derivatives())
 }

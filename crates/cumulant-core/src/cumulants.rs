@@ -35,7 +35,7 @@ pub struct Cumulants<const P: usize = 1> {
     clippy::needless_range_loop,
     reason = "plain loops always inline and unroll"
 )]
-fn cube<const P: usize>(entry: impl Fn(usize, usize, usize) -> f64) -> Cube<P> {
+pub(crate) fn cube<const P: usize>(entry: impl Fn(usize, usize, usize) -> f64) -> Cube<P> {
     let mut cube = [[[0.0; P]; P]; P];
     for a in 0..P {
         for b in 0..P {

@@ -1,4 +1,4 @@
-//! Failures to derive a quantity from a density.
+//! Failures to derive a quantity from a density, or to wrap a family.
 
 /// Why a quantity could not be derived from a family's density.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -117,3 +117,8 @@ impl DensityError {
         }
     }
 }
+
+/// Why a [wrapper](crate::wrappers) does not suit a family.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct WrapError(pub(crate) String);

@@ -7,6 +7,7 @@
 //! |---|---|
 //! | define a distribution of the response | [`Family`], with [`Support`], [`Parameter`] and [`Real`] |
 //! | make it faster | [`Derivatives`], [`Cumulants`], [`Fused`] and [`special`] |
+//! | give it zeros, or censor it | [`wrappers`] |
 //! | choose or define a link | [`links`], [`Link`] |
 //! | test either | [`verify`] |
 //!
@@ -60,6 +61,7 @@ mod error;
 mod family;
 mod fast_path;
 mod interval;
+mod lineage;
 mod link;
 pub mod links;
 mod name;
@@ -68,6 +70,7 @@ mod real;
 pub mod special;
 mod support;
 pub mod verify;
+pub mod wrappers;
 
 pub use cumulants::Cumulants;
 pub use derivatives::Derivatives;
@@ -75,6 +78,8 @@ pub use error::DensityError;
 pub use family::Family;
 pub use fast_path::{FastPath, Fused};
 pub use interval::Interval;
+#[doc(hidden)]
+pub use lineage::Lineage;
 pub use link::{AnyLink, InverseLink, Link};
 pub use num_traits;
 pub use parameter::Parameter;

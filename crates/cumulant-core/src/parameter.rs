@@ -6,7 +6,10 @@ use crate::{AnyLink, Interval};
 /// A parameter's range and default link.
 ///
 /// A dispersion's default link is used when it has covariates. A constant dispersion is estimated
-/// on its own scale, as in R's brglm2 and betareg.
+/// on its own scale, as in R's brglm2 and betareg. Every other parameter has its link either way.
+///
+/// A link for probabilities is stretched over a bounded range that lies outside (0, 1), so the logit
+/// of a parameter in (1, 2) is that of its excess over one.
 ///
 /// # Example
 ///

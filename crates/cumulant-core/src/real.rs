@@ -7,7 +7,7 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 
 use num_traits::{One, Zero};
 
-use crate::special;
+use crate::{Derivatives, special};
 
 pub(crate) mod sealed {
     pub trait Sealed {}
@@ -62,6 +62,9 @@ pub trait Real:
     + MulAssign<f64>
     + DivAssign<f64>
 {
+    /// Whether this type carries derivatives. If not, the work of finding them can be spared.
+    const HAS_DERIVATIVES: bool = true;
+
     /// The plain number. What you compute from it counts as a constant, with no derivatives.
     fn value(self) -> f64;
 
@@ -80,6 +83,26 @@ pub trait Real:
     /// # assert_eq!(asinh(2.0), 2.0_f64.asinh());
     /// ```
     fn chain(self, value: f64, first: f64, second: f64) -> Self;
+
+    /// As [`chain`](Self::chain), for a function of several `arguments` whose value, gradient and
+    /// Hessian at theirs are `at`.
+    #[inline(always)]
+    fn chain_many<const N: usize>(arguments: [Self; N], at: Derivatives<N>) -> Self {
+        let mut sum = Self::from(at.value);
+        if Self::HAS_DERIVATIVES {
+            // Taylor's polynomial of the second degree has those very derivatives.
+            let changes = arguments.map(|argument| argument - argument.value());
+            for a in 0..N {
+                let mut slope = changes[a] * (0.5 * at.hessian[a][a]) + at.score[a];
+                for (change, curvature) in changes[..a].iter().zip(at.hessian[a]) {
+                    slope += *change * curvature;
+                }
+                // The term is zero, even if a derivative is infinite.
+                sum += (slope * changes[a]).chain(0.0, 1.0, 0.0);
+            }
+        }
+        sum
+    }
 
     /// 1/x.
     fn recip(self) -> Self;
@@ -266,6 +289,8 @@ fn sinh_cosh(x: f64) -> (f64, f64) {
 impl sealed::Sealed for f64 {}
 
 impl Real for f64 {
+    const HAS_DERIVATIVES: bool = false;
+
     #[inline(always)]
     fn value(self) -> f64 {
         self

@@ -12,12 +12,20 @@ use std::fmt;
 /// assert!(Support::counts().contains(3.0));
 /// assert!(!Support::counts().contains(2.5));
 /// assert!(!Support::positive().contains(0.0));
+/// assert!(Support::positive().with_mass_at_zero().contains(0.0));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Support {
     kind: Kind,
     lower: f64,
     upper: f64,
+    /// Whether any of the next three gives one.
+    has_point_masses: bool,
+    has_mass_at_zero: bool,
+    /// The other point masses; infinite where there is none.
+    masses: [f64; 2],
+    /// Where responses are censored below and above; infinite if they are not.
+    limits: [f64; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,6 +61,10 @@ impl Support {
             kind: Kind::Open,
             lower,
             upper,
+            has_point_masses: false,
+            has_mass_at_zero: false,
+            masses: [f64::INFINITY; 2],
+            limits: [f64::NEG_INFINITY, f64::INFINITY],
         }
     }
 
@@ -65,8 +77,7 @@ impl Support {
     pub const fn integers(lower: f64, upper: f64) -> Self {
         Self {
             kind: Kind::Integers,
-            lower,
-            upper,
+            ..Self::between(lower, upper)
         }
     }
 
@@ -77,19 +88,169 @@ impl Support {
     pub const fn proportion() -> Self {
         Self {
             kind: Kind::Proportion,
-            lower: 0.0,
-            upper: 1.0,
+            ..Self::between(0.0, 1.0)
         }
     }
 
-    /// The lower end.
-    pub const fn lower(self) -> f64 {
-        self.lower
+    /// Gives zero a probability of its own. The log-density at zero is then that probability's
+    /// logarithm, and the rest of the density integrates to what is left.
+    #[must_use]
+    pub const fn with_mass_at_zero(self) -> Self {
+        Self {
+            has_point_masses: true,
+            has_mass_at_zero: true,
+            ..self
+        }
     }
 
-    /// The upper end.
+    /// Gives up to two values a probability of their own, besides
+    /// [zero](Self::with_mass_at_zero) and in place of any given before.
+    #[must_use]
+    pub const fn with_point_masses<const N: usize>(mut self, values: [f64; N]) -> Self {
+        const {
+            assert!(
+                N <= 2,
+                "a support has at most two point masses besides zero"
+            )
+        };
+        self.masses = [f64::INFINITY; 2];
+        let mut at = 0;
+        while at < N {
+            if values[at] == 0.0 {
+                self.has_mass_at_zero = true;
+            } else if values[at].is_finite() {
+                self.masses[at] = values[at];
+            }
+            at += 1;
+        }
+        self.has_point_masses = self.has_mass_at_zero
+            || self.masses[0].min(self.masses[1]).is_finite()
+            || self.limits[0].is_finite()
+            || self.limits[1].is_finite();
+        self
+    }
+
+    /// This support with all that lies at or beyond a limit gathered there.
+    pub(crate) fn censored(self, [below, above]: [f64; 2]) -> Self {
+        let is_kept = |y: f64| below < y && y < above;
+        Self {
+            has_point_masses: true,
+            has_mass_at_zero: self.has_mass_at_zero && is_kept(0.0),
+            masses: self
+                .masses
+                .map(|y| if is_kept(y) { y } else { f64::INFINITY }),
+            limits: [below.max(self.limits[0]), above.min(self.limits[1])],
+            ..self
+        }
+    }
+
+    /// The support without its point masses. A continuous one runs on past any censoring limit.
+    pub(crate) fn body(self) -> Self {
+        let (mut lower, mut upper) = (self.lower, self.upper);
+        if self.is_discrete() {
+            (lower, upper) = (lower.max(self.limits[0]), upper.min(self.limits[1]));
+            while self.is_point_mass(lower) {
+                lower += 1.0;
+            }
+            while self.is_point_mass(upper) {
+                upper -= 1.0;
+            }
+        }
+        Self {
+            kind: self.kind,
+            ..Self::between(lower, upper)
+        }
+    }
+
+    /// The lower end, point masses included.
+    pub const fn lower(self) -> f64 {
+        let zero = if self.has_mass_at_zero {
+            0.0
+        } else {
+            f64::INFINITY
+        };
+        self.lower
+            .max(self.limits[0])
+            .min(zero)
+            .min(self.masses[0])
+            .min(self.masses[1])
+    }
+
+    /// The upper end, point masses included.
     pub const fn upper(self) -> f64 {
-        self.upper
+        const fn or_least(mass: f64) -> f64 {
+            if mass.is_finite() {
+                mass
+            } else {
+                f64::NEG_INFINITY
+            }
+        }
+        let zero = if self.has_mass_at_zero {
+            0.0
+        } else {
+            f64::NEG_INFINITY
+        };
+        let masses = or_least(self.masses[0]).max(or_least(self.masses[1]));
+        self.upper.min(self.limits[1]).max(zero).max(masses)
+    }
+
+    /// The values that were given a probability of their own, censoring limits included, in order.
+    pub fn point_masses(self) -> impl Iterator<Item = f64> + Clone {
+        let zero = if self.has_mass_at_zero {
+            0.0
+        } else {
+            f64::INFINITY
+        };
+        let mut all = [
+            zero,
+            self.masses[0],
+            self.masses[1],
+            self.limits[0],
+            self.limits[1],
+        ];
+        all.sort_by(f64::total_cmp);
+        let is_new = move |&at: &usize| all[at].is_finite() && !all[..at].contains(&all[at]);
+        (0..all.len()).filter(is_new).map(move |at| all[at])
+    }
+
+    /// Whether there are any [`point_masses`](Self::point_masses).
+    #[inline(always)]
+    pub const fn has_point_masses(self) -> bool {
+        self.has_point_masses
+    }
+
+    /// Whether exactly `y` has a probability, rather than a density or nothing.
+    #[inline(always)]
+    pub fn has_probability_at(self, y: f64) -> bool {
+        self.is_point_mass(y) | (self.is_discrete() & self.contains(y) & (self.recorded(y) == y))
+    }
+
+    /// The limit at or below which responses are [censored](crate::wrappers::Censored).
+    pub fn censored_below(self) -> Option<f64> {
+        Some(self.limits[0]).filter(|limit| limit.is_finite())
+    }
+
+    /// The limit at or above which responses are [censored](crate::wrappers::Censored).
+    pub fn censored_above(self) -> Option<f64> {
+        Some(self.limits[1]).filter(|limit| limit.is_finite())
+    }
+
+    /// What the response `y` counts as: itself, or the censoring limit that it lies beyond.
+    #[inline(always)]
+    pub fn recorded(self, y: f64) -> f64 {
+        match y {
+            _ if !self.has_point_masses || self.is_point_mass(y) => y,
+            _ if y < self.limits[0] => self.limits[0],
+            _ if y > self.limits[1] => self.limits[1],
+            _ => y,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_point_mass(self, y: f64) -> bool {
+        let is_listed = (y == self.masses[0]) | (y == self.masses[1]);
+        let is_limit = (y == self.limits[0]) | (y == self.limits[1]);
+        (self.has_mass_at_zero & (y == 0.0)) | ((is_listed | is_limit) & y.is_finite())
     }
 
     /// Whether the family gives probabilities of single values rather than a density.
@@ -102,9 +263,10 @@ impl Support {
         matches!(self.kind, Kind::Proportion)
     }
 
-    /// Whether the response can be `y`. It can never be NaN or infinite.
+    /// [`contains`](Self::contains), without the point masses and limits. It vectorises.
+    #[doc(hidden)]
     #[inline(always)]
-    pub fn contains(self, y: f64) -> bool {
+    pub fn contains_plainly(self, y: f64) -> bool {
         let within = (y >= self.lower) & (y <= self.upper) & y.is_finite();
         match self.kind {
             Kind::Open => (y > self.lower) & (y < self.upper),
@@ -112,11 +274,26 @@ impl Support {
             Kind::Integers => within & (y.trunc() == y),
         }
     }
+
+    /// Whether the response can be `y`, as it can anywhere beyond a censoring limit. It can never
+    /// be NaN or infinite.
+    #[inline(always)]
+    pub fn contains(self, y: f64) -> bool {
+        self.contains_plainly(y) || self.counts_as_point_mass(y)
+    }
+
+    /// Whether the response `y` is at a point mass, or beyond a censoring limit.
+    #[inline(always)]
+    pub fn counts_as_point_mass(self, y: f64) -> bool {
+        self.has_point_masses && (self.is_point_mass(self.recorded(y)) & y.is_finite())
+    }
 }
 
 impl fmt::Display for Support {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { kind, lower, upper } = *self;
+        let Self {
+            kind, lower, upper, ..
+        } = *self;
         let noun = match kind {
             Kind::Open | Kind::Closed => "numbers",
             Kind::Integers => "whole numbers",
@@ -130,6 +307,12 @@ impl fmt::Display for Support {
             (false, true, false) => write!(f, "{noun} up to {upper}"),
             (true, true, true) => write!(f, "{noun} strictly between {lower} and {upper}"),
             (true, true, false) => write!(f, "{noun} from {lower} to {upper}"),
-        }
+        }?;
+        let plain = Self {
+            kind,
+            ..Self::between(lower, upper)
+        };
+        let mut others = self.point_masses().filter(|&y| !plain.contains(y));
+        others.try_for_each(|y| write!(f, ", and {y}"))
     }
 }

@@ -64,6 +64,8 @@ pub enum Error {
         Shown(response),
         if support.is_proportion() {
             "write counts as cbind(successes, failures)"
+        } else if *value == 0.0 {
+            "give the zeros a hurdle, or drop such rows"
         } else {
             "drop such rows or choose another family"
         }

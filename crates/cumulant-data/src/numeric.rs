@@ -3,7 +3,7 @@
 use cumulant::Data;
 
 use crate::design::layout::Layout;
-use crate::design::recipe::Matrices;
+use crate::design::recipe::{Matrices, Owner, other_layout, with_names};
 use crate::design::response::Response;
 use crate::variable::input::{Input, Inputs, Kind};
 use crate::variable::rows::Rows;
@@ -34,7 +34,9 @@ use crate::{Error, Formula, Table};
 pub struct NumericFormula {
     response: Variable,
     layout: Layout,
-    inputs: usize,
+    others: Vec<(Owner, Layout)>,
+    /// Has the columns, and no rows.
+    table: Table,
 }
 
 /// The rows that a [`NumericFormula`] last evaluated. Its memory serves again for the next ones.
@@ -58,27 +60,41 @@ impl NumericFormula {
         for name in names {
             table = table.with_column(name.as_ref(), Kind::Numbers.empty_column())?;
         }
-        let table = &table;
-        let mut response = Response::new(&Compiler::new(formula, table))?;
+        let mut response = Response::new(&Compiler::new(formula, &table))?;
         if response.has_trials() || response.variables[0].is_factor() {
             return Err(formula.error(response.fault("the response here must be one number")));
         }
         let mut response = response.variables.swap_remove(0);
-        let mut layout = Layout::new(formula, formula, table)?;
-
-        // What is left to learn does not depend on the rows, so none are needed.
-        let columns = vec![Inputs::UNUSED; names.len()];
-        let nothing = Inputs { columns, rows: 0 };
-        let budget = Budget::default();
-        let mut prepare = |variable: &mut Variable| variable.learn_without_rows(&nothing, &budget);
-        prepare(&mut response).map_err(|fault| formula.error(fault))?;
-        layout.each_variable(&mut prepare)?;
-        layout.arrange()?;
+        let layout = Layout::new(formula, formula, &table)?;
+        let (nothing, budget) = (no_rows(&table), Budget::default());
+        response
+            .learn_without_rows(&nothing, &budget)
+            .map_err(|fault| formula.error(fault))?;
         Ok(Self {
             response,
-            layout,
-            inputs: names.len(),
+            layout: settled(layout, &table)?,
+            others: Vec::new(),
+            table,
         })
+    }
+
+    /// Adds a formula with no response, for the parameter of this
+    /// [name](cumulant::AnyFamily::parameter_names).
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
+    pub fn parameter(mut self, name: impl Into<String>, formula: &Formula) -> Result<Self, Error> {
+        let owner = Some(name.into());
+        let layout = other_layout(&owner, formula, &self.layout.formula, &self.table)?;
+        self.others.retain(|other| other.0 != owner);
+        self.others.push((owner, settled(layout, &self.table)?));
+        Ok(self)
+    }
+
+    /// The inputs of a fit to `design`, with every column named.
+    pub fn named<'a>(&'a self, design: &'a NumericDesign) -> Data<'a> {
+        with_names(design.data().names(self.names()), &self.others)
     }
 
     /// R's name for each column of the design matrix.
@@ -98,12 +114,12 @@ impl NumericFormula {
         design: &mut NumericDesign,
     ) -> Result<(), Error> {
         let rows = columns.first().map_or(0, |column| column.as_ref().len());
-        if columns.len() != self.inputs
+        if columns.len() != self.table.names().len()
             || columns.iter().any(|column| column.as_ref().len() != rows)
         {
             return Err(Error::invalid_request(format!(
                 "the formula was compiled for {} columns, which must be of one length",
-                self.inputs
+                self.table.names().len()
             )));
         }
         let columns = columns
@@ -113,12 +129,33 @@ impl NumericFormula {
         let inputs = Inputs { columns, rows };
         self.layout
             .fill(&inputs, &Rows::all(rows), &mut design.matrices.location)?;
+        let filled = &mut design.matrices.others;
+        filled.resize_with(self.others.len(), Default::default);
+        for ((owner, layout), (its_owner, matrix)) in self.others.iter().zip(filled) {
+            its_owner.clone_from(owner);
+            layout.fill(&inputs, &Rows::all(rows), matrix)?;
+        }
         design.response.clear();
         design
             .response
             .extend_from_slice(&self.response.numbers(&inputs));
         Ok(())
     }
+}
+
+fn no_rows(table: &Table) -> Inputs<'static> {
+    Inputs {
+        columns: vec![Inputs::UNUSED; table.names().len()],
+        rows: 0,
+    }
+}
+
+/// What is left for `layout` to learn does not depend on the rows, so none are needed.
+fn settled(mut layout: Layout, table: &Table) -> Result<Layout, Error> {
+    let (nothing, budget) = (no_rows(table), Budget::default());
+    layout.each_variable(|variable| variable.learn_without_rows(&nothing, &budget))?;
+    layout.arrange()?;
+    Ok(layout)
 }
 
 impl NumericDesign {

@@ -86,6 +86,15 @@ impl Family<2> for Gaussian {
         tail(Tail::Upper, y, theta)
     }
 
+    fn log_cdf<T: Real>(&self, y: f64, [mean, variance]: [T; 2]) -> Result<T, DensityError> {
+        checked([mean.value(), variance.value()])?;
+        Ok(((-mean + check::threshold(y)?) / variance.sqrt()).ln_normal_cdf())
+    }
+
+    fn log_sf<T: Real>(&self, y: f64, [mean, variance]: [T; 2]) -> Result<T, DensityError> {
+        self.log_cdf(-y, [-mean, variance])
+    }
+
     fn quantile(&self, probability: f64, theta: [f64; 2]) -> Result<f64, DensityError> {
         let [mean, variance] = checked(theta)?;
         Ok(mean

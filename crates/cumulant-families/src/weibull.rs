@@ -11,7 +11,7 @@ use rand_distr::Exp1;
 use crate::shared::dispersion::symmetric;
 use crate::shared::mean_scale::MeanScale;
 use crate::shared::stable::{EULER, polynomial};
-use crate::shared::tail::Tail;
+use crate::shared::tail::{Tail, ln_complement};
 use crate::shared::{check, draw, log_scale};
 
 /// Riemann's ζ(2) to ζ(12).
@@ -72,9 +72,7 @@ impl Family<2> for Weibull {
 
     #[inline(always)]
     fn log_density<T: Real>(&self, y: f64, [mean, shape]: [T; 2]) -> T {
-        let (mu, [offset, slope, curvature]) = (mean.value(), ln_mean_over_scale(shape.value()));
-        let ln_ratio = mean.chain(ln_ratio(y, mu), -1.0 / mu, 1.0 / (mu * mu));
-        let u = shape * (ln_ratio + shape.chain(offset, slope, curvature));
+        let u = ln_hazard(y, [mean, shape]);
         shape.ln() + u - u.exp() - ln(y)
     }
 
@@ -138,6 +136,18 @@ impl Family<2> for Weibull {
         tail(Tail::Upper, y, theta)
     }
 
+    fn log_cdf<T: Real>(&self, y: f64, theta: [T; 2]) -> Result<T, DensityError> {
+        self.log_sf(y, theta).map(ln_complement)
+    }
+
+    fn log_sf<T: Real>(&self, y: f64, theta: [T; 2]) -> Result<T, DensityError> {
+        checked(theta.map(Real::value))?;
+        Ok(match check::threshold(y)? > 0.0 {
+            true => -ln_hazard(y, theta).exp(),
+            false => T::zero(),
+        })
+    }
+
     fn quantile(&self, probability: f64, theta: [f64; 2]) -> Result<f64, DensityError> {
         let p = check::probability("probability", probability)?;
         Ok(at_hazard(-ln_1p(-p), checked(theta)?))
@@ -180,8 +190,11 @@ fn tail(side: Tail, y: f64, theta: [f64; 2]) -> Result<f64, DensityError> {
 }
 
 /// The logarithm of (y/λ)ᵏ, which is a standard exponential variable.
-fn ln_hazard(y: f64, [mean, shape]: [f64; 2]) -> f64 {
-    shape * (ln_ratio(y, mean) + ln_mean_over_scale(shape)[0])
+#[inline(always)]
+fn ln_hazard<T: Real>(y: f64, [mean, shape]: [T; 2]) -> T {
+    let (mu, [offset, slope, curvature]) = (mean.value(), ln_mean_over_scale(shape.value()));
+    let ln_ratio = mean.chain(ln_ratio(y, mu), -1.0 / mu, 1.0 / (mu * mu));
+    shape * (ln_ratio + shape.chain(offset, slope, curvature))
 }
 
 fn at_hazard(hazard: f64, [mean, shape]: [f64; 2]) -> f64 {

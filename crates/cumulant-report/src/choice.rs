@@ -84,6 +84,21 @@ impl fmt::Display for Method {
     }
 }
 
+/// A way to give [zeros](cumulant::wrappers::Zeros) a probability of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ZeroKind {
+    /// The parameter `zero` is the probability of a zero.
+    Hurdle,
+    /// It is that of a structural zero, and the family can give others.
+    Inflated,
+}
+
+impl Choice for ZeroKind {
+    const NAMES: &[(Self, &[&str])] =
+        &[(Self::Hurdle, &["hurdle"]), (Self::Inflated, &["inflated"])];
+}
+
 /// A [`Covariance`](cumulant::Covariance) that needs no clusters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -93,6 +93,7 @@ impl From<cumulant::Error> for Error {
             Cause::Separation { .. }
             | Cause::CorrectionOutOfRange { .. }
             | Cause::BootstrapFailed { .. } => error.hint("use --method firth"),
+            Cause::Undetermined { .. } => error.hint("see --formula, --parameter and --method"),
             Cause::NoValidStart => error.hint("choose the link with --link"),
             Cause::NoConvergence { .. } => error.hint("see --link, --method and --start"),
             Cause::SizeMismatch {
@@ -133,7 +134,8 @@ impl From<cumulant_data::Error> for Error {
             // Counts are the likelier cause here, and dropping them would leave a wrong fit.
             Cause::OutsideSupport { support, .. } if support.is_proportion() => Self::invalid(cause)
                 .hint("proportions take their trials as --weights; only if the row is a mistake, use --drop-invalid"),
-            Cause::OutsideSupport { .. } => {
+            Cause::OutsideSupport { value: 0.0, .. } => Self::invalid(cause).hint("--zeros hurdle gives zeros a probability of their own, and --drop-invalid drops them"),
+Cause::OutsideSupport { .. } => {
                 Self::invalid(cause).hint("--drop-invalid drops such rows")
             }
             _ => Self::invalid(cause),

@@ -49,12 +49,12 @@ mod source;
 
 mod verbs;
 
-pub use choice::{Choice, CovarianceKind, Method};
+pub use choice::{Choice, CovarianceKind, Method, ZeroKind};
 pub use error::{Error, ErrorKind};
 pub use plot::Figure;
 pub use reporter::{Report, Reporter, Seconds, Warning};
 pub use source::{Source, TableSpec};
-pub use spec::{DesignSpec, Draws, ModelSpec, Regression};
+pub use spec::{DesignSpec, Draws, ModelSpec, Regression, Wrapping};
 pub use table::{Table, Values};
 pub use text::printable;
 pub use verbs::anova::{Anova, AnovaSpec};

@@ -1,10 +1,57 @@
 //! The parts that specifications share.
 
+use cumulant::wrappers::Wrapper;
 use cumulant::{AnyEstimator, Bootstrap, Glm, Registry};
 use cumulant_data::{DesignBuilder, Formula};
 
-use crate::error::{Result, refuse_if};
-use crate::{Choice, CovarianceKind, Error, Method};
+use crate::error::{Result, refuse_if, refuse_repeats};
+use crate::{Choice, CovarianceKind, Error, Method, ZeroKind};
+
+/// The zeros and the censoring that a family is given.
+///
+/// With both, a zero is known to be one, even if it lies beyond a limit.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Wrapping {
+    /// Adds the parameter `zero`.
+    pub zeros: Option<ZeroKind>,
+    /// A response at or below this is known only to lie there.
+    pub censor_below: Option<f64>,
+    /// A response at or above this is known only to lie there.
+    pub censor_above: Option<f64>,
+}
+
+impl Wrapping {
+    fn apply(self, mut model: Glm) -> Result<Glm> {
+        let (below, above) = (self.censor_below, self.censor_above);
+        if below.or(above).is_some() {
+            let setting = match (below, above) {
+                (Some(_), Some(_)) => "--censor-below and --censor-above",
+                (Some(_), None) => "--censor-below",
+                _ => "--censor-above",
+            };
+            model = model
+                .wrapped(Wrapper::Censored { below, above })
+                .map_err(|error| {
+                    let error = Error::from(error).about(setting);
+                    match below == Some(0.0) && !model.family().support().contains(0.0) {
+                        true => {
+                            error.hint("use --zeros hurdle instead, or give the limit of detection")
+                        }
+                        false => error,
+                    }
+                })?;
+        }
+        let wrapper = match self.zeros {
+            None => return Ok(model),
+            Some(ZeroKind::Hurdle) => Wrapper::Hurdle,
+            Some(ZeroKind::Inflated) => Wrapper::ZeroInflated,
+        };
+        model
+            .wrapped(wrapper)
+            .map_err(|error| Error::from(error).about("--zeros"))
+    }
+}
 
 /// A family and its links, by name.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,6 +65,12 @@ pub struct ModelSpec {
     pub dispersion: Option<f64>,
     /// The link of an estimated dispersion. See [`Glm::dispersion_link`].
     pub dispersion_link: Option<String>,
+    /// The parameters that are known, each by its name and value.
+    pub known: Vec<(String, f64)>,
+    /// Parameters' links, each by the parameter's name and its own.
+    pub parameter_links: Vec<(String, String)>,
+    /// Any zeros and censoring.
+    pub wrapping: Wrapping,
 }
 
 impl ModelSpec {
@@ -32,13 +85,15 @@ impl ModelSpec {
     /// The model for this `design`, with maximum likelihood as its estimator.
     pub(crate) fn build(&self, registry: &Registry, design: &DesignSpec) -> Result<Glm> {
         let model = registry.model(&self.family, self.link.as_deref());
-        let mut model = model.map_err(Error::from).map_err(|mut error| {
+        let model = model.map_err(Error::from).map_err(|mut error| {
             if self.family.to_lowercase().starts_with("quasi") {
                 error.message +=
                     "; for R's quasi families, add --covariance pearson to the plain one";
             }
             error
         })?;
+        let mut model = self.wrapping.apply(model)?;
+        self.check_names(&model, design)?;
         let settings = [
             ("--dispersion (or --looks)", self.dispersion.is_some()),
             ("--dispersion-link", self.dispersion_link.is_some()),
@@ -61,7 +116,48 @@ impl ModelSpec {
         if let Some(link) = &self.dispersion_link {
             model = model.dispersion_link(registry.link(link)?);
         }
-        Ok(model)
+        for (name, link) in &self.parameter_links {
+            model = model.parameter_link(name, registry.link(link)?);
+        }
+        Ok(self
+            .known
+            .iter()
+            .fold(model, |model, (name, value)| model.known(name, *value)))
+    }
+
+    /// Refuses a parameter that the family lacks, or that two settings disagree about.
+    fn check_names(&self, model: &Glm, design: &DesignSpec) -> Result<()> {
+        let family = model.family();
+        let [first, second] = [0, 1].map(|a| family.parameter_names().nth(a));
+        let mut modelled = Vec::from_iter(self.known.iter().map(|it| it.0.as_str()));
+        modelled.extend(design.parameter_formulas.iter().map(|it| it.0.as_str()));
+        let mut linked = Vec::from_iter(self.parameter_links.iter().map(|it| it.0.as_str()));
+        for (setting, names) in [("--parameter", &modelled), ("--link", &linked)] {
+            for &name in names {
+                family.position(name).map_err(|error| {
+                    let error = Error::from(error).about(setting);
+                    match name {
+                        "zero" => error.hint("--zeros hurdle or --zeros inflated adds it"),
+                        _ => error,
+                    }
+                })?;
+            }
+        }
+        if let Some(name) = first.filter(|name| modelled.contains(name)) {
+            return Err(Error::invalid(format!(
+                "--parameter: {name} is the first parameter, which --formula models"
+            )));
+        }
+        modelled.extend(
+            second.filter(|_| self.dispersion.is_some() || design.dispersion_formula.is_some()),
+        );
+        linked.extend(first.filter(|_| self.link.is_some()));
+        linked.extend(second.filter(|_| self.dispersion_link.is_some()));
+        refuse_repeats(
+            "--parameter, with any --dispersion or --dispersion-formula,",
+            &modelled,
+        )?;
+        refuse_repeats("--link, with any --dispersion-link,", &linked)
     }
 }
 
@@ -73,6 +169,8 @@ pub struct DesignSpec {
     pub formula: String,
     /// The dispersion's covariates, as in `~ z`.
     pub dispersion_formula: Option<String>,
+    /// Other parameters' covariates, each by the parameter's name and a formula such as `~ z`.
+    pub parameter_formulas: Vec<(String, String)>,
     /// The column of [prior weights](cumulant::Data::weights).
     pub weights: Option<String>,
     /// The column that says how many times each row occurs.
@@ -96,6 +194,9 @@ impl DesignSpec {
             let fault = |error| Error::invalid(error).about("--dispersion-formula");
             builder = builder.dispersion(text.parse().map_err(fault)?);
         }
+        for (name, text) in &self.parameter_formulas {
+            builder = builder.parameter(name, parameter_formula(name, text)?);
+        }
         if let Some(column) = &self.weights {
             builder = builder.weights(column);
         }
@@ -104,6 +205,11 @@ impl DesignSpec {
         }
         Ok(builder)
     }
+}
+
+pub(crate) fn parameter_formula(name: &str, text: &str) -> Result<Formula> {
+    text.parse()
+        .map_err(|error| Error::invalid(error).about(format_args!("--parameter {name}")))
 }
 
 /// What is drawn at random. A setting that nothing would use is refused.

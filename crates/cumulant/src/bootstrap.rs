@@ -13,8 +13,8 @@ const SHARE_SIZE: usize = 8192;
 
 /// Twice the maximum likelihood estimate, less the mean of its refits to responses drawn from it.
 ///
-/// A seed gives the same result on any number of threads. Replicates that have no estimate are left
-/// out with a [`Warning::FailedReplicates`], and the fit fails if they are more than half. The
+/// A seed gives the same result on any number of threads. Replicates that have no finite estimate
+/// are left out with a [`Warning::FailedReplicates`], and the fit fails if they are more than half. The
 /// replicates are kept for [percentile intervals](crate::IntervalKind::Percentile), so their number
 /// times that of the coefficients may be at most 100 million.
 ///
@@ -54,8 +54,12 @@ impl Bootstrap {
     }
 
     /// The coefficients of each refit that succeeded, one after another.
-    fn refit(&self, problem: &Problem<'_>, coefficients: &[f64]) -> Result<Vec<f64>, Error> {
-        let (model, meter) = (problem.model()).metered(Work::Replicates, self.replicates as u64);
+    fn refit(&self, problem: &Problem<'_>, maximum: &Solution) -> Result<Vec<f64>, Error> {
+        // An infinite coefficient would swamp the mean, unless it is the estimate's own.
+        let first_finite = maximum.solved.escaped().last().map_or(1, |a| a + 1);
+        let coefficients = maximum.coefficients();
+        let (model, meter) = (problem.model().finite_from(first_finite))
+            .metered(Work::Replicates, self.replicates as u64);
         let likelihood = problem.system.likelihood;
         let resampled = Resampled::new(problem.data(), &likelihood.family)?;
         let data = resampled.data();
@@ -111,7 +115,8 @@ impl Estimator for Bootstrap {
             return Ok(maximum);
         }
 
-        let refits = self.refit(problem, maximum.coefficients())?;
+        problem.check_finite(&maximum, problem.model.family().first_extra())?;
+        let refits = self.refit(problem, &maximum)?;
         let succeeded = refits.len() / count;
         let failed = replicates - succeeded;
         if failed > succeeded {

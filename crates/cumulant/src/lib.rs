@@ -18,6 +18,8 @@
 //! |---|---|
 //! | Describe a model | [`Glm`], [`families`], [`links`], or by name a [`Registry`] |
 //! | Pass weights, offsets and names | [`Data`], [`Matrix`] |
+//! | Allow for zeros or censoring | [`wrappers`], [`Glm::wrapped`] |
+//! | Fix or model another parameter | [`Glm::known`], [`Data::parameter_covariates`] |
 //! | Correct the bias | [`CoxSnell`], [`Firth`], [`Median`], [`Mixed`], [`Jeffreys`], [`Bootstrap`] |
 //! | Read, test and check a fit | [`Fit`], [`Summary`] |
 //! | Predict | [`Predictor`] |
@@ -75,7 +77,7 @@ pub use batch::{Batch, Status, WindowFits, Windows};
 pub use bootstrap::Bootstrap;
 pub use cumulant_core::{
     AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, Interval, InverseLink,
-    Link, Parameter, Real, Support, links, num_traits, rand, special, verify,
+    Link, Parameter, Real, Support, links, num_traits, rand, special, verify, wrappers,
 };
 pub use cumulant_families as families;
 pub use data::{Data, Matrix, Names};
@@ -83,7 +85,8 @@ pub use estimate::Estimate;
 pub use faer;
 pub use fit::{Fit, Workspace};
 pub use inference::{
-    Bias, Coefficient, Covariance, IntervalKind, ResidualKind, Summary, Test, TestKind,
+    Bias, Censoring, Coefficient, Covariance, IntervalKind, ParameterSummary, ResidualKind,
+    Summary, Test, TestKind,
 };
 pub use likelihood::{AnyFamily, RowDistribution};
 pub use model::{

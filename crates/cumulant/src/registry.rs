@@ -1,9 +1,8 @@
 //! Families and links by name.
 
 use std::fmt;
-use std::sync::Arc;
 
-use cumulant_core::verify::{self, Report};
+use cumulant_core::verify::Report;
 use cumulant_core::{AnyLink, Family, links};
 
 use crate::{AnyFamily, Error, Glm, families};
@@ -43,11 +42,9 @@ use crate::{AnyFamily, Error, Glm, families};
 /// ```
 #[derive(Clone, Default)]
 pub struct Registry {
-    families: Vec<(AnyFamily, Verifier)>,
+    families: Vec<AnyFamily>,
     links: Vec<AnyLink>,
 }
-
-type Verifier = Arc<dyn Fn() -> Report + Send + Sync>;
 
 impl Registry {
     /// An empty registry.
@@ -55,8 +52,8 @@ impl Registry {
         Self::default()
     }
 
-    /// The ten built-in families and the nine built-in links.
-    // Inlined so that only a program that calls this compiles all ten.
+    /// The twelve built-in families and the nine built-in links.
+    // Inlined so that only a program that calls this compiles them all.
     #[inline]
     pub fn builtin() -> Self {
         let mut registry = Self::new();
@@ -71,6 +68,8 @@ impl Registry {
             .add_family(families::Beta)
             .add_family(families::Nakagami)
             .add_family(families::Weibull)
+            .add_family(families::StudentT)
+            .add_family(families::Tweedie)
             .add_link(links::Identity)
             .add_link(links::Log)
             .add_link(links::Sqrt)
@@ -85,12 +84,10 @@ impl Registry {
 
     /// Adds a family, in place of any with its name.
     pub fn add_family<const P: usize>(&mut self, family: impl Family<P> + 'static) -> &mut Self {
-        let family = Arc::new(family);
-        let any = AnyFamily::new(family.clone());
+        let family = AnyFamily::new(family);
         self.families
-            .retain(|(other, _)| !is_same_name(other.name(), any.name()));
-        self.families
-            .push((any, Arc::new(move || verify::family(&*family))));
+            .retain(|other| !is_same_name(other.name(), family.name()));
+        self.families.push(family);
         self
     }
 
@@ -105,7 +102,7 @@ impl Registry {
 
     /// The families, in the order they were added.
     pub fn families(&self) -> impl Iterator<Item = &AnyFamily> {
-        self.families.iter().map(|(family, _)| family)
+        self.families.iter()
     }
 
     /// The links, in the order they were added.
@@ -128,22 +125,22 @@ impl Registry {
     ///
     /// [`Error::UnknownName`], which lists the names there are.
     pub fn model(&self, family: &str, link: Option<&str>) -> Result<Glm, Error> {
-        let (family, _) = self.family(family)?;
+        let family = self.family(family)?;
         let link = link.map(|name| self.link(name)).transpose()?;
         Ok(Glm::of(family.clone(), link))
     }
 
-    /// Runs [`verify::family`] on the family of this name.
+    /// Runs [`AnyFamily::verify`] on the family of this name.
     ///
     /// # Errors
     ///
     /// [`Error::UnknownName`], which lists the names there are.
     pub fn verify(&self, family: &str) -> Result<Report, Error> {
-        self.family(family).map(|(_, verifier)| verifier())
+        self.family(family).map(AnyFamily::verify)
     }
 
-    fn family(&self, name: &str) -> Result<&(AnyFamily, Verifier), Error> {
-        find("family", &self.families, name, |(family, _)| {
+    fn family(&self, name: &str) -> Result<&AnyFamily, Error> {
+        find("family", &self.families, name, |family| {
             family.name().to_owned()
         })
     }

@@ -24,7 +24,7 @@ use crate::base::random::generator;
 use crate::batch::Runner;
 use crate::data::{Resampled, Row, RowParameters};
 use crate::inference::{USUAL_LEVEL, check_level};
-use crate::likelihood::Likelihood;
+
 use crate::{AnyEstimator, Batch, Data, Error, Glm, RowDistribution, Status, Work};
 
 const MAX_RUNS: usize = 1_000_000_000;
@@ -52,14 +52,15 @@ pub struct Study<'a> {
 pub struct EstimatorResult {
     /// The estimator's name.
     pub name: String,
-    /// The runs that had no estimate. The other figures leave them out.
+    /// The runs that had no estimate, or an infinite one of a parameter after the dispersion, such
+    /// as `zero` in a sample with no zeros. The other figures leave them out.
     pub failures: usize,
     /// The runs whose estimate was on the boundary. The other figures include them.
     pub boundaries: usize,
     /// The integrated relative bias squared norm: the root mean square of the relative biases in
     /// percent. It is `None` if one of them is.
     pub irbsn: Option<f64>,
-    /// The location's coefficients, then an estimated dispersion's.
+    /// The location's coefficients, then each other estimated parameter's.
     pub coefficients: Vec<CoefficientResult>,
 }
 
@@ -88,8 +89,8 @@ pub struct CoefficientResult {
 impl<'a> Study<'a> {
     /// A study of 5,000 runs with the seed 1.
     ///
-    /// `truth` has the location's coefficients, followed by the dispersion's unless the model takes
-    /// that as known. Any response in `design` is ignored.
+    /// `truth` has the location's coefficients, followed by those of each other parameter that
+    /// is not known. Any response in `design` is ignored.
     pub fn new(model: &Glm, design: Data<'a>, truth: &[f64]) -> Self {
         let (model, design, truth) = (model.clone(), design.response(&[]), truth.to_vec());
         Self {
@@ -148,11 +149,19 @@ impl<'a> Study<'a> {
         &self,
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Vec<EstimatorResult>, Error> {
+        let mut bound = self.clone();
+        self.model.bind(&mut bound.design)?;
+        bound.model = self.model.finite_from(self.model.family().first_extra());
+        bound.measure(progress)
+    }
+
+    fn measure(&self, progress: &(dyn Fn(usize) + Sync)) -> Result<Vec<EstimatorResult>, Error> {
         let parameters = self.check()?;
+        let names = self.design.coefficient_names(parameters.likelihood);
         let resampled = Resampled::new(self.design, self.model.family())?;
         let design = resampled.data();
         let distributions = parameters.used_distributions(&design);
-        self.check_rank(design, &distributions)?;
+        self.check_rank(design, &distributions, &names)?;
         let (model, meter) = self.model.metered(Work::Runs, self.runs as u64);
         let mut models =
             Vec::from_iter(self.estimators.iter().map(|it| model.estimator(it.clone())));
@@ -183,18 +192,18 @@ impl<'a> Study<'a> {
                 zip(&mut totals, tallies?).for_each(|(total, tally)| total.add(&tally));
             }
         }
-        let conclude = |(model, total)| self.conclude(model, total);
+        let conclude = |(model, total)| self.conclude(model, total, &names);
         Ok(zip(&models, &totals).map(conclude).collect())
     }
 
     fn check(&self) -> Result<RowParameters<'_>, Error> {
         let design = &self.design;
-        let likelihood = self.model.likelihood(design.z.is_some())?;
+        let likelihood = self.model.likelihood(design.dispersion_varies())?;
         check_level(self.level)?;
         Error::check_limit("runs", self.runs, MAX_RUNS)?;
         design.check_rows()?;
         design.check_covariates()?;
-        let [locations, others] = design.columns(likelihood.predictors());
+        let (locations, count) = (design.x.columns(), design.columns(likelihood).iter().sum());
         let rows = design.used_rows().count();
         let reason = "a study needs at least 2 runs; 5,000 is usual";
         Error::refuse_if(self.runs < 2, reason)?;
@@ -203,13 +212,17 @@ impl<'a> Study<'a> {
                 rows,
                 coefficients: locations,
             });
-        } else if self.truth.len() == locations && others > 0 {
+        } else if self.truth.len() == locations && count > locations {
+            let others = likelihood
+                .estimated()
+                .skip(1)
+                .map(|(a, _)| likelihood.family.parameter_name(a));
             return Err(Error::invalid_request(format!(
                 "the truth lacks the {}: add it after the {locations} coefficients, or take it as known",
-                likelihood.family.parameter_name(1)
+                Vec::from_iter(others).join(" and the ")
             )));
         }
-        Error::check_size("true coefficients", locations + others, self.truth.len())?;
+        Error::check_size("true coefficients", count, self.truth.len())?;
         let parameters = RowParameters::new(likelihood, &self.truth, None);
         let is_valid = |row: Row| parameters.is_valid(row) && row.theta[0].is_finite();
         let mut rows = parameters.rows(design).into_iter();
@@ -223,6 +236,7 @@ impl<'a> Study<'a> {
         &self,
         design: Data<'_>,
         distributions: &[Option<RowDistribution<'_>>],
+        names: &[String],
     ) -> Result<(), Error> {
         let sample = RowDistribution::sample_all(distributions, 1, &mut generator(self.seed, 0))?;
         let model = self.model.unwatched();
@@ -230,7 +244,7 @@ impl<'a> Study<'a> {
         match (0..self.truth.len()).find(|column| !kept.contains(column)) {
             Some(column) => Err(Error::invalid_request(format!(
                 "{} is collinear with earlier columns, so it cannot be estimated; remove it",
-                self.design.coefficient_name(column)
+                names[column]
             ))),
             None => Ok(()),
         }
@@ -258,18 +272,14 @@ impl<'a> Study<'a> {
         tally
     }
 
-    fn conclude(&self, model: &Glm, tally: &Tally) -> EstimatorResult {
+    fn conclude(&self, model: &Glm, tally: &Tally, names: &[String]) -> EstimatorResult {
         let count = tally.estimates as f64;
         let result = |(k, (&truth, sums)): (usize, (&f64, &[f64; 3]))| {
             let [bias, square, coverage] = sums.map(|sum| sum / count);
             let bias_error = ((square - bias * bias).abs() / (count - 1.0)).sqrt();
             let percent = (truth != 0.0).then(|| 100.0 / truth);
-            let is_constant_dispersion = k >= self.design.x.columns() && self.design.z.is_none();
-            let likelihood = model.likelihood(false).ok();
-            let constant = likelihood.and_then(Likelihood::constant_name);
             CoefficientResult {
-                name: (constant.filter(|_| is_constant_dispersion))
-                    .unwrap_or_else(|| self.design.coefficient_name(k)),
+                name: names[k].clone(),
                 truth,
                 bias,
                 bias_error,

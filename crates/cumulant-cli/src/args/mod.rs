@@ -1,11 +1,13 @@
 //! The options that several commands share, and how values are parsed.
 
 mod model;
+mod parameter;
 mod source;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use cumulant_report::Choice;
 pub use model::{ModelArgs, RandomArgs, RegressionArgs, RowArgs, WeightArgs};
+pub use parameter::{Setting, WrappingArgs};
 pub use source::{ImageArgs, SourceArgs, TABLE_OPTIONS, TableArgs};
 
 /// Parses one of a setting's names, and lists them in the help.

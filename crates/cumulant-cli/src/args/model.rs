@@ -3,7 +3,8 @@
 use clap::Args;
 use cumulant_report::{CovarianceKind, DesignSpec, Draws, Method, ModelSpec, Regression};
 
-use super::{SourceArgs, choice, finite};
+use super::{Setting, SourceArgs, WrappingArgs, choice, finite};
+use crate::failure::{Result, refuse_if};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Random draws")]
@@ -29,9 +30,14 @@ impl RandomArgs {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Model")]
 pub struct ModelArgs {
-    /// The mean's link; `cumulant families` lists them [default: the family's]
-    #[arg(long, value_name = "NAME")]
-    link: Option<String>,
+    /// The mean's link, or as NAME=LINK another parameter's; `cumulant families` lists them
+    /// [default: the family's]
+    #[arg(long, value_name = "LINK")]
+    link: Vec<String>,
+
+    /// Model a parameter after the first, as in 'zero ~ x', or take it as known, as in df=4
+    #[arg(long, value_name = "SETTING", value_parser = Setting::parse)]
+    parameter: Vec<Setting>,
 
     /// Take the dispersion as known; for nakagami it is the number of looks
     #[arg(long, visible_alias = "looks", value_name = "VALUE")]
@@ -41,14 +47,33 @@ pub struct ModelArgs {
     /// The link of an estimated dispersion [default: identity, or log with covariates]
     #[arg(long, value_name = "NAME", conflicts_with = "dispersion")]
     dispersion_link: Option<String>,
+
+    #[command(flatten)]
+    wrapping: WrappingArgs,
 }
 
 impl ModelArgs {
-    pub fn spec(&self, family: &str) -> ModelSpec {
+    pub fn spec(&self, family: &str) -> Result<ModelSpec> {
         let mut spec = ModelSpec::new(family);
-        (spec.link, spec.dispersion) = (self.link.clone(), self.dispersion);
+        for link in &self.link {
+            match link.split_once('=') {
+                Some((name, link)) => spec
+                    .parameter_links
+                    .push((name.trim().to_owned(), link.trim().to_owned())),
+                None => refuse_if(
+                    spec.link.replace(link.clone()).is_some(),
+                    "--link is given twice for the mean; write NAME=LINK for another parameter",
+                )?,
+            }
+        }
+        (spec.dispersion, spec.wrapping) = (self.dispersion, self.wrapping.spec());
         spec.dispersion_link = self.dispersion_link.clone();
-        spec
+        spec.known = self.parameter.iter().filter_map(Setting::known).collect();
+        Ok(spec)
+    }
+
+    pub fn formulas(&self) -> Vec<(String, String)> {
+        self.parameter.iter().filter_map(Setting::formula).collect()
     }
 }
 
@@ -133,14 +158,15 @@ pub struct RegressionArgs {
 }
 
 impl RegressionArgs {
-    pub fn spec(&self) -> Regression {
+    pub fn spec(&self) -> Result<Regression> {
         let mut spec = Regression::default();
-        spec.model = self.model.spec(&self.family);
+        spec.model = self.model.spec(&self.family)?;
         spec.design = self.rows.add_to(self.source.design());
+        spec.design.parameter_formulas = self.model.formulas();
         (spec.method, spec.draws) = (self.method, self.random.spec());
         spec.start = self.start.clone();
         spec.covariance = self.covariance.covariance;
         spec.cluster = self.covariance.cluster.clone();
-        spec
+        Ok(spec)
     }
 }

@@ -22,7 +22,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
-    let mut spec = AnovaSpec::new(args.regression.spec());
+    let mut spec = AnovaSpec::new(args.regression.spec()?);
     spec.test = args.test;
     let source = args.regression.source.source()?;
     console.print(&console.reporter().anova(&spec, source)?)

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use cumulant_report::{CompareSpec, ComparedModel, Comparison, Table};
 
-use crate::args::{RandomArgs, SourceArgs, WeightArgs};
-use crate::failure::{Failure, Result};
+use crate::args::{RandomArgs, Setting, SourceArgs, WeightArgs, WrappingArgs};
+use crate::failure::{Failure, Result, refuse_if};
 use crate::output::file::{self, check_targets};
 use crate::output::text::{paragraph, significant};
 use crate::output::{Console, Layout, write_figures};
@@ -17,12 +17,18 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     link: Option<String>,
 
+    /// Model the probability of a zero, as in 'zero ~ x'
+    #[arg(long, value_name = "SETTING", value_parser = Setting::parse)]
+    parameter: Option<Setting>,
+
     /// Draw the data with fitted means and 90% bands, and the residuals' Q-Q plots
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
 
     #[command(flatten)]
     source: SourceArgs,
+    #[command(flatten)]
+    wrapping: WrappingArgs,
     #[command(flatten)]
     weights: WeightArgs,
     #[command(flatten)]
@@ -34,6 +40,15 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     check_targets(&[("--plot", plot, &["svg"])], &args.source.paths())?;
     let mut spec = CompareSpec::new("");
     spec.design = args.weights.add_to(args.source.design());
+    let parameter = args.parameter.as_ref();
+    refuse_if(
+        parameter.and_then(Setting::known).is_some(),
+        "--parameter takes only a formula here, as in 'zero ~ x'",
+    )?;
+    spec.design
+        .parameter_formulas
+        .extend(parameter.and_then(Setting::formula));
+    spec.wrapping = args.wrapping.spec();
     (spec.link, spec.draws, spec.plot) = (args.link.clone(), args.random.spec(), plot.is_some());
     let mut report = console.reporter().compare(&spec, args.source.source()?)?;
     let figure = report.body.figure.take().transpose().map_err(Failure::from);

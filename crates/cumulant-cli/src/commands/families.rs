@@ -21,6 +21,10 @@ fn table(catalogue: &Catalogue, no_dispersion: &'static str) -> Table {
         .words("link", families().map(|family| &family.link))
         .words("support", families().map(|family| &family.support))
         .words("dispersion", dispersions)
+        .words(
+            "parameters",
+            families().map(|family| family.parameters.join(", ")),
+        )
 }
 
 impl Layout for Catalogue {

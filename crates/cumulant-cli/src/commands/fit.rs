@@ -55,7 +55,7 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
         &[("--save", save, &[]), ("--plot", plot, &["svg"])],
         &source.paths(),
     )?;
-    let mut spec = FitSpec::new(args.regression.spec());
+    let mut spec = FitSpec::new(args.regression.spec()?);
     (spec.intervals, spec.level) = (args.intervals, args.level);
     (spec.bias, spec.advice) = (args.bias, console.format == Format::Text);
     (spec.rows, spec.save, spec.plot) = (args.per_row, save.is_some(), plot.is_some());
@@ -72,11 +72,11 @@ fn write_estimates(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()>
     let mut summary = estimates.summary.clone();
     // They are on standard error already.
     summary.warnings.clear();
-    for row in summary
-        .coefficients
+    let others = summary
+        .parameters
         .iter_mut()
-        .chain(&mut summary.dispersion_coefficients)
-    {
+        .flat_map(|it| &mut it.coefficients);
+    for row in summary.coefficients.iter_mut().chain(others) {
         row.name = printable(&row.name).into_owned();
     }
     writeln!(out, "{summary}")?;

@@ -70,7 +70,8 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
         &args.image.paths().collect::<Vec<_>>(),
     )?;
     let mut spec = MapSpec::new(&args.formula, &args.output);
-    (spec.model, spec.method) = (args.model.spec(&args.family), args.method);
+    (spec.model, spec.method) = (args.model.spec(&args.family)?, args.method);
+    spec.parameter_formulas = args.model.formulas();
     (spec.draws, spec.window) = (args.random.spec(), args.window);
     (spec.outputs, spec.compress) = (args.outputs.clone(), args.compress);
     spec.preview = args.preview.clone();

@@ -20,34 +20,40 @@ pub(crate) fn differentiate<const P: usize, F: Family<P> + ?Sized>(
     y: f64,
     theta: [f64; P],
 ) -> Derivatives<P> {
+    family.log_density(y, variables(theta)).derivatives()
+}
+
+/// Each of `theta` as a variable to differentiate in.
+#[inline(always)]
+pub(crate) fn variables<const P: usize>(theta: [f64; P]) -> [Dual<P>; P] {
     let mut variables = [Dual::<P>::zero(); P];
     for a in 0..P {
         variables[a].value = theta[a];
         variables[a].first[a] = 1.0;
     }
-    let Dual {
-        value,
-        first,
-        mut second,
-    } = family.log_density(y, variables);
-    // Mirroring makes the symmetry exact, and lets the compiler drop the lower triangle's work.
-    for a in 0..P {
-        for b in 0..a {
-            second[a][b] = second[b][a];
-        }
-    }
-    Derivatives::new(value, first, second)
+    variables
 }
 
 /// A value with its first and second derivatives in `P` variables.
 #[derive(Clone, Copy, Debug)]
-struct Dual<const P: usize> {
+pub(crate) struct Dual<const P: usize> {
     value: f64,
     first: [f64; P],
     second: [[f64; P]; P],
 }
 
 impl<const P: usize> Dual<P> {
+    #[inline(always)]
+    pub(crate) fn derivatives(mut self) -> Derivatives<P> {
+        // Mirroring makes the symmetry exact, and lets the compiler drop the lower triangle's work.
+        for a in 0..P {
+            for b in 0..a {
+                self.second[a][b] = self.second[b][a];
+            }
+        }
+        Derivatives::new(self.value, self.first, self.second)
+    }
+
     /// `value`, with this number's derivatives times `factor`.
     #[inline(always)]
     fn scaled(mut self, value: f64, factor: f64) -> Self {

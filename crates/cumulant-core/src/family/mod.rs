@@ -1,14 +1,18 @@
 //! The [`Family`] trait.
 
 pub(crate) mod derived;
-mod dual;
+pub(crate) mod dual;
 
 use rand::Rng;
 
+use self::derived::Side;
 use crate::name::name_of;
-use crate::{AnyLink, Cumulants, DensityError, Derivatives, FastPath, Parameter, Real, Support};
+use crate::{
+    AnyLink, Cumulants, DensityError, Derivatives, FastPath, Lineage, Parameter, Real, Support,
+};
 
-/// A distribution of the response, with `P` parameters: a location and, if `P` is 2, a dispersion.
+/// A distribution of the response, with `P` parameters. The first is called the location, and the
+/// second the dispersion. A model takes up to four, those of [wrappers](crate::wrappers) included.
 ///
 /// Three methods are required. The others are derived from [`log_density`](Self::log_density),
 /// by dual numbers and by quadrature or sums. Override one with its closed form to make it faster;
@@ -54,7 +58,8 @@ pub trait Family<const P: usize = 1>: Send + Sync {
     /// Each parameter's range and default link, the location's first.
     fn parameters(&self) -> [Parameter; P];
 
-    /// The logarithm of the density or probability at `y`, with all its constants.
+    /// The logarithm of the density or probability at `y`, with all its constants. At a
+    /// [point mass](Support::with_mass_at_zero) it is that of the probability.
     fn log_density<T: Real>(&self, y: f64, theta: [T; P]) -> T;
 
     /// The name in reports and registries. By default the type's: `StudentT` gives `student-t`.
@@ -63,7 +68,7 @@ pub trait Family<const P: usize = 1>: Send + Sync {
     }
 
     /// Whether this is an exponential dispersion family: the location is the mean μ, and the
-    /// second parameter φ scales the variance, φV(μ).
+    /// second parameter φ scales the variance, φV(μ). Any later ones shape V.
     ///
     /// A prior weight w then means the dispersion φ/w rather than a multiple of the
     /// log-likelihood, and maximum likelihood fits report Pearson's dispersion and t tests, as R
@@ -142,6 +147,26 @@ pub trait Family<const P: usize = 1>: Send + Sync {
         derived::sf(self, y, theta)
     }
 
+    /// The logarithm of the [`cdf`](Self::cdf), with its derivatives in the parameters: the
+    /// log-likelihood of a response [censored](crate::wrappers::Censored) below. The default takes
+    /// a quadrature.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be computed to full accuracy.
+    fn log_cdf<T: Real>(&self, y: f64, theta: [T; P]) -> Result<T, DensityError> {
+        derived::log_tail(self, Side::Lower, y, theta)
+    }
+
+    /// As [`log_cdf`](Self::log_cdf), for the [`sf`](Self::sf) and a response censored above.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be computed to full accuracy.
+    fn log_sf<T: Real>(&self, y: f64, theta: [T; P]) -> Result<T, DensityError> {
+        derived::log_tail(self, Side::Upper, y, theta)
+    }
+
     /// The least response whose [`cdf`](Self::cdf) reaches `probability`.
     ///
     /// # Errors
@@ -161,7 +186,7 @@ pub trait Family<const P: usize = 1>: Send + Sync {
     }
 
     /// Twice the log-likelihood that `y` would gain if the location were the best one for it,
-    /// with the dispersion held.
+    /// with the other parameters held.
     ///
     /// # Errors
     ///
@@ -171,16 +196,27 @@ pub trait Family<const P: usize = 1>: Send + Sync {
     }
 
     /// A rough location for one response, strictly inside the location's range. A fit starts from
-    /// the regression of these on the covariates.
+    /// the regression of these on the covariates. It may be NaN at a point mass.
     fn start(&self, y: f64) -> f64 {
         derived::start(self, y)
     }
 
     /// The family and `link` fused into one formula, where that is faster or more accurate than
-    /// evaluating them in turn. Asked for only when the location alone is estimated; `dispersion`
-    /// is then the known value, if the family has one.
+    /// evaluating them in turn. Asked for only when the location alone is estimated, and there is
+    /// no third parameter; `dispersion` is then the known value, if the family has one.
     fn fast_path(&self, link: &AnyLink, dispersion: Option<f64>) -> Option<FastPath> {
         let _ = (link, dispersion);
         None
+    }
+
+    #[doc(hidden)]
+    fn lineage(&self) -> Lineage {
+        Lineage::plain(self.name(), P)
+    }
+
+    /// The mean of the family inside any wrappers.
+    #[doc(hidden)]
+    fn base_mean(&self, theta: [f64; P]) -> Result<f64, DensityError> {
+        self.mean(theta)
     }
 }

@@ -43,7 +43,10 @@ pub(super) fn check<const P: usize, F: Family<P> + ?Sized>(
                 0.0,
             );
         }
-        if let Some(path) = family.fast_path(link, theta.get(1).copied()) {
+        if let Some(path) = family
+            .fast_path(link, theta.get(1).copied())
+            .filter(|_| P <= 2)
+        {
             let pair = Pair {
                 point,
                 link,

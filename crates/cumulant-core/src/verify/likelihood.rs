@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::point::{Point, STENCIL, central_difference};
 use super::report::Log;
 use crate::family::derived::{Axis, ScoreMoments};
-use crate::{Cumulants, Family};
+use crate::{Cumulants, Derivatives, Family, block};
 
 pub(super) fn check<const P: usize, F: Family<P> + ?Sized>(
     point: &Point<'_, P, F>,
@@ -46,6 +46,7 @@ pub(super) fn check<const P: usize, F: Family<P> + ?Sized>(
     };
     slope(point, &found, spread, log);
     derivatives(point, spread, log);
+    log_tails(point, spread, log);
 }
 
 /// The scores' standard deviations, which set the scale of every derivative.
@@ -203,5 +204,48 @@ fn derivatives<const P: usize, F: Family<P> + ?Sized>(
         log.agree("deviance", deviances.0, deviances.1, |deviance| {
             tolerance * (1.0 + deviance)
         });
+    }
+}
+
+/// What a censored response would add to the likelihood, low and high in the distribution.
+fn log_tails<const P: usize, F: Family<P> + ?Sized>(
+    point: &Point<'_, P, F>,
+    spread: [f64; P],
+    log: &mut Log<'_>,
+) {
+    let Point {
+        family,
+        ref reference,
+        theta,
+        tolerance,
+        ..
+    } = *point;
+    let responses = point.responses.iter().skip(1).step_by(4);
+    for &y in responses.filter(|&&y| y < family.support().upper()) {
+        let mut log = log.with("y", y);
+        let tails = [
+            (
+                "log-CDF",
+                block::log_cdf(family, y, theta),
+                block::log_cdf(reference, y, theta),
+            ),
+            (
+                "log of the survival function",
+                block::log_sf(family, y, theta),
+                block::log_sf(reference, y, theta),
+            ),
+        ];
+        for (quantity, found, expected) in tails {
+            let mut check = |entry: &[usize], scale: f64, of: &dyn Fn(Derivatives<P>) -> f64| {
+                let (found, expected) = (found.clone().map(of), expected.clone().map(of));
+                log.entry(entry).agree(quantity, found, expected, |it| {
+                    tolerance * (scale + it.abs())
+                });
+            };
+            check(&[], 1.0, &|at| at.value);
+            (0..P).for_each(|a| check(&[a], spread[a], &|at| at.score[a]));
+            pairs(P)
+                .for_each(|(a, b)| check(&[a, b], spread[a] * spread[b], &|at| at.hessian[a][b]));
+        }
     }
 }

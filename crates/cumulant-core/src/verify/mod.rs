@@ -59,11 +59,12 @@ const DISPERSIONS: [f64; 3] = [-1.1, 0.3, 1.7];
 /// - the density integrates to one, the score has mean zero, and the Bartlett identities hold;
 /// - every provided method of [`Family`] agrees with what the log-density alone gives, or both say
 ///   that the quantity does not exist;
+/// - the derivatives of both tails' logarithms, which censoring needs, agree with it too;
 /// - seeded draws stay in the support and follow the CDF;
 /// - starting values are in range, and an exponential dispersion family is one;
 /// - each fast path offered for a built-in link equals the family and link evaluated in turn.
 ///
-/// A positive location goes from about 0.02 to 100, and a positive dispersion from 0.3 to 5. A
+/// A positive location goes from about 0.02 to 100, and another positive one from 0.3 to 5. A
 /// point at which the density cannot be integrated fails. For other values, see [`family_at`].
 pub fn family<const P: usize, F: Family<P> + ?Sized>(family: &F) -> Report {
     let mut grid = vec![[0.0; P]];

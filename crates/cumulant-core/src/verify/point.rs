@@ -79,6 +79,12 @@ impl<'a, const P: usize, F: Family<P> + ?Sized> Point<'a, P, F> {
         } else {
             responses.retain(|&y| is_resolved(support, y));
         }
+        if support.has_point_masses() {
+            responses.extend(support.point_masses());
+            responses.retain(|&y| support.recorded(y) == y);
+            responses.sort_by(f64::total_cmp);
+            responses.dedup();
+        }
         Some(Self {
             family,
             reference,

@@ -5,8 +5,8 @@ use rand::rngs::StdRng;
 
 use super::point::{PROBABILITIES, Point, is_resolved};
 use super::report::Log;
+use crate::Family;
 use crate::family::derived;
-use crate::{DensityError, Family};
 
 /// Enough to notice a CDF that is out by 0.025.
 const DRAWS: usize = 20_000;
@@ -132,7 +132,7 @@ fn quantiles<const P: usize, F: Family<P> + ?Sized>(point: &Point<'_, P, F>, log
     for probability in PROBABILITIES {
         let expected = reference.quantile(probability, theta);
         // A small error in the probability moves the quantile by that error over the density.
-        let slack = |y: f64| match (support.is_discrete(), is_resolved(support, y)) {
+        let slack = |y: f64| match (support.has_probability_at(y), is_resolved(support, y)) {
             (true, _) => 0.0,
             (false, true) => {
                 tolerance
@@ -163,32 +163,24 @@ fn sampler<const P: usize, F: Family<P> + ?Sized>(
         theta,
         ..
     } = *point;
-    let draw = |count: usize, sample: &dyn Fn(&mut StdRng) -> Result<f64, DensityError>| {
-        let mut rng = StdRng::seed_from_u64(seed);
-        (0..count)
-            .map(|_| sample(&mut rng))
-            .collect::<Result<Vec<f64>, _>>()
-    };
-    let own = |rng: &mut StdRng| family.sample(theta, rng);
-    let provided = |rng: &mut StdRng| derived::sample(family, theta, rng);
-    // A discrete sampler may match the provided one for many draws by chance.
-    let trial = if family.support().is_discrete() {
-        DERIVED_DRAWS
-    } else {
-        4
-    };
-    let count = if draw(trial, &own) == draw(trial, &provided) {
-        DERIVED_DRAWS
-    } else {
-        DRAWS
-    };
-    let draws = match draw(count, &own) {
+    let seeded = || StdRng::seed_from_u64(seed);
+    // A sampler may match the provided one for many draws by chance, if values repeat.
+    let repeats = family.support().is_discrete() || family.support().has_point_masses();
+    let (mut first, mut second) = (seeded(), seeded());
+    let is_provided = (0..if repeats { DERIVED_DRAWS } else { 4 })
+        .all(|_| family.sample(theta, &mut first) == derived::sample(family, theta, &mut second));
+    let (count, mut rng) = (if is_provided { DERIVED_DRAWS } else { DRAWS }, seeded());
+    let draws: Vec<f64> = match (0..count).map(|_| family.sample(theta, &mut rng)).collect() {
         Ok(draws) => draws,
         Err(error) => return log.fail(QUANTITY, error),
     };
 
     let support = family.support();
-    let is_possible = |y: f64| support.contains(y) && !(support.is_discrete() && y.fract() != 0.0);
+    let is_possible = |y: f64| {
+        support.contains(y)
+            && support.recorded(y) == y
+            && !(support.is_discrete() && y.fract() != 0.0)
+    };
     match draws.iter().find(|&&y| !is_possible(y)) {
         Some(&stray) => log
             .with("y", stray)
@@ -212,7 +204,7 @@ fn starts<const P: usize, F: Family<P> + ?Sized>(point: &Point<'_, P, F>, log: &
         .filter(|&end| support.contains(end));
     for y in point.observations().chain(ends) {
         let start = point.family.start(y);
-        let inside = range.contains(start);
+        let inside = range.contains(start) || (start.is_nan() && support.is_point_mass(y));
         let expected = if inside {
             start
         } else {
@@ -247,10 +239,10 @@ fn exponential_dispersion<const P: usize, F: Family<P> + ?Sized>(
         log.with("y", y)
             .close("exponential dispersion: score", score, expected, tolerance);
     }
-    for index in 1..P {
-        let other = point.moved(index, -0.5);
-        let expected = Ok(variance * other[index] / theta[index]);
-        let mut log = log.with("other dispersion", other[index]);
+    if let Some(dispersion) = theta.get(1) {
+        let other = point.moved(1, -0.5);
+        let expected = Ok(variance * other[1] / dispersion);
+        let mut log = log.with("other dispersion", other[1]);
         log.agree(
             "exponential dispersion: variance",
             reference.variance(other),

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use cumulant::Support;
 
 use super::cells::Cells;
-use super::recipe::Recipe;
+use super::recipe::{Owner, Recipe};
 use super::response::Response;
 use super::{Design, DesignWarning};
 use crate::variable::Compiler;
@@ -14,7 +14,7 @@ use crate::variable::input::{Input, Inputs, Kind};
 use crate::variable::rows::Rows;
 use crate::{Error, Formula, Place, Table};
 
-/// A [`Design`] with more than a formula: weights, clusters, or a model of the dispersion.
+/// A [`Design`] with more than a formula: weights, clusters, or models of other parameters.
 ///
 /// # Example
 ///
@@ -38,7 +38,7 @@ use crate::{Error, Formula, Place, Table};
 #[derive(Clone, Debug)]
 pub struct DesignBuilder {
     formula: Formula,
-    dispersion: Option<Formula>,
+    others: Vec<(Owner, Formula)>,
     weights: Option<String>,
     frequencies: Option<String>,
     clusters: Option<String>,
@@ -50,7 +50,7 @@ impl DesignBuilder {
     pub fn new(formula: Formula) -> Self {
         Self {
             formula,
-            dispersion: None,
+            others: Vec::new(),
             weights: None,
             frequencies: None,
             clusters: None,
@@ -60,8 +60,26 @@ impl DesignBuilder {
 
     /// Regresses the dispersion on a formula that has no response, such as `~ z`.
     #[must_use]
-    pub fn dispersion(mut self, formula: Formula) -> Self {
-        self.dispersion = Some(formula);
+    pub fn dispersion(self, formula: Formula) -> Self {
+        self.other(None, formula)
+    }
+
+    /// Regresses the parameter of this [name](cumulant::AnyFamily::parameter_names) on a formula
+    /// that has no response.
+    #[must_use]
+    pub fn parameter(self, name: impl Into<String>, formula: Formula) -> Self {
+        self.other(Some(name.into()), formula)
+    }
+
+    fn other(mut self, owner: Owner, formula: Formula) -> Self {
+        self.others.retain(|other| other.0 != owner);
+        // A saved model has the dispersion's first.
+        let place = if owner.is_none() {
+            0
+        } else {
+            self.others.len()
+        };
+        self.others.insert(place, (owner, formula));
         self
     }
 
@@ -99,8 +117,8 @@ impl DesignBuilder {
     /// All columns that the design needs, as [`Formula::variables`].
     pub fn variables(&self) -> Option<Vec<&str>> {
         let mut names = self.formula.variables()?;
-        if let Some(dispersion) = &self.dispersion {
-            names.extend(dispersion.variables()?);
+        for (_, formula) in &self.others {
+            names.extend(formula.variables()?);
         }
         names.extend(self.extras().into_iter().flatten());
         let mut seen = HashSet::new();
@@ -116,7 +134,7 @@ impl DesignBuilder {
     pub fn build(&self, table: &Table) -> Result<Design, Error> {
         let formula = &self.formula;
         let mut response = Response::new(&Compiler::new(formula, table))?;
-        let mut recipe = Recipe::new(formula, self.dispersion.as_ref(), table)?;
+        let mut recipe = Recipe::new(formula, &self.others, table)?;
         let position = |name: Option<&str>| name.map(|name| table.position(name)).transpose();
         let [weights, frequencies, clusters] = self.extras().map(position);
         let [weights, frequencies, clusters] = [weights?, frequencies?, clusters?];

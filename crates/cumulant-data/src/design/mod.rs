@@ -9,12 +9,13 @@ mod warning;
 
 use std::fmt;
 
-use cumulant::{Data, Fit, Glm, Input, Matrix, Test, TestKind};
+use cumulant::{Data, Fit, Glm, Matrix, Test, TestKind};
 
 pub use self::builder::DesignBuilder;
 use self::cells::Cells;
+use self::layout::DesignMatrix;
 pub use self::layout::Term;
-use self::recipe::{Matrices, Recipe};
+use self::recipe::{Matrices, Recipe, with_names};
 use self::response::Response;
 pub use self::warning::DesignWarning;
 use crate::table::Lines;
@@ -102,10 +103,10 @@ impl Design {
 
     /// The inputs of a fit, for the library's other ways of using them.
     pub fn data(&self) -> Data<'_> {
-        let mut data = self.matrices.data(&self.y).names(self.names());
-        if let Some(dispersion) = &self.recipe.dispersion {
-            data = data.dispersion_names(&dispersion.names);
-        }
+        let mut data = with_names(
+            self.matrices.data(&self.y).names(self.names()),
+            &self.recipe.others,
+        );
         if let Some(weights) = &self.weights {
             data = data.weights(weights);
         }
@@ -149,10 +150,16 @@ impl Design {
                 value,
                 ..
             } => {
-                let layout = self
-                    .recipe
-                    .layouts()
-                    .nth(usize::from(input != Input::Covariate));
+                let is_at_fault = |filled: &DesignMatrix| {
+                    let entry = column.and_then(|it| filled.values.get(it * self.rows() + row));
+                    entry.is_some_and(|value| !value.is_finite())
+                };
+                let others = self.matrices.others.iter().map(|it| &it.1);
+                let place = [&self.matrices.location]
+                    .into_iter()
+                    .chain(others)
+                    .position(is_at_fault);
+                let layout = place.and_then(|place| self.recipe.layouts().nth(place));
                 let name = column.and_then(|column| layout?.names.get(column).cloned());
                 Some(Error::NotFinite {
                     variable: name.unwrap_or_else(|| input.to_string()),
@@ -181,6 +188,32 @@ impl Design {
         let droppable = self.terms().iter().filter(|term| !term.is_marginal());
         let test = |term: &Term| fit.test_columns(&Vec::from_iter(term.columns()), kind);
         Ok(droppable.map(|term| (term, test(term))).collect())
+    }
+
+    /// As [`anova`](Self::anova), for the terms of each [named parameter](DesignBuilder::parameter).
+    /// Each comes with that name.
+    ///
+    /// # Errors
+    ///
+    /// If `fit` does not have this design's coefficients.
+    #[expect(clippy::type_complexity, reason = "a name would hide the inner result")]
+    pub fn parameter_anova(
+        &self,
+        fit: &Fit<'_>,
+        kind: TestKind,
+    ) -> Result<Vec<(&str, &Term, Result<Test, cumulant::Error>)>, Error> {
+        self.check_fit(fit)?;
+        let mut tests = Vec::new();
+        for (owner, layout) in &self.recipe.others {
+            let Some(name) = owner.as_deref() else {
+                continue;
+            };
+            for term in layout.terms.iter().filter(|term| !term.is_marginal()) {
+                let columns = Vec::from_iter(term.columns());
+                tests.push((name, term, fit.test_parameter_columns(name, &columns, kind)));
+            }
+        }
+        Ok(tests)
     }
 
     /// The number of rows that were kept.
@@ -260,16 +293,21 @@ impl Design {
     }
 
     pub(crate) fn check_fit(&self, fit: &Fit<'_>) -> Result<(), Error> {
-        let dispersions = fit.dispersion_coefficients().len();
+        let mut others = fit.model().family().parameter_names().enumerate().skip(1);
+        let has_columns = |(place, name): (usize, &str)| {
+            let is_owner =
+                |owner: &Option<String>| owner.as_deref().map_or(place == 1, |owner| owner == name);
+            let count = fit.parameter_coefficients(name).map_or(0, <[f64]>::len);
+            let layout = self.recipe.others.iter().find(|it| is_owner(&it.0));
+            layout.map_or(count <= 1, |(_, layout)| layout.names.len() == count)
+        };
         let is_alike = fit.coefficients().len() == self.names().len()
             && self
                 .names()
                 .iter()
                 .all(|name| fit.coefficient(name).is_some())
-            && match &self.recipe.dispersion {
-                Some(layout) => layout.names.len() == dispersions,
-                None => dispersions <= 1,
-            };
+            && fit.model().coefficient_names(self.data()).is_ok()
+            && others.all(has_columns);
         match is_alike {
             true => Ok(()),
             false => Err(Error::invalid_request(

@@ -9,11 +9,14 @@ use crate::variable::rows::Rows;
 use crate::variable::{Budget, Variable};
 use crate::{Error, Formula, Table};
 
-/// The location's terms and the dispersion's, compiled against one table.
+/// Which parameter after the location some terms are for: the one of this name, or else the second.
+pub(crate) type Owner = Option<String>;
+
+/// Each parameter's terms, compiled against one table.
 #[derive(Clone, Debug)]
 pub(crate) struct Recipe {
     pub(crate) location: Layout,
-    pub(crate) dispersion: Option<Layout>,
+    pub(crate) others: Vec<(Owner, Layout)>,
     /// That table's columns, with the type of each that a term or an offset reads.
     pub(crate) columns: Vec<(String, Option<Kind>)>,
 }
@@ -22,25 +25,21 @@ pub(crate) struct Recipe {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Matrices {
     pub(crate) location: DesignMatrix,
-    pub(crate) dispersion: Option<DesignMatrix>,
+    pub(crate) others: Vec<(Owner, DesignMatrix)>,
 }
 
 impl Recipe {
     pub(crate) fn new(
         formula: &Formula,
-        dispersion: Option<&Formula>,
+        others: &[(Owner, Formula)],
         table: &Table,
     ) -> Result<Self, Error> {
-        if let Some(dispersion) = dispersion
-            && let Some(response) = dispersion.response()
-        {
-            let reason = "a dispersion formula has no response; begin it with ~";
-            return Err(dispersion.error(response.fault(reason)));
-        }
-        let layout = |terms| Layout::new(terms, formula, table);
+        let other = |(owner, terms): &(Owner, Formula)| {
+            Ok((owner.clone(), other_layout(owner, terms, formula, table)?))
+        };
         let mut recipe = Self {
-            location: layout(formula)?,
-            dispersion: dispersion.map(layout).transpose()?,
+            location: Layout::new(formula, formula, table)?,
+            others: others.iter().map(other).collect::<Result<_, Error>>()?,
             columns: Vec::new(),
         };
         let mut columns: Vec<_> = table
@@ -59,11 +58,15 @@ impl Recipe {
     }
 
     pub(crate) fn layouts(&self) -> impl Iterator<Item = &Layout> {
-        [&self.location].into_iter().chain(&self.dispersion)
+        [&self.location]
+            .into_iter()
+            .chain(self.others.iter().map(|it| &it.1))
     }
 
     pub(crate) fn layouts_mut(&mut self) -> impl Iterator<Item = &mut Layout> {
-        [&mut self.location].into_iter().chain(&mut self.dispersion)
+        [&mut self.location]
+            .into_iter()
+            .chain(self.others.iter_mut().map(|it| &mut it.1))
     }
 
     pub(crate) fn variables(&self) -> impl Iterator<Item = &Variable> {
@@ -105,9 +108,14 @@ impl Recipe {
             let mut filled = DesignMatrix::default();
             layout.fill(inputs, rows, &mut filled).map(|()| filled)
         };
+        let other = |(owner, layout): &(Owner, Layout)| Ok((owner.clone(), fill(layout)?));
         Ok(Matrices {
             location: fill(&self.location)?,
-            dispersion: self.dispersion.as_ref().map(fill).transpose()?,
+            others: self
+                .others
+                .iter()
+                .map(other)
+                .collect::<Result<_, Error>>()?,
         })
     }
 }
@@ -118,12 +126,44 @@ impl Matrices {
         if let Some(offset) = &self.location.offset {
             data = data.offset(offset);
         }
-        if let Some(dispersion) = &self.dispersion {
-            data = data.dispersion_covariates(dispersion.matrix());
-            if let Some(offset) = &dispersion.offset {
-                data = data.dispersion_offset(offset);
-            }
+        for (owner, filled) in &self.others {
+            let offset = filled.offset.as_deref().into_iter();
+            data = match owner {
+                None => offset.fold(
+                    data.dispersion_covariates(filled.matrix()),
+                    Data::dispersion_offset,
+                ),
+                Some(name) => offset.fold(
+                    data.parameter_covariates(name, filled.matrix()),
+                    |data, it| data.parameter_offset(name, it),
+                ),
+            };
         }
         data
     }
+}
+
+/// The `terms` of a parameter after the location, whose own formula is `main`.
+pub(crate) fn other_layout(
+    owner: &Owner,
+    terms: &Formula,
+    main: &Formula,
+    table: &Table,
+) -> Result<Layout, Error> {
+    if let Some(response) = terms.response() {
+        let name = owner.as_deref().unwrap_or("dispersion");
+        return Err(terms
+            .error(response.fault(format!("a {name} formula has no response; begin it with ~"))));
+    }
+    Layout::new(terms, main, table)
+}
+
+/// `data`, with the names of the other parameters' columns.
+pub(crate) fn with_names<'a>(data: Data<'a>, others: &'a [(Owner, Layout)]) -> Data<'a> {
+    others
+        .iter()
+        .fold(data, |data, (owner, layout)| match owner {
+            None => data.dispersion_names(&layout.names),
+            Some(name) => data.parameter_names(name, &layout.names),
+        })
 }

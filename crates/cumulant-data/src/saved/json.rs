@@ -17,8 +17,8 @@ use crate::variable::rows::Rows;
 use crate::{Error, Formula, Table};
 
 const FORMAT: &str = "cumulant-model";
-/// Version 2 added fields that have defaults, so version 1 needs no migration.
-const VERSION: u64 = 2;
+/// Each version has only added fields that have defaults, so earlier ones need no migration.
+const VERSION: u64 = 3;
 
 /// What every version begins with.
 #[derive(Deserialize)]
@@ -37,6 +37,9 @@ struct File {
     columns: Vec<SavedColumn>,
     location: SavedTerms,
     dispersion: Option<SavedTerms>,
+    /// The terms of parameters that were given by name.
+    #[serde(default)]
+    parameters: BTreeMap<String, SavedTerms>,
     predictor: PredictorRecord,
 }
 
@@ -70,12 +73,21 @@ impl SavedModel {
             let (name, kind) = recipe.columns[position].clone();
             SavedColumn { name, kind }
         });
+        let others = || {
+            recipe
+                .others
+                .iter()
+                .map(|(owner, layout)| (owner.clone(), SavedTerms::new(layout)))
+        };
         let file = File {
             format: FORMAT.to_owned(),
             version: VERSION,
             columns: columns.collect(),
             location: SavedTerms::new(&recipe.location),
-            dispersion: recipe.dispersion.as_ref().map(SavedTerms::new),
+            dispersion: others().find(|it| it.0.is_none()).map(|it| it.1),
+            parameters: others()
+                .filter_map(|(owner, terms)| Some((owner?, terms)))
+                .collect(),
             predictor: self.predictor.to_record(),
         };
         serde_json::to_string_pretty(&file).expect("the keys are strings") + "\n"
@@ -133,14 +145,29 @@ impl File {
             table = table.with_column(name, column).map_err(damaged)?;
         }
         let parse = |terms: &SavedTerms| terms.formula.parse::<Formula>().map_err(damaged);
-        let dispersion = self.dispersion.as_ref().map(parse).transpose()?;
+        let named = self
+            .parameters
+            .into_iter()
+            .map(|(name, terms)| (Some(name), terms));
+        let others = Vec::from_iter(
+            self.dispersion
+                .map(|terms| (None, terms))
+                .into_iter()
+                .chain(named),
+        );
+        let formulas = others
+            .iter()
+            .map(|(owner, terms)| Ok((owner.clone(), parse(terms)?)));
+        let formulas = formulas.collect::<Result<Vec<_>, Error>>()?;
         let mut recipe =
-            Recipe::new(&parse(&self.location)?, dispersion.as_ref(), &table).map_err(damaged)?;
+            Recipe::new(&parse(&self.location)?, &formulas, &table).map_err(damaged)?;
         let kinds = recipe.columns.iter().map(|(_, kind)| *kind);
         if !kinds.eq(self.columns.iter().map(|column| column.kind)) {
             return Err(damaged("its columns are not those of its formula"));
         }
-        let saved = [self.location].into_iter().chain(self.dispersion);
+        let saved = [self.location]
+            .into_iter()
+            .chain(others.into_iter().map(|it| it.1));
         for (layout, saved) in recipe.layouts_mut().zip(saved) {
             saved.restore(layout)?;
         }

@@ -155,10 +155,8 @@ impl SavedModel {
         // Every row is filled, so that each keeps its place.
         let mut matrices = self.recipe.fill(&inputs, &Rows::all(table.rows()))?;
         if rows.len() < table.rows() {
-            for filled in [&mut matrices.location]
-                .into_iter()
-                .chain(&mut matrices.dispersion)
-            {
+            let others = matrices.others.iter_mut().map(|it| &mut it.1);
+            for filled in [&mut matrices.location].into_iter().chain(others) {
                 blank(filled, &is_missing);
             }
         }

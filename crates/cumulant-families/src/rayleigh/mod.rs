@@ -13,7 +13,7 @@ use cumulant_core::{
 
 pub use self::distribution::RayleighDistribution;
 use crate::shared::stable::EULER;
-use crate::shared::tail::Tail;
+use crate::shared::tail::{Tail, ln_complement};
 use crate::shared::{check, log_scale};
 
 /// The Rayleigh family, by its mean μ: the amplitude of a single-look radar image, or a wind speed.
@@ -93,6 +93,16 @@ impl Family for Rayleigh {
 
     fn sf(&self, y: f64, theta: [f64; 1]) -> Result<f64, DensityError> {
         tail(Tail::Upper, y, theta)
+    }
+
+    fn log_cdf<T: Real>(&self, y: f64, theta: [T; 1]) -> Result<T, DensityError> {
+        self.log_sf(y, theta).map(ln_complement)
+    }
+
+    fn log_sf<T: Real>(&self, y: f64, [mean]: [T; 1]) -> Result<T, DensityError> {
+        check::positive("mean", mean.value())?;
+        let ratio = mean.recip() * check::threshold(y)?.max(0.0);
+        Ok(ratio * ratio * -FRAC_PI_4)
     }
 
     fn quantile(&self, probability: f64, [mean]: [f64; 1]) -> Result<f64, DensityError> {

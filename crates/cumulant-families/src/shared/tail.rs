@@ -1,7 +1,7 @@
 //! Tail probabilities, and their inverses where there is no closed form.
 
 use cumulant_core::special::{gamma_p, gamma_q, normal_quantile};
-use cumulant_core::{DensityError, Family};
+use cumulant_core::{DensityError, Family, Real};
 
 use super::check;
 
@@ -24,6 +24,14 @@ impl Tail {
         } else {
             gamma_q(shape, x)
         }
+    }
+}
+
+/// The logarithm of one tail's probability, from that of the other's.
+pub(crate) fn ln_complement<T: Real>(ln_tail: T) -> T {
+    match ln_tail < -1.0 {
+        true => (-ln_tail.exp()).ln_1p(),
+        false => (-ln_tail.exp_m1()).ln(),
     }
 }
 

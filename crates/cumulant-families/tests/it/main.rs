@@ -7,3 +7,4 @@ mod properties;
 mod rayleigh;
 mod table;
 mod verified;
+mod wrapped;

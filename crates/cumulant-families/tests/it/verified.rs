@@ -25,6 +25,8 @@ verified! {
     beta: Beta, also at [[1e-4, 1e5], [0.7, 40.0]];
     nakagami: Nakagami, also at [[1e-9, 1.0], [1e9, 3.7], [2.0, 1e4]];
     weibull: Weibull, also at [[1e-9, 1.0], [1e9, 2.0], [2.0, 300.0]];
+    student_t: StudentT, also at [[1e-9, 1e-9, 2.5], [-1e9, 1e8, 39.0], [0.0, 1.0, 41.0], [0.0, 1.0, 1e4]];
+    tweedie: Tweedie, also at [[1e-6, 1.0, 1.5], [1e6, 30.0, 1.2], [2.0, 1e-3, 1.6], [2.0, 1e-7, 1.3], [3.0, 0.5, 1.999_999_9]];
 }
 
 /// Whole looks and shapes take fast paths of their own, so they are here beside the awkward ones.

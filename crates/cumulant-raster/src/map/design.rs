@@ -33,6 +33,10 @@ impl Design {
         self.columns.data().response(&self.responses)
     }
 
+    pub(crate) fn named<'a>(&'a self, formula: &'a NumericFormula) -> Data<'a> {
+        formula.named(&self.columns)
+    }
+
     pub(crate) fn responses(&self) -> &[f64] {
         &self.responses
     }

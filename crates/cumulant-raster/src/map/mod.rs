@@ -67,6 +67,7 @@ const DEFAULT_MEMORY: usize = 240_000_000;
 pub struct Map {
     model: Glm,
     formula: Formula,
+    parameters: Vec<(String, Formula)>,
     side: usize,
     outputs: Vec<Output>,
     compression: Compression,
@@ -82,12 +83,21 @@ impl Map {
         Self {
             model,
             formula,
+            parameters: Vec::new(),
             side: 3,
             outputs: Output::DEFAULT.to_vec(),
             compression: Compression::default(),
             preview: None,
             memory: DEFAULT_MEMORY,
         }
+    }
+
+    /// Regresses the parameter of this [name](cumulant::AnyFamily::parameter_names) on a formula
+    /// that has no response.
+    #[must_use]
+    pub fn parameter(mut self, name: impl Into<String>, formula: Formula) -> Self {
+        self.parameters.push((name.into(), formula));
+        self
     }
 
     /// Sets the side of the square window: an odd number from 3 to 255.
@@ -172,14 +182,17 @@ impl Map {
         path: &Path,
         watcher: Watcher<'_>,
     ) -> Result<MapReport, Error> {
-        let preparation = scene.preparation(&self.formula)?;
-        let formula = NumericFormula::new(&self.formula, scene.names())?;
+        let preparation = scene.preparation(&self.formula)?.suited_to(&self.model);
+        let mut formula = NumericFormula::new(&self.formula, scene.names())?;
+        for (name, terms) in &self.parameters {
+            formula = formula.parameter(name, terms)?;
+        }
         let pixels = scene.grid().width() as u64 * scene.grid().height() as u64;
         let (model, meter) = self.model.metered(Work::Pixels, pixels);
-        let bands = self.bands(&formula, scene.names().len())?;
+        let (bands, coefficients) = self.bands(&formula, scene.names().len())?;
         self.check_paths(scene, path)?;
 
-        let (grid, coefficients) = (scene.grid(), formula.names().len());
+        let grid = scene.grid();
         let (width, height) = (grid.width(), grid.height());
         let descriptions: Vec<_> = bands.iter().map(|band| band.description.clone()).collect();
         let preview = self.preview.as_deref();
@@ -224,8 +237,12 @@ impl Map {
             .rmse(wants(Output::Rmse))
     }
 
-    /// The output's bands, if the settings suit each other.
-    fn bands(&self, formula: &NumericFormula, inputs: usize) -> Result<Vec<OutputBand>, Error> {
+    /// The output's bands, and how many coefficients have some, if the settings suit each other.
+    fn bands(
+        &self,
+        formula: &NumericFormula,
+        inputs: usize,
+    ) -> Result<(Vec<OutputBand>, usize), Error> {
         let (names, side) = (formula.names(), self.side);
         // An image with no rows has the library check the window and the model.
         let mut nothing = Design::default();
@@ -245,19 +262,28 @@ impl Map {
         } else if self.outputs.contains(&Output::Dispersion) && fits.batch().dispersions().is_none()
         {
             return refuse(format!(
-                "the {} family has no dispersion to write; leave out that output",
+                "the {} family has no dispersion to write, or it has covariates; leave out that output",
                 self.model.family().name()
             ));
         }
+        // A constant dispersion has an output of its own.
+
+        let all = self
+            .model
+            .coefficient_names(nothing.named(formula))?
+            .into_iter()
+            .enumerate();
+        let listed =
+            Vec::from_iter(all.filter(|&(k, _)| Some(k) != fits.batch().dispersion_coefficient()));
         let bands: Vec<_> = self
             .outputs
             .iter()
-            .flat_map(|output| output.bands(names))
+            .flat_map(|output| output.bands(&listed))
             .collect();
         if bands.is_empty() {
             return refuse("there is nothing to write; choose at least one output".into());
         }
-        Ok(bands)
+        Ok((bands, listed.len()))
     }
 
     fn check_paths(&self, scene: &Scene, output: &Path) -> Result<(), Error> {

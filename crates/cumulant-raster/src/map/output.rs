@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use cumulant::WindowFits;
+use cumulant::{Support, WindowFits};
 
 use crate::Error;
 
@@ -11,7 +11,8 @@ use crate::Error;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Output {
-    /// `estimate`: a band `estimate:NAME` for each coefficient of the formula.
+    /// `estimate`: a band `estimate:NAME` for each coefficient but a constant dispersion's, by
+    /// [its name](cumulant::Glm::coefficient_names).
     Estimate,
     /// `std_error`: a band `std_error:NAME` for each coefficient.
     StdError,
@@ -58,17 +59,17 @@ impl Output {
         }
     }
 
-    /// This output's bands, for a model with these coefficients.
-    pub(super) fn bands(self, coefficients: &[String]) -> Vec<OutputBand> {
+    /// This output's bands, for a model with these coefficients, each by its place and name.
+    pub(super) fn bands(self, coefficients: &[(usize, String)]) -> Vec<OutputBand> {
         let band = |coefficient, description| OutputBand {
             output: self,
             coefficient,
             description,
         };
         match self {
-            Self::Estimate | Self::StdError | Self::PValue => (0..)
-                .zip(coefficients)
-                .map(|(k, name)| band(k, format!("{self}:{name}")))
+            Self::Estimate | Self::StdError | Self::PValue => coefficients
+                .iter()
+                .map(|(k, name)| band(*k, format!("{self}:{name}")))
                 .collect(),
             _ => vec![band(0, self.to_string())],
         }
@@ -104,7 +105,13 @@ pub(crate) struct OutputBand {
 
 impl OutputBand {
     /// Replaces `out` by this band's share of `fits`, whose centres have these `responses`.
-    pub(super) fn extract(&self, fits: &WindowFits, responses: &[f64], out: &mut Vec<f32>) {
+    pub(super) fn extract(
+        &self,
+        fits: &WindowFits,
+        responses: &[f64],
+        support: Support,
+        out: &mut Vec<f32>,
+    ) {
         let (batch, means) = (fits.batch(), fits.means().unwrap_or_default());
         out.clear();
         let mut narrow = |values: &[f64]| out.extend(values.iter().map(|&value| value as f32));
@@ -117,7 +124,9 @@ impl OutputBand {
             Output::Dispersion => narrow(batch.dispersions().unwrap_or_default()),
             Output::Residual => {
                 let pairs = responses.iter().zip(means);
-                out.extend(pairs.map(|(response, mean)| (response - mean) as f32));
+                out.extend(
+                    pairs.map(|(&response, mean)| (support.recorded(response) - mean) as f32),
+                );
             }
             Output::Status => {
                 let statuses = batch.statuses().iter();

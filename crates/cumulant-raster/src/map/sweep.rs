@@ -145,7 +145,7 @@ impl Sweep<'_> {
         let responses = &design.responses()[strip.inner_pixels(self.width)];
         outputs.resize_with(self.bands.len(), Vec::new);
         for (band, out) in self.bands.iter().zip(outputs.iter_mut()) {
-            band.extract(&fits, responses, out);
+            band.extract(&fits, responses, self.model.family().support(), out);
         }
         self.writer.write_rows(strip.centres.start, outputs)?;
         if let Some(preview) = self.preview {

@@ -110,8 +110,30 @@ impl Scene {
     /// if the formula [names no band](Error::UnknownBand); if the response is
     /// [largely negative](Error::NegativeResponse) there; or if a file cannot be read.
     pub fn table(&mut self, formula: &Formula, region: &Region) -> Result<Table, Error> {
-        let preparation = self.preparation(formula)?;
-        let planes = self.read_region(&preparation, region)?;
+        self.prepared_table(&self.preparation(formula)?, region)
+    }
+
+    /// As [`table`](Self::table), for a fit of `model`. A zero in the response is then not missing
+    /// if the model has a point mass there, or censors it.
+    ///
+    /// # Errors
+    ///
+    /// As [`table`](Self::table).
+    pub fn table_for(
+        &mut self,
+        model: &Glm,
+        formula: &Formula,
+        region: &Region,
+    ) -> Result<Table, Error> {
+        self.prepared_table(&self.preparation(formula)?.suited_to(model), region)
+    }
+
+    fn prepared_table(
+        &mut self,
+        preparation: &Preparation,
+        region: &Region,
+    ) -> Result<Table, Error> {
+        let planes = self.read_region(preparation, region)?;
         let mut columns = self.names.iter().zip(planes);
         let table = columns.try_fold(Table::new(), |table, (name, plane)| {
             table.with_column(name, plane)
@@ -133,7 +155,7 @@ impl Scene {
         formula: &Formula,
         region: &Region,
     ) -> Result<Option<LooksCheck>, Error> {
-        let preparation = self.preparation(formula)?;
+        let preparation = self.preparation(formula)?.suited_to(model);
         let planes = self.read_region(&preparation, region)?;
         let (width, height) = (region.columns().len(), region.rows().len());
         let (model, meter) = model.metered(Work::Pixels, (width * height) as u64);

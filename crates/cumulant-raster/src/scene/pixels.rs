@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use cumulant::Glm;
 use cumulant_data::{Column, Formula, Table};
 
 use super::signs::Signs;
@@ -31,10 +32,12 @@ enum Rule {
     Any,
     /// Those of an amplitude in the response.
     Positive,
+    /// The same, where the model gives zero a probability.
+    NotNegative,
     /// Those of a band whose sign the response ignores.
     NotZero,
-    /// Those of one of a pair, which must not both be zero.
-    Paired,
+    /// The same, zero included. The two bands of a pair must not both be zero.
+    Component,
 }
 
 impl Preparation {
@@ -101,7 +104,7 @@ impl Preparation {
                 Some(at) => {
                     let pair = [unpaired.remove(at), band];
                     pair.iter()
-                        .for_each(|&band| self.bands[band].rule = Rule::Paired);
+                        .for_each(|&band| self.bands[band].rule = Rule::Component);
                     self.pairs.push(pair);
                 }
                 None => {
@@ -110,6 +113,22 @@ impl Preparation {
                 }
             }
         }
+    }
+
+    /// Makes a zero in the response a value rather than a gap, if `model` gives it a probability.
+    pub(crate) fn suited_to(mut self, model: &Glm) -> Self {
+        let support = model.family().support();
+        if support.has_point_masses() && support.contains(0.0) {
+            self.pairs.clear();
+            for role in &mut self.bands {
+                role.rule = match role.rule {
+                    Rule::Positive => Rule::NotNegative,
+                    Rule::NotZero => Rule::Component,
+                    other => other,
+                };
+            }
+        }
+        self
     }
 
     /// The band of amplitudes that is the response as it stands, if one is.
@@ -131,8 +150,8 @@ impl Preparation {
     pub(crate) fn check_signs(&self, signs: &[Signs], unseen: u64) -> Result<(), Error> {
         let is_wrong = |(role, signs): &(&Role, &Signs)| match role.rule {
             Rule::Any => false,
-            Rule::Positive => signs.rule_out_brightness(unseen),
-            Rule::NotZero | Rule::Paired => signs.rule_out_component(unseen),
+            Rule::Positive | Rule::NotNegative => signs.rule_out_brightness(unseen),
+            Rule::NotZero | Rule::Component => signs.rule_out_component(unseen),
         };
         match self.bands.iter().zip(signs).find(is_wrong) {
             None => Ok(()),
@@ -148,8 +167,9 @@ impl Preparation {
         for (role, plane) in self.bands.iter().zip(&mut *planes) {
             role.values.to_amplitudes(plane);
             match role.rule {
-                Rule::Any | Rule::Paired => keep(plane, |_| true),
+                Rule::Any | Rule::Component => keep(plane, |_| true),
                 Rule::Positive => keep(plane, |value| value > 0.0),
+                Rule::NotNegative => keep(plane, |value| value >= 0.0),
                 Rule::NotZero => keep(plane, |value| value != 0.0),
             }
         }

@@ -41,7 +41,7 @@ impl Dataset {
                 let mut scene = open_scene(bands, log)?;
                 let whole = Region::new(0..scene.grid().height(), 0..scene.grid().width());
                 let region = region.unwrap_or(whole);
-                let table = scene.table(&formula, &region)?;
+                let table = scene.table_for(model, &formula, &region)?;
                 log.warn_all(looks_warning(scene.looks(model, &formula, &region)?));
                 (Cow::Owned(table), Origin::Image(region))
             }

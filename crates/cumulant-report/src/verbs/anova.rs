@@ -43,7 +43,8 @@ pub struct Anova {
     pub test: TestKind,
     /// The residual degrees of freedom, if the statistics are F rather than χ².
     pub denominator_df: Option<u64>,
-    /// Each term's `name`, `df`, `statistic` and `p_value`.
+    /// Each term's `name`, `df`, `statistic` and `p_value`. The name of another parameter's term
+    /// ends with that parameter's, as in `slope (zero)`.
     pub terms: Table,
 }
 
@@ -66,15 +67,20 @@ impl Reporter {
         self.report(|log| {
             let (model, dataset) = Dataset::prepare(regression, source, log)?;
             let fit = dataset.fit(&model, regression, log)?;
-            let tests = dataset.design.anova(&fit, test)?;
+            let own = dataset.design.anova(&fit, test)?.into_iter();
+            let others = dataset.design.parameter_anova(&fit, test)?.into_iter();
+            let own = own.map(|(term, result)| ((term.name().to_owned(), term), result));
+            let others = others
+                .map(|(name, term, result)| ((format!("{} ({name})", term.name()), term), result));
+            let tests = Vec::from_iter(own.chain(others));
             if let Some((_, Err(error))) = tests.first()
                 && tests.iter().all(|(_, result)| result.is_err())
             {
                 return Err(Error::from(error.clone()).about("--test"));
             }
             let mut nested = Vec::new();
-            for (term, result) in &tests {
-                let figure = format!("test of {}", term.name());
+            for ((name, _), result) in &tests {
+                let figure = format!("test of {name}");
                 if log
                     .or_warn(&figure, result.clone())
                     .is_some_and(|test| test.df == 0)
@@ -92,7 +98,7 @@ impl Reporter {
             };
             let column = |of: fn(&Test) -> f64| results().map(move |it| it.1.map_or(f64::NAN, of));
             let degrees =
-                results().map(|(term, it)| it.map_or(term.columns().len(), |it| it.df) as u64);
+                results().map(|((_, term), it)| it.map_or(term.columns().len(), |it| it.df) as u64);
             Ok(Anova {
                 family: model.family().name().to_owned(),
                 link: model.link().name(),
@@ -101,7 +107,7 @@ impl Reporter {
                 test,
                 denominator_df: results().find_map(|(_, test)| test?.denominator_df),
                 terms: Table::default()
-                    .words("name", results().map(|(term, _)| term.name()))
+                    .words("name", results().map(|((name, _), _)| name))
                     .counts("df", degrees)
                     .numbers("statistic", 5, column(|test| test.statistic))
                     .numbers("p_value", 3, column(|test| test.p_value)),

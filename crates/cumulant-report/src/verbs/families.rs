@@ -29,6 +29,8 @@ pub struct FamilyEntry {
     pub support: String,
     /// What it calls its dispersion, if it has one.
     pub dispersion: Option<String>,
+    /// The names of all its parameters, in order.
+    pub parameters: Vec<&'static str>,
 }
 
 impl Reporter {
@@ -38,6 +40,7 @@ impl Reporter {
             name: family.name().to_owned(),
             link: family.parameters()[0].link().name(),
             support: family.support().to_string(),
+            parameters: family.parameter_names().collect(),
             dispersion: (family.parameters().get(1))
                 .map(|it| it.name().unwrap_or("dispersion").to_owned()),
         };

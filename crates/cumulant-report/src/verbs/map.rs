@@ -7,6 +7,7 @@ use cumulant_raster::{Map, NamedBand, Output};
 use serde::Serialize;
 
 use crate::source::{looks_warning, open_scene};
+use crate::spec::parameter_formula;
 use crate::{DesignSpec, Draws, Error, Method, ModelSpec, Report, Reporter, Table, Warning};
 
 /// What [`Reporter::map`] fits and writes. See [`Map`] for more on each setting.
@@ -15,6 +16,8 @@ use crate::{DesignSpec, Draws, Error, Method, ModelSpec, Report, Reporter, Table
 pub struct MapSpec {
     /// The model in R's notation, of the bands' names.
     pub formula: String,
+    /// Other parameters' covariates, as in [`DesignSpec::parameter_formulas`].
+    pub parameter_formulas: Vec<(String, String)>,
     /// The family and links.
     pub model: ModelSpec,
     /// The estimator.
@@ -38,6 +41,7 @@ impl MapSpec {
     pub fn new(formula: impl Into<String>, output: impl Into<PathBuf>) -> Self {
         Self {
             formula: formula.into(),
+            parameter_formulas: Vec::new(),
             model: ModelSpec::new("rayleigh"),
             method: Method::Firth,
             draws: Draws::default(),
@@ -82,11 +86,18 @@ impl Reporter {
     /// As [`Map::run`], and if the bands cannot be opened or a name is unknown.
     pub fn map(&self, spec: &MapSpec, bands: Vec<NamedBand>) -> Result<Report<MapOutcome>, Error> {
         spec.draws.check(spec.method, false)?;
-        let model = spec.model.build(&self.registry, &DesignSpec::default())?;
+        let design = DesignSpec {
+            parameter_formulas: spec.parameter_formulas.clone(),
+            ..DesignSpec::default()
+        };
+        let model = spec.model.build(&self.registry, &design)?;
         let model = model.estimator(spec.draws.estimator(spec.method));
         self.report(|log| {
             let mut map =
                 Map::new(log.watched(model.clone()), spec.formula.parse()?).window(spec.window);
+            for (name, text) in &spec.parameter_formulas {
+                map = map.parameter(name, parameter_formula(name, text)?);
+            }
             if !spec.outputs.is_empty() {
                 map = map.outputs(&spec.outputs);
             }

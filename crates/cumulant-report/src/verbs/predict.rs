@@ -1,11 +1,12 @@
 //! A saved model applied to new rows.
 
-use cumulant::{Prediction, PredictionKind};
+use cumulant::{Data, Prediction, PredictionKind, Predictor, RowDistribution};
 use cumulant_data::SavedModel;
 use serde::Serialize;
 
 use super::{USUAL_LEVEL, check_level};
 use crate::error::refuse_repeats;
+use crate::reporter::Log;
 use crate::source::{Origin, Purpose};
 use crate::text::{counted, exact};
 use crate::{Choice, Error, Report, Reporter, Source, Table, Warning};
@@ -45,7 +46,8 @@ pub struct Predictions {
     /// The intervals' level.
     pub level: f64,
     /// Each row's `line` (or `row`), `mean` or `link`, `std_error`, `lower` and `upper`, and then a
-    /// column such as `q0.95` for each quantile.
+    /// column such as `q0.95` for each quantile. With zeros or censoring there are also `base_mean`,
+    /// `p_zero`, and `p_below` or `p_above` for each limit; a Tweedie model has `p_zero`.
     pub rows: Table,
 }
 
@@ -79,6 +81,9 @@ impl Reporter {
                 .numbers("std_error", 4, column(|row| row.std_error))
                 .numbers("lower", 5, column(|row| row.lower))
                 .numbers("upper", 5, column(|row| row.upper));
+            if predictor.model().family().support().has_point_masses() {
+                rows = with_point_masses(rows, predictor, new.data(), log)?;
+            }
             for &probability in &spec.quantiles {
                 let values = predictor.quantiles(new.data(), probability);
                 let values = values.map_err(|it| Error::from(it).about("--quantiles"))?;
@@ -93,6 +98,37 @@ impl Reporter {
             })
         })
     }
+}
+
+/// Adds the mean before any zeros and censoring, and the probabilities of those.
+fn with_point_masses(
+    mut rows: Table,
+    predictor: &Predictor,
+    new: Data<'_>,
+    log: &mut Log<'_>,
+) -> Result<Table, Error> {
+    let (family, distributions) = (predictor.model().family(), predictor.distributions(new)?);
+    let mut column =
+        |name: &str, of: &dyn Fn(&RowDistribution<'_>) -> Result<f64, cumulant::Error>| {
+            let values = distributions
+                .iter()
+                .map(|row| row.as_ref().map_or(Ok(f64::NAN), of));
+            log.or_warn(name, values.collect())
+                .unwrap_or_else(|| vec![f64::NAN; distributions.len()])
+        };
+    if !family.wrappers().is_empty() {
+        rows = rows.numbers("base_mean", 5, column("base_mean", &|row| row.base_mean()));
+    }
+    let support = family.support();
+    let masses = [
+        ("p_zero", Some(0.0)),
+        ("p_below", support.censored_below()),
+        ("p_above", support.censored_above()),
+    ];
+    for (name, y) in masses.into_iter().filter_map(|(name, y)| Some((name, y?))) {
+        rows = rows.numbers(name, 4, column(name, &|row| row.probability(y)));
+    }
+    Ok(rows)
 }
 
 fn warnings(

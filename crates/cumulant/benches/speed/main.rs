@@ -5,6 +5,8 @@
 //! - `fit FAMILY LINK METHOD COLUMNS FILE [column-major]`: one fit to a file's rows;
 //! - `each FAMILY LINK METHOD COLUMNS FILE ROWS`: a fit to every `ROWS` rows, one by one;
 //! - `batch FAMILY LINK METHOD COLUMNS FILE ROWS`: the same, as a batch;
+//! - `zero-inflated COLUMNS ZERO_COLUMNS FILE`: a zero-inflated Poisson fit, whose `zero` has the first
+//!   columns;
 //! - `windows SIDE`: a Rayleigh Firth fit at every pixel of a simulated pair;
 //! - `plug-in`: a Firth fit of 1,000 × 5 from closed forms and from the density alone.
 //!
@@ -16,6 +18,7 @@ mod simulated;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
+use cumulant::wrappers::Wrapper;
 use cumulant::{Data, Firth, Glm, Matrix, Registry, Workspace};
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
@@ -35,12 +38,30 @@ fn report(count: usize, mut work: impl FnMut() -> Result<Vec<f64>, cumulant::Err
     Ok(())
 }
 
+fn read(path: &str) -> std::io::Result<Vec<f64>> {
+    let bytes = std::fs::read(path)?;
+    let doubles = bytes.as_chunks().0.iter().copied();
+    Ok(doubles.map(f64::from_le_bytes).collect())
+}
+
+/// The wrapper is chosen at run time, as the command line's is.
+fn zero_inflated(columns: usize, zero_columns: usize, path: &str) -> Outcome {
+    let values = read(path)?;
+    let rows = values.len() / (columns + 1);
+    let (x, y) = values.split_at(rows * columns);
+    let x = Matrix::row_major(x, rows, columns)?;
+    let data = Data::new(x, y).parameter_covariates("zero", x.view().subcols(0, zero_columns));
+    let model = Registry::builtin()
+        .model("poisson", None)?
+        .wrapped(Wrapper::ZeroInflated)?;
+    report(1, || {
+        let fit = model.fit_data(data)?;
+        Ok([fit.coefficients(), fit.parameter_coefficients("zero")?].concat())
+    })
+}
+
 fn fit_file(work: &str, model: &Glm, columns: usize, path: &str, rest: &[&str]) -> Outcome {
-    let values: Vec<f64> = {
-        let bytes = std::fs::read(path)?;
-        let doubles = bytes.as_chunks().0.iter().copied();
-        doubles.map(f64::from_le_bytes).collect()
-    };
+    let values = read(path)?;
     let all_rows = values.len() / (columns + 1);
     let (x, y) = values.split_at(all_rows * columns);
     let whole = |x| report(1, || Ok(model.fit(x, y)?.coefficients().to_vec()));
@@ -88,6 +109,9 @@ fn main() -> Outcome {
                 _ => return Err("the method is ml or firth".into()),
             };
             fit_file(work, &model, columns.parse()?, path, rest)
+        }
+        ["zero-inflated", columns, zero_columns, path] => {
+            zero_inflated(columns.parse()?, zero_columns.parse()?, path)
         }
         ["windows", side] => simulated::windows(side.parse()?),
         ["plug-in"] => simulated::plug_in(),

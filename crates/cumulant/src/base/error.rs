@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use cumulant_core::wrappers::WrapError;
 use cumulant_core::{DensityError, Support};
 
 /// Why a fit or an inference gave no result. Rows and columns count from zero.
@@ -51,6 +52,8 @@ pub enum Error {
         "the response is {value} in row {row}, but the {family} family takes {support}; {}",
         if .support.is_proportion() {
             "divide successes by trials, and give the trials as weights"
+        } else if *.value == 0.0 {
+            "give the zeros a hurdle, or remove the row"
         } else {
             "remove the row or choose another family"
         }
@@ -89,11 +92,11 @@ pub enum Error {
         /// How many there may be.
         limit: usize,
     },
-    /// A registry has nothing of this name.
+    /// A registry or a family has nothing of this name.
     #[error("there is no {kind} named {name:?}; choose from {}", .known.join(", "))]
     #[non_exhaustive]
     UnknownName {
-        /// `"family"` or `"link"`.
+        /// `"family"`, `"link"` or `"parameter"`.
         kind: &'static str,
         /// The name asked for.
         name: String,
@@ -121,22 +124,33 @@ pub enum Error {
     },
     /// The maximum likelihood estimate is infinite.
     #[error(
-        "separation{}: the maximum likelihood estimate is infinite for {}; \
+        "separation{}: the maximum likelihood estimate{} is infinite for {}; \
          Firth's estimator gives finite ones",
         if .groups.is_empty() { String::new() } else { format!(" where {}", listed(.groups, "; ")) },
-        listed(.names, ", ")
+        .parameter.map(|name| format!(" of `{name}`")).unwrap_or_default(), listed(.names, ", ")
     )]
     #[non_exhaustive]
     Separation {
-        /// The columns whose coefficients run to infinity.
+        /// The parameter that runs off, if the family has zeros or censoring.
+        parameter: Option<&'static str>,
+        /// The coefficients that run to infinity, counting on from the location's into the others'.
         columns: Vec<usize>,
         /// Their names.
         names: Vec<String>,
-        /// The rows whose means run to an end of their range.
+        /// The rows whose parameters run to an end of their range.
         rows: Vec<usize>,
         /// The levels and cells that lie wholly among those rows, such as `site = north`, if the
         /// data came from a formula.
         groups: Vec<String>,
+    },
+    /// The data do not determine a parameter, or drive it to where there is no estimate.
+    #[error("the parameter `{parameter}` has no estimate: {reason}")]
+    #[non_exhaustive]
+    Undetermined {
+        /// The parameter's name.
+        parameter: &'static str,
+        /// Why not, and what to do.
+        reason: String,
     },
     /// No coefficients keep every row's parameters in range.
     #[error(
@@ -152,12 +166,12 @@ pub enum Error {
         reason: StopReason,
         /// The iterations taken, over all starts.
         iterations: usize,
-        /// The last iterate: the location's coefficients, then the dispersion's.
+        /// The last iterate: the location's coefficients, then the other parameters'.
         last: Vec<f64>,
     },
     /// A bias correction moved a parameter out of its range.
     #[error(
-        "the bias correction moves a mean or dispersion out of its valid range; \
+        "the bias correction moves a parameter out of its valid range; \
          use Firth's estimator, or a link that keeps it in range, such as log"
     )]
     #[non_exhaustive]
@@ -187,6 +201,12 @@ pub enum Error {
     Density(#[from] DensityError),
 }
 
+impl From<WrapError> for Error {
+    fn from(error: WrapError) -> Self {
+        Self::invalid_request(error.to_string())
+    }
+}
+
 /// As many names as a message can hold.
 pub(crate) fn listed(names: &[String], separator: &str) -> String {
     const MOST: usize = 30;
@@ -211,6 +231,7 @@ impl Error {
         matches!(
             self,
             Self::Separation { .. }
+                | Self::Undetermined { .. }
                 | Self::NoValidStart
                 | Self::NoConvergence { .. }
                 | Self::CorrectionOutOfRange { .. }
@@ -268,9 +289,28 @@ pub enum Input {
     DispersionCovariate,
     /// The dispersion's offset.
     DispersionOffset,
+    /// The design matrix of a third or fourth parameter.
+    ParameterCovariate,
+    /// The offset of a third or fourth parameter.
+    ParameterOffset,
 }
 
 impl Input {
+    pub(crate) fn covariate(a: usize) -> Self {
+        match a {
+            0 => Self::Covariate,
+            1 => Self::DispersionCovariate,
+            _ => Self::ParameterCovariate,
+        }
+    }
+
+    pub(crate) fn offset(a: usize) -> Self {
+        match a {
+            0 => Self::Offset,
+            1 => Self::DispersionOffset,
+            _ => Self::ParameterOffset,
+        }
+    }
     fn weight_rule(self) -> &'static str {
         match self {
             Self::Frequency => "a whole number, zero or more",
@@ -289,6 +329,8 @@ impl fmt::Display for Input {
             Self::Frequency => "the frequency",
             Self::DispersionCovariate => "a dispersion covariate",
             Self::DispersionOffset => "the dispersion's offset",
+            Self::ParameterCovariate => "a covariate of a later parameter",
+            Self::ParameterOffset => "the offset of a later parameter",
         })
     }
 }

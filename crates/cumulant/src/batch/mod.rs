@@ -58,8 +58,8 @@ impl Glm {
         problem: &(dyn Fn(usize) -> Data<'a> + Sync),
     ) -> Result<Batch, Error> {
         let nothing = Data::without_response(Matrix::empty(0));
-        let first = if count > 0 { problem(0) } else { nothing };
-        let likelihood = self.likelihood(first.z.is_some())?;
+        let mut first = if count > 0 { problem(0) } else { nothing };
+        let likelihood = self.bind(&mut first)?;
         let mut batch = Batch::new(likelihood, &first, count, 0)?;
         let (model, meter) = self.metered(Work::Problems, count as u64);
         let runner = || Runner::new(&model, likelihood, &meter);

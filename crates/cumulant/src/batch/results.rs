@@ -101,10 +101,12 @@ impl fmt::Display for Status {
 /// The results of [`Glm::fit_batch`](crate::Glm::fit_batch). Each list has an entry for every
 /// problem, which is NaN unless its status [has an estimate](Status::has_estimate).
 ///
-/// Coefficients are numbered through the location's columns and then an estimated dispersion's.
+/// Coefficients are numbered through the location's columns and then each other estimated
+/// parameter's, as [`Glm::coefficient_names`](crate::Glm::coefficient_names) lists them.
 #[derive(Clone, Debug)]
 pub struct Batch {
     layout: Layout,
+    dispersion_coefficient: Option<usize>,
     statuses: Vec<Status>,
     /// One plane after another. As one allocation, the allocator reuses it from batch to batch.
     values: Vec<f64>,
@@ -145,11 +147,15 @@ impl Batch {
         extras: usize,
     ) -> Result<Self, Error> {
         let layout = Layout {
-            coefficients: first.columns(likelihood.predictors()).iter().sum(),
-            has_dispersion: likelihood.family.parameters().len() == 2 && first.z.is_none(),
+            coefficients: first.columns(likelihood).iter().sum(),
+            has_dispersion: likelihood.family.parameters().len() > 1 && !first.dispersion_varies(),
         };
         Error::check_limit("problems", count, MAX_VALUES / layout.extra(extras).max(1))?;
         Ok(Self {
+            dispersion_coefficient: (layout.has_dispersion
+                && likelihood.family.is_dispersion(1)
+                && likelihood.scale(1).is_some())
+            .then(|| first.x.columns()),
             layout,
             statuses: vec![Status::Fitted; count],
             values: vec![0.0; layout.extra(extras) * count],
@@ -220,6 +226,11 @@ impl Batch {
     /// Each problem's [`Fit::dispersion`](crate::Fit::dispersion), if the model has a constant one.
     pub fn dispersions(&self) -> Option<&[f64]> {
         (self.layout.has_dispersion).then(|| self.plane(self.layout.dispersion()))
+    }
+
+    /// Which coefficient is that of a constant, estimated dispersion, if one is.
+    pub fn dispersion_coefficient(&self) -> Option<usize> {
+        self.dispersion_coefficient
     }
 
     pub(crate) fn reference(&self, problem: usize) -> Reference {

@@ -57,36 +57,41 @@ impl<'a> Runner<'a> {
         sheet: &mut Sheet<'_>,
     ) -> Result<(), Error> {
         let (likelihood, count) = (self.likelihood, sheet.statuses.len());
-        let columns = |data: &Data<'_>| (data.x.columns(), data.z.map(|z| z.columns()));
-        let mut group = Vec::with_capacity(LANES);
+        let columns = |data: &Data<'_>| (data.x.columns(), data.z.map(|z| z.map(|z| z.columns())));
+        let (expected, mut group) = (columns(first), Vec::with_capacity(LANES));
         for start in (0..count).step_by(LANES) {
             group.clear();
-            let mut places = [Place::Invalid; LANES];
-            for (place, at) in places.iter_mut().zip(start..count) {
-                let data = problem(at);
-                let is_valid = columns(&data) == columns(first)
+            group.extend((start..count).take(LANES).map(problem));
+            let (mut places, mut lender) = ([Place::Invalid; LANES], None);
+            for (lane, data) in group.iter_mut().enumerate() {
+                let is_valid = (!data.has_named() || data.arrange(&likelihood.family).is_ok())
+                    && columns(data) == expected
                     && data.check_rows().is_ok()
                     && data.check_response(&likelihood.family).is_ok();
-                if is_valid && self.uses_lanes(data.rows(), &data) {
-                    *place = Place::Lane;
-                    // Lanes whose problems are not here borrow this one.
-                    group.resize(at - start + 1, data);
+                if is_valid && self.uses_lanes(data.rows(), data) {
+                    (places[lane], lender) = (Place::Lane, Some(lane));
                 } else if is_valid {
-                    *place = Place::Alone;
+                    places[lane] = Place::Alone;
                 }
             }
             let mut solved = Mask::NONE;
-            if !group.is_empty() {
-                self.lanes().panel.load(likelihood, &group);
-                solved = self.solve_group(first.z.is_some(), sheet, start..start + group.len());
+            if let Some(lender) = lender {
+                // Lanes whose problems are not here borrow one that is.
+                for lane in (0..lender).filter(|&lane| places[lane] != Place::Lane) {
+                    group[lane] = group[lender];
+                }
+                self.lanes().panel.load(likelihood, &group[..=lender]);
+                solved =
+                    self.solve_group(first.dispersion_varies(), sheet, start..start + lender + 1);
             }
             for (lane, at) in (0..LANES).zip(start..count) {
                 match places[lane] {
                     Place::Invalid => sheet.fail(at, Status::InvalidInput),
                     Place::Lane if solved.get(lane) => {}
                     _ => {
-                        let estimate = self.model.estimate(problem(at), first_index + at as u64);
-                        sheet.write(at, estimate)?;
+                        let mut data = problem(at);
+                        self.model.bind(&mut data)?;
+                        sheet.write(at, self.model.estimate(data, first_index + at as u64))?;
                     }
                 }
             }
@@ -124,7 +129,7 @@ impl<'a> Runner<'a> {
     pub(crate) fn refit(&mut self, data: &Data<'_>, responses: &[f64]) -> Result<Vec<f64>, Error> {
         let (likelihood, family) = (self.likelihood, &self.likelihood.family);
         let method = self.method.filter(|_| self.uses_lanes(data.rows(), data));
-        let count = data.columns(likelihood.predictors()).iter().sum();
+        let count = data.columns(likelihood).iter().sum();
         if method.is_some() {
             self.lanes().panel.load(likelihood, &[*data]);
             self.lanes().orthonormalise(Accuracy::Batch);
@@ -167,7 +172,7 @@ impl<'a> Runner<'a> {
 }
 
 /// Where a problem is fitted.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Place {
     Lane,
     Alone,
@@ -184,9 +189,9 @@ fn write_group(
 ) {
     let (layout, unknown) = (sheet.layout, Vector::all(f64::NAN));
     let (pearson, mut has_aliased) = (is_pearson.then(|| lanes.pearson()), Mask::NONE);
+    let locations = lanes.panel.shape.locations();
     for k in 0..layout.coefficients {
-        // With Pearson's dispersion, the last coefficient is the fitted one's.
-        let rescaling = pearson.map_or(Vector::ONE, |it| it.rescaling(k, layout.coefficients - 1));
+        let rescaling = pearson.map_or(Vector::ONE, |it| it.rescaling(k, locations));
         let (error, is_aliased) = ((lanes.variance(k) * rescaling).sqrt(), lanes.is_aliased(k));
         sheet.put(k, at, is_aliased.select(unknown, lanes.coefficient(k)));
         sheet.put(layout.std_error(k), at, is_aliased.select(unknown, error));
@@ -199,10 +204,14 @@ fn write_group(
         };
     }
     if layout.has_dispersion {
-        let etas = lanes.coefficient(layout.coefficients - 1).0;
-        let fitted = match likelihood.scales.get(1) {
-            Some(scale) => Vector(etas.map(|eta| scale.parameter(eta))),
-            None => Vector::all(likelihood.known_dispersion.unwrap_or(f64::NAN)),
+        let fitted = match likelihood.scale(1) {
+            Some(scale) => Vector(
+                lanes
+                    .coefficient(locations)
+                    .0
+                    .map(|eta| scale.parameter(eta)),
+            ),
+            None => Vector::all(likelihood.known[1].unwrap_or(f64::NAN)),
         };
         let (ratio, degrees) = pearson.map_or((Vector::ONE, unknown), |it| (it.ratio, it.degrees));
         sheet.put(layout.dispersion(), at, fitted * ratio);

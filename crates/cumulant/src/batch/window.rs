@@ -163,9 +163,13 @@ impl Glm {
     ///
     /// If the window or the model's settings are not valid, the inputs disagree in size, or they
     /// have frequencies or a negative weight.
-    pub fn fit_windows(&self, pixels: Data<'_>, windows: &Windows) -> Result<WindowFits, Error> {
+    pub fn fit_windows(
+        &self,
+        mut pixels: Data<'_>,
+        windows: &Windows,
+    ) -> Result<WindowFits, Error> {
         let (rows, width) = (windows.check(&pixels)?, windows.width);
-        let likelihood = self.likelihood(pixels.z.is_some())?;
+        let likelihood = self.bind(&mut pixels)?;
         let extras = usize::from(windows.wants_mean) + usize::from(windows.wants_rmse);
         let mut batch = Batch::new(likelihood, &pixels, rows.len() * width, extras)?;
         let (model, meter) = self.metered(Work::Pixels, (rows.len() * width) as u64);
@@ -226,7 +230,7 @@ impl BandFitter<'_> {
         let has_centre = self.tile.centres(row, column).iter().any(|&it| it > 0.0);
         if has_centre && (self.runner).uses_lanes(self.windows.side.pow(2), &self.pixels) {
             self.tile.load(row, column, self.runner.lanes());
-            solved = (self.runner).solve_group(self.pixels.z.is_some(), sheet, at.clone());
+            solved = (self.runner).solve_group(self.pixels.dispersion_varies(), sheet, at.clone());
             self.write_extras(sheet, &at);
         }
         for (lane, &multiplier) in (0..at.len()).zip(self.tile.centres(row, column)) {

@@ -1,6 +1,7 @@
 //! The checks of a fit's inputs.
 
 use super::{Data, Names};
+use crate::likelihood::MAX_PARAMETERS;
 use crate::{AnyFamily, Error, Input, RowDistribution};
 
 /// The most coefficients in a model. Its information matrix then takes 800 MB.
@@ -18,34 +19,47 @@ fn check_finite(input: Input, row: usize, column: Option<usize>, value: f64) -> 
     })
 }
 
-impl<'a> Data<'a> {
-    fn vectors(&self) -> [(Option<&'a [f64]>, &'static str, Input); 4] {
-        let [location, dispersion] = self.offsets;
-        [
-            (location, "offsets", Input::Offset),
-            (dispersion, "dispersion offsets", Input::DispersionOffset),
-            (self.weights, "weights", Input::Weight),
-            (self.frequencies, "frequencies", Input::Frequency),
-        ]
-    }
-
+impl Data<'_> {
     /// Checks that everything but the response agrees in size.
     pub(crate) fn check_shape(&self) -> Result<(), Error> {
-        for (values, what, _) in self.vectors() {
-            Error::check_size(what, self.rows(), values.map_or(self.rows(), <[f64]>::len))?;
-        }
+        let check_length = |what, values: Option<&[f64]>| {
+            Error::check_size(what, self.rows(), values.map_or(self.rows(), <[f64]>::len))
+        };
+        check_length("offsets", self.offsets[0])?;
+        check_length("weights", self.weights)?;
+        check_length("frequencies", self.frequencies)?;
         if let Some(names) = self.names[0] {
             Error::check_size("column names", self.x.columns(), names.len())?;
         }
         let mut coefficients = self.x.columns();
-        if let Some(z) = self.z {
-            Error::check_size("rows of dispersion covariates", self.rows(), z.rows())?;
-            let names = self.names[1].map_or(z.columns(), Names::len);
-            Error::check_size("dispersion names", z.columns(), names)?;
-            coefficients = coefficients.saturating_add(z.columns());
-        } else if self.offsets[1].is_some() || self.names[1].is_some() {
-            let reason = "a dispersion offset or dispersion names need dispersion covariates";
-            return Err(Error::invalid_request(reason));
+        for (a, z) in (1..).zip(&self.z) {
+            if let Some(z) = z {
+                let [offsets, rows, names] = match self.labels[a - 1] {
+                    None => [
+                        "dispersion offsets",
+                        "rows of dispersion covariates",
+                        "dispersion names",
+                    ],
+                    Some(_) => [
+                        "offsets of a parameter",
+                        "rows of a parameter's covariates",
+                        "names of a parameter's covariates",
+                    ],
+                };
+                check_length(offsets, self.offsets[a])?;
+                Error::check_size(rows, self.rows(), z.rows())?;
+                Error::check_size(
+                    names,
+                    z.columns(),
+                    self.names[a].map_or(z.columns(), Names::len),
+                )?;
+                coefficients = coefficients.saturating_add(z.columns());
+            } else if self.offsets[a].is_some() || self.names[a].is_some() {
+                let name = self.labels[a - 1].unwrap_or("dispersion");
+                return Err(Error::invalid_request(format!(
+                    "a {name} offset or {name} names need {name} covariates"
+                )));
+            }
         }
         Error::check_limit("coefficients", coefficients, MAX_COEFFICIENTS)
     }
@@ -53,15 +67,18 @@ impl<'a> Data<'a> {
     /// Checks the shape, the offsets and the weights.
     pub(crate) fn check_rows(&self) -> Result<(), Error> {
         self.check_shape()?;
-        for (values, _, input) in self.vectors() {
+        for (a, offset) in self.offsets.iter().enumerate() {
+            for (row, &value) in offset.unwrap_or_default().iter().enumerate() {
+                check_finite(Input::offset(a), row, None, value)?;
+            }
+        }
+        for (values, input) in [
+            (self.weights, Input::Weight),
+            (self.frequencies, Input::Frequency),
+        ] {
             for (row, &value) in values.unwrap_or_default().iter().enumerate() {
                 check_finite(input, row, None, value)?;
-                let is_invalid = match input {
-                    Input::Weight => value < 0.0,
-                    Input::Frequency => value < 0.0 || value.trunc() != value,
-                    _ => false,
-                };
-                if is_invalid {
+                if value < 0.0 || (input == Input::Frequency && value.trunc() != value) {
                     return Err(Error::InvalidWeight { input, row, value });
                 }
             }
@@ -93,11 +110,10 @@ impl<'a> Data<'a> {
     /// Looks for a covariate that is not finite. One always spoils the score, so a fit spares
     /// itself this pass over the matrix unless it fails.
     pub(crate) fn check_covariates(&self) -> Result<(), Error> {
-        let inputs = [Input::Covariate, Input::DispersionCovariate];
-        for (matrix, input) in [self.x].into_iter().chain(self.z).zip(inputs) {
+        for (a, matrix) in (0..MAX_PARAMETERS).filter_map(|a| Some((a, self.covariates(a)?))) {
             for (row, values) in matrix.view().row_iter().enumerate() {
                 if let Some(column) = values.iter().position(|value| !value.is_finite()) {
-                    check_finite(input, row, Some(column), values[column])?;
+                    check_finite(Input::covariate(a), row, Some(column), values[column])?;
                 }
             }
         }

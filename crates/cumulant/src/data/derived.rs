@@ -3,6 +3,7 @@
 use faer::{Mat, MatRef};
 
 use crate::Data;
+use crate::likelihood::{MAX_PARAMETERS, PerParameter};
 
 /// Data without some columns of one predictor, whose terms go into its offset.
 #[derive(Debug)]
@@ -37,10 +38,7 @@ impl<'a> Reduced<'a> {
 
     pub(crate) fn data(&self) -> Data<'_> {
         let mut data = self.whole;
-        match self.predictor {
-            0 => data.x = (&self.matrix).into(),
-            _ => data.z = Some((&self.matrix).into()),
-        }
+        data.set_covariates(self.predictor, (&self.matrix).into());
         data.names[self.predictor] = None;
         data.offsets[self.predictor] = self.offset.as_deref().or(data.offsets[self.predictor]);
         data
@@ -51,9 +49,9 @@ impl<'a> Reduced<'a> {
 #[derive(Debug)]
 pub(crate) struct Subset {
     x: Mat<f64>,
-    z: Option<Mat<f64>>,
+    z: [Option<Mat<f64>>; MAX_PARAMETERS - 1],
     y: Vec<f64>,
-    offsets: [Option<Vec<f64>>; 2],
+    offsets: PerParameter<Option<Vec<f64>>>,
     weights: Option<Vec<f64>>,
     frequencies: Option<Vec<f64>>,
 }
@@ -65,7 +63,7 @@ impl Subset {
         let vector = |all: &[f64]| rows.iter().map(|&row| all[row]).collect();
         Self {
             x: matrix(whole.x.view()),
-            z: whole.z.map(|z| matrix(z.view())),
+            z: whole.z.map(|z| z.map(|z| matrix(z.view()))),
             y: match whole.y {
                 [] => Vec::new(),
                 y => vector(y),
@@ -78,7 +76,7 @@ impl Subset {
 
     pub(crate) fn data(&self) -> Data<'_> {
         Data {
-            z: self.z.as_ref().map(Into::into),
+            z: self.z.each_ref().map(|z| z.as_ref().map(Into::into)),
             offsets: self.offsets.each_ref().map(Option::as_deref),
             weights: self.weights.as_deref(),
             frequencies: self.frequencies.as_deref(),

@@ -4,6 +4,7 @@ mod checks;
 mod derived;
 mod matrix;
 mod names;
+mod parameters;
 mod resampled;
 mod row_parameters;
 
@@ -13,6 +14,8 @@ pub use matrix::Matrix;
 pub use names::Names;
 pub(crate) use resampled::Resampled;
 pub(crate) use row_parameters::{Row, RowParameters};
+
+use crate::likelihood::{Likelihood, MAX_PARAMETERS, PerParameter};
 
 /// The borrowed inputs of a fit: a design matrix, a response, and optional weights and offsets.
 ///
@@ -37,10 +40,15 @@ pub(crate) use row_parameters::{Row, RowParameters};
 pub struct Data<'a> {
     pub(crate) y: &'a [f64],
     pub(crate) x: Matrix<'a>,
-    pub(crate) z: Option<Matrix<'a>>,
-    /// The location's, then the dispersion's; likewise `names`.
-    pub(crate) offsets: [Option<&'a [f64]>; 2],
-    pub(crate) names: [Option<Names<'a>>; 2],
+    /// The covariates of the parameters after the location.
+    pub(crate) z: [Option<Matrix<'a>>; MAX_PARAMETERS - 1],
+    /// The names that those were given by. Until they are [arranged](Self::arrange), a named
+    /// parameter's place here, in `offsets` and in `names` is any that was free.
+    labels: [Option<&'a str>; MAX_PARAMETERS - 1],
+    /// Whether more parameters were given than have places.
+    is_crowded: bool,
+    pub(crate) offsets: PerParameter<Option<&'a [f64]>>,
+    pub(crate) names: PerParameter<Option<Names<'a>>>,
     pub(crate) weights: Option<&'a [f64]>,
     pub(crate) frequencies: Option<&'a [f64]>,
 }
@@ -48,13 +56,14 @@ pub struct Data<'a> {
 impl<'a> Data<'a> {
     /// The design matrix `x` and the response `y`.
     pub fn new(x: impl Into<Matrix<'a>>, y: &'a [f64]) -> Self {
-        let (offsets, names) = ([None; 2], [None; 2]);
         Self {
             y,
             x: x.into(),
-            z: None,
-            offsets,
-            names,
+            z: [None; _],
+            labels: [None; _],
+            is_crowded: false,
+            offsets: [None; _],
+            names: [None; _],
             weights: None,
             frequencies: None,
         }
@@ -107,29 +116,6 @@ impl<'a> Data<'a> {
         }
     }
 
-    /// Regresses the dispersion on the columns of `z`, rather than holding it constant.
-    #[must_use]
-    pub fn dispersion_covariates(self, z: impl Into<Matrix<'a>>) -> Self {
-        Self {
-            z: Some(z.into()),
-            ..self
-        }
-    }
-
-    /// Names the dispersion's covariates.
-    #[must_use]
-    pub fn dispersion_names(mut self, names: impl Into<Names<'a>>) -> Self {
-        self.names[1] = Some(names.into());
-        self
-    }
-
-    /// Adds a known term to the linear predictor of a dispersion that has covariates.
-    #[must_use]
-    pub fn dispersion_offset(mut self, offset: &'a [f64]) -> Self {
-        self.offsets[1] = Some(offset);
-        self
-    }
-
     /// The location's design matrix.
     pub fn x(&self) -> Matrix<'a> {
         self.x
@@ -145,20 +131,47 @@ impl<'a> Data<'a> {
         self.x.rows()
     }
 
-    /// The design matrix of the location (0) or of an estimated dispersion (1).
+    /// The design matrix of an estimated parameter.
     pub(crate) fn matrix(&self, predictor: usize) -> MatRef<'a, f64> {
-        match predictor {
-            0 => self.x.0,
-            _ => self.z.unwrap_or(Matrix::intercept(self.rows())).0,
+        self.covariates(predictor)
+            .unwrap_or(Matrix::intercept(self.rows()))
+            .0
+    }
+
+    /// Parameter `a`'s, unless it is constant.
+    #[inline(always)]
+    pub(crate) fn covariates(&self, a: usize) -> Option<Matrix<'a>> {
+        a.checked_sub(1).map_or(Some(self.x), |other| self.z[other])
+    }
+
+    pub(crate) fn set_covariates(&mut self, a: usize, matrix: Matrix<'a>) {
+        match a {
+            0 => self.x = matrix,
+            _ => self.z[a - 1] = Some(matrix),
         }
     }
 
-    /// The number of coefficients in the location, and in an estimated dispersion.
-    pub(crate) fn columns(&self, predictors: usize) -> [usize; 2] {
-        match predictors {
-            1 => [self.x.columns(), 0],
-            _ => [self.x.columns(), self.z.map_or(1, |z| z.columns())],
-        }
+    /// Whether the second parameter has covariates.
+    #[inline(always)]
+    pub(crate) fn dispersion_varies(&self) -> bool {
+        self.z[0].is_some()
+    }
+
+    /// The same rows, with every parameter but the location constant.
+    pub(crate) fn location_only(&self) -> Self {
+        let mut data = Self::new(self.x, self.y);
+        (data.offsets[0], data.names[0]) = (self.offsets[0], self.names[0]);
+        (data.weights, data.frequencies) = (self.weights, self.frequencies);
+        data
+    }
+
+    /// The number of coefficients that each parameter has.
+    #[inline(always)]
+    pub(crate) fn columns(&self, likelihood: &Likelihood) -> PerParameter<usize> {
+        std::array::from_fn(|a| {
+            self.covariates(a)
+                .map_or(likelihood.constant_columns[a], |it| it.columns())
+        })
     }
 
     pub(crate) fn weight(&self, row: usize) -> f64 {
@@ -202,24 +215,39 @@ impl<'a> Data<'a> {
         }
     }
 
-    /// The name of a coefficient, counting on from the location's into the dispersion's.
-    pub(crate) fn coefficient_name(&self, index: usize) -> String {
-        coefficient_name(index, self.x.columns(), &|a, column| self.name(a, column))
+    /// A column's name, followed by its parameter's unless that is the location. It is `None` for a
+    /// constant, which has no columns of its own.
+    pub(crate) fn qualified_name(&self, a: usize, column: usize) -> Option<String> {
+        let name = self.covariates(a).map(|_| self.name(a, column))?;
+        Some(match a {
+            0 => name,
+            _ => format!("{name} ({})", self.labels[a - 1].unwrap_or("dispersion")),
+        })
+    }
+
+    /// What tables, warnings and errors call a coefficient of parameter `a`.
+    pub(crate) fn coefficient_name(
+        &self,
+        likelihood: &Likelihood,
+        a: usize,
+        column: usize,
+    ) -> String {
+        self.qualified_name(a, column)
+            .unwrap_or_else(|| likelihood.constant_name(a))
+    }
+
+    /// That of every coefficient, in order.
+    pub(crate) fn coefficient_names(&self, likelihood: &Likelihood) -> Vec<String> {
+        let names =
+            |(a, count)| (0..count).map(move |column| self.coefficient_name(likelihood, a, column));
+        self.columns(likelihood)
+            .into_iter()
+            .enumerate()
+            .flat_map(names)
+            .collect()
     }
 }
 
 pub(crate) fn default_name(predictor: usize, column: usize) -> String {
-    format!("{}{column}", ["x", "z"][predictor])
-}
-
-/// As [`Data::coefficient_name`], given the name of each predictor's columns.
-pub(crate) fn coefficient_name(
-    index: usize,
-    locations: usize,
-    name: &dyn Fn(usize, usize) -> String,
-) -> String {
-    match index.checked_sub(locations) {
-        None => name(0, index),
-        Some(column) => format!("{} (dispersion)", name(1, column)),
-    }
+    format!("{}{column}", if predictor == 0 { "x" } else { "z" })
 }

@@ -18,10 +18,6 @@ impl<'a> Names<'a> {
         }
     }
 
-    pub(crate) fn to_vec(self) -> Vec<String> {
-        (0..self.len()).map(|at| self.get(at).to_owned()).collect()
-    }
-
     pub(crate) fn get(self, column: usize) -> &'a str {
         match self.0 {
             List::Strings(names) => &names[column],

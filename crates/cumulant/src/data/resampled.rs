@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::Subset;
 use crate::base::random::Generator;
 use crate::likelihood::RowDistribution;
-use crate::{AnyFamily, Data, Error};
+use crate::{AnyFamily, Data, Error, Matrix};
 
 /// The most entries in a design matrix whose repeats are written out as rows: 800 MB.
 const MAX_EXPANDED_ENTRIES: usize = 100_000_000;
@@ -56,7 +56,8 @@ impl<'a> Resampled<'a> {
             false => whole.count(row),
         };
         let total: f64 = (0..whole.rows()).map(|row| repeats(row).ceil()).sum();
-        let limit = MAX_EXPANDED_ENTRIES / whole.columns(2).iter().sum::<usize>().max(1);
+        let others: usize = whole.z.iter().flatten().map(Matrix::columns).sum();
+        let limit = MAX_EXPANDED_ENTRIES / (whole.x.columns() + others.max(1));
         let what = "responses to simulate, one for each unit of a weight or frequency,";
         Error::check_limit(what, total as usize, limit)?;
 

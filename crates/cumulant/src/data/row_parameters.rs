@@ -3,14 +3,14 @@
 use crate::algebra::add_into;
 use crate::algebra::kernels::{BLOCK, compensated_times};
 use crate::base::random::generator;
-use crate::likelihood::{Likelihood, RowDistribution, Theta};
+use crate::likelihood::{Likelihood, MAX_PARAMETERS, PerParameter, RowDistribution, Theta};
 use crate::{Data, Error};
 
 /// A likelihood at given coefficients.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RowParameters<'a> {
     pub(crate) likelihood: &'a Likelihood,
-    /// The location's, then the dispersion's, with zeros for aliased columns.
+    /// The location's, then each other parameter's, with zeros for aliased columns.
     pub(crate) coefficients: &'a [f64],
     /// Stands in every row for the dispersion that the coefficients give.
     pub(crate) dispersion: Option<f64>,
@@ -20,7 +20,7 @@ pub(crate) struct RowParameters<'a> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row {
     pub(crate) index: usize,
-    pub(crate) eta: [f64; 2],
+    pub(crate) eta: PerParameter<f64>,
     /// NaN where the linear predictor is missing or outside its domain.
     pub(crate) theta: Theta,
     pub(crate) weight: f64,
@@ -45,17 +45,21 @@ impl<'a> RowParameters<'a> {
         data: &Data<'_>,
         visit: &mut dyn FnMut(Row) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (location, dispersion) = self.coefficients.split_at(data.x.columns());
-        let mut etas = [[0.0; BLOCK]; 2];
+        let (columns, mut etas) = (
+            data.columns(self.likelihood),
+            [[0.0; BLOCK]; MAX_PARAMETERS],
+        );
         for start in (0..data.rows()).step_by(BLOCK) {
             let len = BLOCK.min(data.rows() - start);
-            for (a, eta) in (0..self.likelihood.predictors()).zip(&mut etas) {
-                let x = data.matrix(a).subrows(start, len);
-                compensated_times(x, [location, dispersion][a], &mut eta[..len]);
+            let mut rest = self.coefficients;
+            for (a, _) in self.likelihood.estimated() {
+                let (x, eta) = (data.matrix(a).subrows(start, len), &mut etas[a]);
+                compensated_times(x, rest, &mut eta[..len]);
+                rest = &rest[columns[a]..];
                 add_into(eta, data.offsets[a].map_or(&[], |all| &all[start..][..len]));
             }
             for (index, i) in (start..).zip(0..len) {
-                let eta = [etas[0][i], etas[1][i]];
+                let eta = std::array::from_fn(|a| etas[a][i]);
                 let mut theta = self.likelihood.theta(eta);
                 theta[1] = self.dispersion.unwrap_or(theta[1]);
                 visit(Row {

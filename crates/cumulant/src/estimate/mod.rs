@@ -7,7 +7,7 @@ use faer::{Mat, MatRef};
 
 use crate::Warning;
 use crate::algebra::product;
-use crate::data::coefficient_name;
+
 use crate::likelihood::Likelihood;
 use crate::passes::Shape;
 use crate::rules::{Pearson, uses_pearson};
@@ -15,8 +15,8 @@ use crate::solver::{Solved, System};
 
 /// Coefficients and their covariance, from [`Glm::fit_source`](crate::Glm::fit_source).
 ///
-/// Lists have the location's entries and then an estimated dispersion's, with NaN for aliased
-/// columns. Each is as the [`Fit`](crate::Fit) of the same rows gives it.
+/// Lists have the location's entries and then each other estimated parameter's, with NaN for
+/// aliased columns. Each is as the [`Fit`](crate::Fit) of the same rows gives it.
 #[derive(Clone, Debug, Default)]
 pub struct Estimate {
     pub(crate) shape: Shape,
@@ -27,7 +27,7 @@ pub struct Estimate {
     pub(crate) std_errors: Vec<f64>,
     /// The square S, column by column, for which SSᵀ is the covariance.
     pub(crate) root: Vec<f64>,
-    /// The columns of each predictor that are not aliased.
+    /// The columns that are not aliased: the location's, and all the others.
     pub(crate) ranks: [usize; 2],
     pub(crate) observations: f64,
     /// A constant dispersion, as estimated or known.
@@ -79,10 +79,10 @@ impl Estimate {
     }
 
     pub(crate) fn new(system: &System<'_>, solved: Solved, is_maximum: bool) -> Self {
-        let mut estimate = Self::outline(system, solved.coefficients, is_maximum);
+        let mut estimate = Self::outline(system, solved.coefficients.clone(), is_maximum);
         estimate.set_root(&solved.root);
         estimate.finish(system.likelihood, solved.pearson, &system.name);
-        if let Some(a) = solved.boundary {
+        for a in solved.bounded() {
             let parameter = system.likelihood.family.parameter_name(a);
             estimate.warnings.push(Warning::Boundary { parameter });
         }
@@ -121,19 +121,19 @@ impl Estimate {
     }
 
     /// Derives the rest from the shape, the coefficients, the root of the inverse information, the
-    /// location's Σ score² / information, and the name of each predictor's columns.
+    /// location's Σ score² / information, and the name of each predictor's coefficients.
     pub(crate) fn finish(
         &mut self,
         likelihood: &Likelihood,
         pearson: f64,
         name: &dyn Fn(usize, usize) -> String,
     ) {
-        let (locations, varies) = (self.shape.columns[0], self.shape.dispersion_varies);
+        let (locations, varies) = (self.shape.columns[0], self.shape.varies[1]);
         let rank = |own: &[f64]| own.iter().filter(|value| !value.is_nan()).count();
         self.ranks = <[_; 2]>::from(self.reported.split_at(locations)).map(rank);
-        self.fitted_dispersion = match likelihood.scales.get(1) {
+        self.fitted_dispersion = match likelihood.scale(1) {
             Some(scale) if !varies => Some(scale.parameter(self.coefficients[locations])),
-            _ => likelihood.known_dispersion,
+            _ => likelihood.known[1],
         };
         (self.dispersion, self.t_degrees) = (self.fitted_dispersion, None);
         if uses_pearson(likelihood, varies, self.is_maximum) {
@@ -145,7 +145,8 @@ impl Estimate {
         if self.ranks[0] + self.ranks[1] < self.reported.len() {
             let aliased = (0..self.reported.len()).filter(|&k| self.reported[k].is_nan());
             let names = aliased
-                .map(|k| coefficient_name(k, locations, name))
+                .map(|k| self.shape.locate(k))
+                .map(|(a, column)| name(a, column))
                 .collect();
             self.warnings.push(Warning::Aliased { names });
         }

@@ -1,6 +1,7 @@
 //! How well a model fits: likelihood, deviance and the figures that follow from them.
 
 use crate::data::Row;
+use crate::likelihood::PerParameter;
 use crate::{Data, Error, Fit, Matrix, RowDistribution};
 
 impl Fit<'_> {
@@ -19,7 +20,7 @@ impl Fit<'_> {
         parameters.sum(&self.data, &term).unwrap_or(f64::NAN)
     }
 
-    /// Akaike's information criterion. An estimated dispersion counts as a coefficient.
+    /// Akaike's information criterion. Every estimated parameter's coefficients count.
     pub fn aic(&self) -> f64 {
         self.criteria(self.log_likelihood())[0]
     }
@@ -35,8 +36,8 @@ impl Fit<'_> {
             .map(|price| price * coefficients - 2.0 * log_likelihood)
     }
 
-    /// Twice the log-likelihood that a location for each row would gain, with the dispersion held.
-    /// In an exponential dispersion family it is held at one, as in R.
+    /// Twice the log-likelihood that a location for each row would gain, with the other parameters
+    /// held. In an exponential dispersion family the dispersion is held at one, as in R.
     ///
     /// # Errors
     ///
@@ -58,10 +59,11 @@ impl Fit<'_> {
 
     /// The row's distribution, with an exponential dispersion taken as one.
     pub(crate) fn unscaled(&self, row: Row) -> RowDistribution<'_> {
-        let family = self.model.family();
-        let is_scaled = family.is_exponential_dispersion();
-        let dispersion = if is_scaled { 1.0 } else { row.theta[1] };
-        RowDistribution::new(family, [row.theta[0], dispersion], row.weight)
+        let (family, mut theta) = (self.model.family(), row.theta);
+        if family.is_exponential_dispersion() {
+            theta[1] = 1.0;
+        }
+        RowDistribution::new(family, theta, row.weight)
     }
 
     fn rounding_loss(&self, row: Row) -> f64 {
@@ -76,12 +78,13 @@ impl Fit<'_> {
     /// If the family has no mean.
     pub fn rmse(&self) -> Result<f64, Error> {
         let parameters = self.parameters();
-        let square =
-            |row: Row| Ok((self.data.y[row.index] - parameters.distribution(row).mean()?).powi(2));
+        let square = |row: Row| {
+            Ok((self.response(row.index) - parameters.distribution(row).mean()?).powi(2))
+        };
         Ok((parameters.sum(&self.data, &square)? / self.estimate.observations).sqrt())
     }
 
-    /// The [`deviance`](Self::deviance) of the null model, with this model's dispersion.
+    /// The [`deviance`](Self::deviance) of the null model, with this model's other parameters.
     ///
     /// The null model has the offset, and a constant if this model has a constant column. It is
     /// fitted by maximum likelihood, whatever this model's estimator.
@@ -90,28 +93,37 @@ impl Fit<'_> {
     ///
     /// If the null model has no estimate.
     pub fn null_deviance(&self) -> Result<f64, Error> {
-        if !self.holds_dispersion_in_deviance() {
+        if !self.holds_others_in_deviance() {
             return self.null_fit()?.deviance();
         }
         self.check_imperfect("a null deviance")?;
-        if let Some(dispersion) = self.estimate.fitted_dispersion {
-            let model = self.model.holding_dispersion(dispersion).plain();
-            return model.fit_data(self.null_data())?.deviance();
+        let others = || self.likelihood().estimated().skip(1).map(|(a, _)| a);
+        let rows = match others().all(|a| self.constant(a).is_some()) {
+            true => Vec::new(),
+            false => self.parameters().rows(&self.data),
+        };
+        let etas: PerParameter<Vec<f64>> =
+            std::array::from_fn(|a| rows.iter().map(|row| row.eta[a]).collect());
+        let (mut model, mut data) = (self.model.plain(), self.null_data());
+        for a in others() {
+            if let Some(value) = self.constant(a) {
+                model = model.holding(a, value);
+            } else {
+                data.set_covariates(a, Matrix::empty(rows.len()));
+                data.offsets[a] = Some(&etas[a]);
+            }
         }
-        let rows = self.parameters().rows(&self.data);
-        let etas: Vec<f64> = rows.iter().map(|row| row.eta[1]).collect();
-        let mut data = self.null_data().dispersion_offset(&etas);
-        data.z = Some(Matrix::empty(etas.len()));
-        self.model.plain().fit_data(data)?.deviance()
+        model.fit_data(data)?.deviance()
     }
 
-    /// Whether the deviance depends on an estimated dispersion.
-    pub(crate) fn holds_dispersion_in_deviance(&self) -> bool {
-        self.likelihood().predictors() == 2 && !self.model.family().is_exponential_dispersion()
+    /// Whether the deviance depends on the estimate of a parameter after the location.
+    pub(crate) fn holds_others_in_deviance(&self) -> bool {
+        self.likelihood().predictors()
+            > 1 + usize::from(self.model.family().is_exponential_dispersion())
     }
 
     /// The generalised R², 1 − exp(−2(ℓ − ℓ₀)/n), where ℓ₀ is the log-likelihood of the
-    /// [null model](Self::null_deviance) with a constant dispersion of its own.
+    /// [null model](Self::null_deviance) with constants of its own for the other parameters.
     ///
     /// # Errors
     ///
@@ -133,12 +145,8 @@ impl Fit<'_> {
             Some(column) => self.data.x.0.subcols(column, 1).into(),
             None => Matrix::empty(self.data.rows()),
         };
-        Data {
-            x,
-            z: None,
-            names: [None; 2],
-            offsets: [self.data.offsets[0], None],
-            ..self.data
-        }
+        let mut data = self.data.location_only();
+        (data.x, data.names[0]) = (x, None);
+        data
     }
 }

@@ -23,15 +23,15 @@ impl Glm {
         self.fit_data(Data::new(x, y))
     }
 
-    /// Fits data that may have names, weights, offsets or dispersion covariates.
+    /// Fits data that may have names, weights, offsets or covariates of other parameters.
     ///
     /// # Errors
     ///
     /// If the inputs disagree in size, are not finite, are outside the family's support or are too
     /// few; if the settings do not suit the family; or if there is
     /// [no estimate](Error::is_no_estimate).
-    pub fn fit_data<'a>(&self, data: Data<'a>) -> Result<Fit<'a>, Error> {
-        let estimate = Workspace::new().into_estimate(self, &data)?;
+    pub fn fit_data<'a>(&self, mut data: Data<'a>) -> Result<Fit<'a>, Error> {
+        let estimate = Workspace::new().into_estimate(self, &mut data)?;
         Ok(Fit::new(self.clone(), data, Cow::Owned(estimate)))
     }
 }
@@ -91,15 +91,41 @@ impl<'a> Fit<'a> {
 
     /// An estimated dispersion's coefficients, on the scale of its link. A constant has one.
     pub fn dispersion_coefficients(&self) -> &[f64] {
-        &self.estimate.reported[self.locations()..]
+        &self.estimate.reported[self.estimate.shape.own(1)]
     }
 
     /// The standard errors of [`dispersion_coefficients`](Self::dispersion_coefficients).
     pub fn dispersion_std_errors(&self) -> &[f64] {
-        &self.estimate.std_errors[self.locations()..]
+        &self.estimate.std_errors[self.estimate.shape.own(1)]
     }
 
-    /// The covariance of the location's coefficients, followed by the dispersion's.
+    /// The coefficients of the parameter of this [name](crate::AnyFamily::parameter_names), on the
+    /// scale of its link. A constant has one, and a known parameter none.
+    ///
+    /// # Errors
+    ///
+    /// If the family has no such parameter.
+    pub fn parameter_coefficients(&self, parameter: &str) -> Result<&[f64], Error> {
+        let a = self.model.family().position(parameter)?;
+        Ok(&self.estimate.reported[self.estimate.shape.own(a)])
+    }
+
+    /// The standard errors of [`parameter_coefficients`](Self::parameter_coefficients).
+    ///
+    /// # Errors
+    ///
+    /// If the family has no such parameter.
+    pub fn parameter_std_errors(&self, parameter: &str) -> Result<&[f64], Error> {
+        let a = self.model.family().position(parameter)?;
+        Ok(&self.estimate.std_errors[self.estimate.shape.own(a)])
+    }
+
+    /// The [name](Glm::coefficient_names) of each of all the coefficients.
+    pub fn coefficient_names(&self) -> Vec<String> {
+        self.data.coefficient_names(self.likelihood())
+    }
+
+    /// The covariance of all the coefficients: the location's, then each other parameter's.
     pub fn covariance(&self) -> Mat<f64> {
         self.estimate.covariance()
     }
@@ -109,7 +135,9 @@ impl<'a> Fit<'a> {
     /// After maximum likelihood in an exponential dispersion family this is Pearson's estimate, as
     /// in R. Otherwise it is the estimator's own, or the known value.
     pub fn dispersion(&self) -> Option<f64> {
-        self.estimate.dispersion.filter(|_| self.data.z.is_none())
+        self.estimate
+            .dispersion
+            .filter(|_| !self.data.dispersion_varies())
     }
 
     /// The number of observations: frequencies count, and rows of weight zero do not.
@@ -169,12 +197,40 @@ impl<'a> Fit<'a> {
     }
 
     /// The coefficients that tables list: a constant dispersion is reported on its own.
-    pub(crate) fn listed(&self) -> usize {
-        self.locations() + self.data.z.map_or(0, |z| z.columns())
+    pub(crate) fn listed(&self) -> Vec<usize> {
+        let shape = &self.estimate.shape;
+        let parameters = (0..shape.columns.len()).filter(|&a| self.is_listed(a));
+        parameters.flat_map(|a| shape.own(a)).collect()
+    }
+
+    pub(crate) fn is_listed(&self, a: usize) -> bool {
+        self.estimate.shape.varies[a] || !self.model.family().is_dispersion(a)
+    }
+
+    pub(crate) fn coefficient_name(&self, index: usize) -> String {
+        let (a, column) = self.estimate.shape.locate(index);
+        self.data.coefficient_name(self.likelihood(), a, column)
+    }
+
+    /// The value of parameter `a`, if it is known or was fitted as a constant.
+    pub(crate) fn constant(&self, a: usize) -> Option<f64> {
+        let (likelihood, shape) = (self.likelihood(), &self.estimate.shape);
+        match likelihood.scale(a) {
+            _ if a == 1 => self.estimate.fitted_dispersion,
+            Some(scale) if !shape.varies[a] => {
+                Some(scale.parameter(self.estimate.coefficients[shape.own(a).start]))
+            }
+            _ => likelihood.known[a],
+        }
+    }
+
+    /// The response in `row`, or the limit that it was censored at.
+    pub(crate) fn response(&self, row: usize) -> f64 {
+        self.model.family().support().recorded(self.data.y[row])
     }
 
     pub(crate) fn likelihood(&self) -> &Likelihood {
-        let likelihood = self.model.likelihood(self.data.z.is_some());
+        let likelihood = self.model.likelihood(self.data.dispersion_varies());
         likelihood.expect("the model was fitted with this likelihood")
     }
 
@@ -183,7 +239,7 @@ impl<'a> Fit<'a> {
     pub(crate) fn parameters(&self) -> RowParameters<'_> {
         let (likelihood, estimate) = (self.likelihood(), &self.estimate);
         let reported =
-            (estimate.dispersion).filter(|it| likelihood.predictors() == 2 && !it.is_nan());
+            (estimate.dispersion).filter(|it| likelihood.scale(1).is_some() && !it.is_nan());
         let dispersion = reported.or(estimate.fitted_dispersion);
         RowParameters::new(likelihood, &estimate.coefficients, dispersion)
     }

@@ -45,17 +45,21 @@ impl Workspace {
     /// # Errors
     ///
     /// As [`Glm::fit_data`].
-    pub fn fit<'a>(&'a mut self, model: &Glm, data: Data<'a>) -> Result<Fit<'a>, Error> {
-        self.estimate(model, &data)?;
+    pub fn fit<'a>(&'a mut self, model: &Glm, mut data: Data<'a>) -> Result<Fit<'a>, Error> {
+        self.estimate(model, &mut data)?;
         Ok(Fit::new(model.clone(), data, Cow::Borrowed(&self.estimate)))
     }
 
-    pub(crate) fn into_estimate(mut self, model: &Glm, data: &Data<'_>) -> Result<Estimate, Error> {
+    pub(crate) fn into_estimate(
+        mut self,
+        model: &Glm,
+        data: &mut Data<'_>,
+    ) -> Result<Estimate, Error> {
         self.estimate(model, data).map(|()| self.estimate)
     }
 
-    fn estimate(&mut self, model: &Glm, data: &Data<'_>) -> Result<(), Error> {
-        let likelihood = model.likelihood(data.z.is_some())?;
+    fn estimate(&mut self, model: &Glm, data: &mut Data<'_>) -> Result<(), Error> {
+        let likelihood = model.bind(data)?;
         data.check_rows()?;
         data.check_response(&likelihood.family)?;
         model.meter().poll()?;
@@ -77,14 +81,14 @@ impl Workspace {
         lane.panel.load(likelihood, std::slice::from_ref(data));
         lane.orthonormalise(Accuracy::Full);
         let is_maximum = method == Method::MaximumLikelihood;
-        let is_pearson = uses_pearson(likelihood, data.z.is_some(), is_maximum);
+        let is_pearson = uses_pearson(likelihood, data.dispersion_varies(), is_maximum);
         if !lane.solve(likelihood, method).get(0)
             || !lane.find_covariance(likelihood, is_pearson).get(0)
         {
             return false;
         }
         let (estimate, shape) = (&mut self.estimate, Shape::of(likelihood, data));
-        let size = shape.columns[0] + shape.columns[1];
+        let size = shape.size();
         estimate.coefficients.resize(size, 0.0);
         estimate.reported.resize(size, 0.0);
         estimate.root.resize(size * size, 0.0);
@@ -103,7 +107,9 @@ impl Workspace {
         }
         (estimate.shape, estimate.observations) = (shape, data.observations());
         (estimate.is_maximum, estimate.iterations) = (is_maximum, lane.passes);
-        estimate.finish(likelihood, lane.pearson.0[0], &|a, k| data.name(a, k));
+        estimate.finish(likelihood, lane.pearson.0[0], &|a, k| {
+            data.coefficient_name(likelihood, a, k)
+        });
         true
     }
 }

@@ -56,11 +56,11 @@ impl Fit<'_> {
             covariance != Covariance::Model && self.estimate.residual_degrees() <= 0.0,
             "there are as many coefficients as rows, which leaves no variation for another covariance",
         )?;
-        let (likelihood, varies) = (self.likelihood(), self.data.z.is_some());
+        let (likelihood, varies) = (self.likelihood(), self.data.dispersion_varies());
         let is_pearson = covariance == Covariance::Pearson;
         Error::refuse_if(
-            is_pearson && likelihood.predictors() == 2 && !uses_pearson(likelihood, varies, true),
-            "this model estimates a dispersion of its own, so Pearson's does not apply; use a sandwich",
+            is_pearson && likelihood.predictors() > 1 && !uses_pearson(likelihood, varies, true),
+            "this model estimates a dispersion of its own, or a later parameter, so Pearson's does not apply; use a sandwich",
         )?;
         let (meat, clusters) = match covariance {
             Covariance::Model | Covariance::Pearson => (None, &[][..]),

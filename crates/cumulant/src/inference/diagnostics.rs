@@ -14,7 +14,7 @@ use crate::{Error, Fit, solver};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ResidualKind {
-    /// The response less its fitted mean.
+    /// The response less its fitted mean. A censored response counts as its limit.
     Response,
     /// The response residual over its standard deviation, with an exponential dispersion taken as
     /// one, as in R.
@@ -23,7 +23,7 @@ pub enum ResidualKind {
     Deviance,
     /// The standard normal quantile at the response's fitted CDF (Dunn and Smyth, 1996).
     Quantile {
-        /// Places each discrete response at random within its step of the CDF.
+        /// Places each discrete, zero or censored response at random within its step of the CDF.
         seed: u64,
     },
 }
@@ -52,14 +52,14 @@ impl Fit<'_> {
             _ => generator(0, 0),
         };
         parameters.map(&self.data, &mut |row| {
-            let y = self.data.y[row.index];
+            let y = self.response(row.index);
             match kind {
                 ResidualKind::Response => Ok(y - parameters.distribution(row).mean()?),
                 _ if self.data.count(row.index) == 0.0 => Ok(f64::NAN),
                 _ if self.estimate.is_perfect() => Ok(0.0),
                 ResidualKind::Pearson => self.unscaled(row).standardise(y),
                 ResidualKind::Deviance => {
-                    let pull = self.model.family().methods.pull(y, row.theta);
+                    let pull = self.model.family().methods.score(y, row.theta)[0];
                     Ok(self.row_deviance(row)?.sqrt().copysign(pull))
                 }
                 ResidualKind::Quantile { .. } => self.quantile_residual(row, &mut rng),
@@ -68,11 +68,15 @@ impl Fit<'_> {
     }
 
     fn quantile_residual(&self, row: Row, rng: &mut Generator) -> Result<f64, Error> {
-        let (distribution, y) = (self.parameters().distribution(row), self.data.y[row.index]);
-        let spacing = distribution.spacing();
-        let share: Option<f64> = (spacing > 0.0).then(|| rng.sample(Open01));
-        let blend = |tail: &dyn Fn(f64) -> Result<f64, Error>| match share {
-            Some(share) => Ok((1.0 - share) * tail(y - spacing)? + share * tail(y)?),
+        let (distribution, y) = (
+            self.parameters().distribution(row),
+            self.response(row.index),
+        );
+        let step: Option<(f64, f64)> = distribution
+            .step_below(y)
+            .map(|below| (below, rng.sample(Open01)));
+        let blend = |tail: &dyn Fn(f64) -> Result<f64, Error>| match step {
+            Some((below, share)) => Ok((1.0 - share) * tail(below)? + share * tail(y)?),
             None => tail(y),
         };
         // Whichever tail is the smaller keeps its digits.
@@ -114,8 +118,8 @@ impl Fit<'_> {
         let (mut model, mut data) = (self.model.clone(), self.data);
         // After a perfect fit any dispersion gives the same leverages.
         if self.estimate.is_perfect() {
-            model = model.holding_dispersion(self.likelihood().scales[1].along_axis(0.0));
-            data.z = None;
+            model = model.holding(1, self.likelihood().scales[1].along_axis(0.0));
+            data = data.location_only();
         }
         let mut system = model.system(data)?;
         let at = &self.estimate.coefficients[..system.axes.coefficient_count()];
@@ -128,7 +132,7 @@ impl Fit<'_> {
     }
 
     /// The bias that maximum likelihood has in each of the location's coefficients and then the
-    /// dispersion's, if this estimate is the truth. It shows whether correction matters.
+    /// others, if this estimate is the truth. It shows whether correction matters.
     ///
     /// # Errors
     ///

@@ -5,8 +5,8 @@ use faer::Mat;
 use super::Reference;
 use super::objective::Objective;
 use crate::algebra::{dot, moved, product};
-use crate::data::Reduced;
-use crate::likelihood::{Likelihood, is_same_fingerprint};
+use crate::data::{Reduced, Row};
+use crate::likelihood::{Likelihood, MAX_PARAMETERS, PerParameter, is_same_fingerprint};
 use crate::solver::{self, System, maxima, perfect};
 use crate::{Data, Error, Fit, Glm, Jeffreys, Matrix};
 
@@ -40,7 +40,7 @@ pub struct Test {
 impl Fit<'_> {
     /// Wald's test of Cβ = c, for the `restrictions` C and the `values` c.
     ///
-    /// C has a column for each of the location's coefficients, or for the dispersion's as well.
+    /// C has a column for each of the location's coefficients, or for all the others as well.
     ///
     /// # Example
     ///
@@ -77,7 +77,7 @@ impl Fit<'_> {
         Error::refuse_if(!is_finite, "restrictions and their values must be finite")?;
         let is_tested = |j: usize| restrictions.col(j).norm_max() > 0.0;
         if let Some(column) = (0..count).find(|&j| estimate.reported[j].is_nan() && is_tested(j)) {
-            let name = self.data.coefficient_name(column);
+            let name = self.coefficient_name(column);
             return Err(Error::invalid_request(format!(
                 "{name} is aliased, so it cannot be tested; remove it from the restrictions"
             )));
@@ -145,40 +145,75 @@ impl Fit<'_> {
     /// If there is no such column, if `kind` has no meaning for this estimator or covariance, or if
     /// the smaller model has no estimate.
     pub fn test_columns(&self, columns: &[usize], kind: TestKind) -> Result<Test, Error> {
-        if let Some(column) = columns.iter().find(|&&column| column >= self.locations()) {
+        self.test_predictor(0, columns, kind)
+    }
+
+    /// As [`test_columns`](Self::test_columns), for the covariates of the parameter of this
+    /// [name](crate::AnyFamily::parameter_names).
+    ///
+    /// # Errors
+    ///
+    /// As [`test_columns`](Self::test_columns), and if there is no such parameter.
+    pub fn test_parameter_columns(
+        &self,
+        parameter: &str,
+        columns: &[usize],
+        kind: TestKind,
+    ) -> Result<Test, Error> {
+        self.test_predictor(self.model.family().position(parameter)?, columns, kind)
+    }
+
+    fn test_predictor(&self, a: usize, columns: &[usize], kind: TestKind) -> Result<Test, Error> {
+        let count = self.data.covariates(a).map_or(0, |it| it.columns());
+        if let Some(column) = columns.iter().find(|&&column| column >= count) {
             return Err(Error::invalid_request(format!(
-                "there is no column {column}, counting from 0, among {}",
-                self.locations()
+                "there is no column {column}, counting from 0, among {count}"
             )));
         }
         self.check_imperfect("a test")?;
-        let restrictions = self.restrictions(columns)?;
+        let restrictions = self.restrictions(a, columns)?;
         if kind == TestKind::Wald {
-            let rows = Mat::from_fn(restrictions.len(), self.locations(), |i, j| {
-                restrictions[i][j]
-            });
+            let width = if a == 0 {
+                count
+            } else {
+                self.estimate.coefficients.len()
+            };
+            let rows = Mat::from_fn(restrictions.len(), width, |i, j| restrictions[i][j]);
             return self.wald((&rows).into(), &vec![0.0; restrictions.len()]);
         }
         let objective = self.test_objective(kind, true)?;
         if restrictions.is_empty() {
             return Ok(self.refer(0.0, 0));
         }
-        let reduced = Reduced::new(self.data, 0, columns);
+        let reduced = Reduced::new(self.data, a, columns);
         if objective.is_penalised {
-            return self.penalised_ratio(&objective, &reduced, columns, restrictions);
+            let dropped = Vec::from_iter(
+                columns
+                    .iter()
+                    .map(|it| self.estimate.shape.own(a).start + it),
+            );
+            return self.penalised_ratio(&objective, &reduced, &dropped, restrictions);
         }
         let smaller = objective.model.fit_data(reduced.data())?;
         self.compare(&objective, &smaller, kind, restrictions.len())
     }
 
-    /// The combinations of coefficients that dropping `columns` sets to zero.
-    fn restrictions(&self, columns: &[usize]) -> Result<Vec<Vec<f64>>, Error> {
-        if self.estimate.ranks[0] < self.locations() {
-            return Ok(solver::restrictions(&self.system("a test")?, columns));
+    /// The combinations of coefficients that dropping `columns` of parameter `a` sets to zero.
+    fn restrictions(&self, a: usize, columns: &[usize]) -> Result<Vec<Vec<f64>>, Error> {
+        let (all, own) = (
+            0..self.estimate.coefficients.len(),
+            self.estimate.shape.own(a),
+        );
+        if self.estimate.reported[own.clone()]
+            .iter()
+            .any(|it| it.is_nan())
+        {
+            return Ok(solver::restrictions(&self.system("a test")?, a, columns));
         }
-        let all = 0..self.estimate.coefficients.len();
-        let unit = |column| all.clone().map(|k| f64::from(k == column)).collect();
-        let tested = all.clone().filter(|column| columns.contains(column));
+        let unit = |index| all.clone().map(|k| f64::from(k == index)).collect();
+        let tested = own
+            .clone()
+            .filter(|index| columns.contains(&(index - own.start)));
         Ok(tested.map(unit).collect())
     }
 
@@ -240,28 +275,28 @@ impl Fit<'_> {
     }
 
     /// The fitted parameters of `smaller`, as linear predictors of `likelihood`.
-    fn predictors_of(likelihood: &Likelihood, smaller: &Fit<'_>) -> [Vec<f64>; 2] {
+    fn predictors_of(likelihood: &Likelihood, smaller: &Fit<'_>) -> PerParameter<Vec<f64>> {
         let rows = smaller.parameters().rows(&smaller.data);
-        let dispersion = |theta: f64| {
-            let value = smaller.estimate.fitted_dispersion.unwrap_or(theta);
-            (likelihood.scales.get(1)).map_or(0.0, |scale| scale.link.link(value))
-        };
-        [
-            rows.iter().map(|row| row.eta[0]).collect(),
-            rows.iter().map(|row| dispersion(row.theta[1])).collect(),
-        ]
+        std::array::from_fn(|a| {
+            let constant = smaller.constant(a);
+            let eta = |row: &Row| match likelihood.scale(a) {
+                _ if a == 0 => row.eta[0],
+                Some(scale) => scale.link.link(constant.unwrap_or(row.theta[a])),
+                None => 0.0,
+            };
+            rows.iter().map(eta).collect()
+        })
     }
 
     /// Whether this model can give the parameters that `smaller` has fitted.
     fn contains(&self, smaller: &Fit<'_>) -> Result<bool, Error> {
         let likelihood = self.likelihood();
-        if likelihood.predictors() == 1
-            && likelihood.known_dispersion != smaller.likelihood().known_dispersion
-        {
+        let mut known = likelihood.known.iter().zip(smaller.likelihood().known);
+        if known.any(|(&own, other)| own.is_some() && own != other) {
             return Ok(false);
         }
         let mut gaps = Self::predictors_of(likelihood, smaller);
-        let mut sizes = [0.0_f64; 2];
+        let mut sizes = [0.0_f64; MAX_PARAMETERS];
         for (a, gaps) in gaps.iter_mut().enumerate() {
             for row in self.data.used_rows() {
                 let offset = self.data.offsets[a].map_or(0.0, |offset| offset[row]);
@@ -270,7 +305,7 @@ impl Fit<'_> {
             }
         }
         let system = self.offset_system(&self.model, &gaps)?;
-        (0..likelihood.predictors()).try_fold(true, |spans, a| {
+        likelihood.estimated().try_fold(true, |spans, (a, _)| {
             Ok(spans && perfect::spans_offset(&system, a, 1e-8 * sizes[a])?)
         })
     }
@@ -279,7 +314,7 @@ impl Fit<'_> {
     fn offset_system<'s>(
         &'s self,
         model: &'s Glm,
-        etas: &'s [Vec<f64>; 2],
+        etas: &'s PerParameter<Vec<f64>>,
     ) -> Result<System<'s>, Error> {
         let mut data: Data<'s> = self.data;
         data.offsets = etas.each_ref().map(|etas| Some(&etas[..]));
@@ -308,7 +343,7 @@ impl Fit<'_> {
             let larger = model.fit_data(self.data)?;
             return Ok(2.0 * (larger.log_likelihood() - smaller.log_likelihood()).max(0.0));
         }
-        let likelihood = objective.model.likelihood(self.data.z.is_some())?;
+        let likelihood = objective.model.likelihood(self.data.dispersion_varies())?;
         let etas = Self::predictors_of(likelihood, smaller);
         let mut system = self.offset_system(&objective.model, &etas)?;
         let (sums, information) =

@@ -23,8 +23,8 @@ pub enum IntervalKind {
 }
 
 impl Fit<'_> {
-    /// The lower and upper limits of each of the location's coefficients, followed by the
-    /// dispersion's if it has covariates.
+    /// The lower and upper limits of each of the location's coefficients, followed by the other
+    /// parameters'. A constant dispersion has none.
     ///
     /// # Errors
     ///
@@ -48,12 +48,18 @@ impl Fit<'_> {
 
     pub(crate) fn wald_intervals(&self, level: f64) -> Vec<(f64, f64)> {
         let critical = Reference(self.estimate.t_degrees).critical(level);
-        let (estimates, errors) = (&self.estimate.reported, &self.estimate.std_errors);
-        let ends = |k: usize| {
-            let half_width = critical * errors[k];
-            (estimates[k] - half_width, estimates[k] + half_width)
-        };
-        (0..self.listed()).map(ends).collect()
+        self.listed()
+            .into_iter()
+            .map(|k| self.wald_interval(k, critical))
+            .collect()
+    }
+
+    pub(crate) fn wald_interval(&self, index: usize, critical: f64) -> (f64, f64) {
+        let (estimate, half_width) = (
+            self.estimate.reported[index],
+            critical * self.estimate.std_errors[index],
+        );
+        (estimate - half_width, estimate + half_width)
     }
 
     fn percentile_intervals(&self, level: f64) -> Result<Vec<(f64, f64)>, Error> {
@@ -91,6 +97,6 @@ impl Fit<'_> {
             let position = position.max(0.0);
             (at(position), at((refits - 1) as f64 - position))
         };
-        Ok((0..self.listed()).map(interval).collect())
+        Ok(self.listed().into_iter().map(interval).collect())
     }
 }

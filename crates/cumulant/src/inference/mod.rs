@@ -17,4 +17,4 @@ pub use diagnostics::{Bias, ResidualKind};
 pub use hypothesis::{Test, TestKind};
 pub use intervals::IntervalKind;
 pub(crate) use reference::{Reference, USUAL_LEVEL, check_level};
-pub use summary::{Coefficient, Summary};
+pub use summary::{Censoring, Coefficient, ParameterSummary, Summary};

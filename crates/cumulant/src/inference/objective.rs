@@ -1,6 +1,6 @@
 //! What an estimate maximises, which likelihood ratio tests and profile intervals both need.
 
-use crate::rules::{Correction, Method};
+use crate::rules::{Correction, Method, uses_pearson};
 use crate::{Error, Fit, Glm};
 
 /// A likelihood whose maximum, or penalised maximum, is at a fit's coefficients.
@@ -54,7 +54,7 @@ impl Fit<'_> {
         };
         match estimate.dispersion.filter(|_| holds_dispersion) {
             Some(dispersion) if likelihood.predictors() == 2 => {
-                objective.model = objective.model.holding_dispersion(dispersion);
+                objective.model = objective.model.holding(1, dispersion);
                 objective.coefficients.truncate(self.locations());
             }
             Some(dispersion) => {
@@ -68,9 +68,9 @@ impl Fit<'_> {
     /// Whether Firth's equations for the location are those of Jeffreys's penalty, with any
     /// dispersion held.
     fn is_canonical(&self) -> bool {
-        let (likelihood, family) = (self.likelihood(), self.model.family());
+        let likelihood = self.likelihood();
         let is_separate = likelihood.predictors() == 1
-            || (family.is_exponential_dispersion() && self.data.z.is_none());
+            || uses_pearson(likelihood, self.data.dispersion_varies(), true);
         is_separate && likelihood.is_canonical()
     }
 }

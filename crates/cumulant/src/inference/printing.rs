@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::fmt;
 
-use crate::{Coefficient, IntervalKind, Summary};
+use crate::{Censoring, Coefficient, IntervalKind, ParameterSummary, Summary};
 
 /// Longer names get a line of their own, which keeps the table within 100 columns.
 const WIDEST_NAME: usize = 32;
@@ -22,16 +22,50 @@ fn significant(value: f64, digits: i32) -> String {
 }
 
 impl Summary {
+    /// The parameters that get a table. A constant dispersion needs only a sentence.
+    fn tabulated(&self) -> impl Iterator<Item = &ParameterSummary> {
+        let is_plain = |it: &ParameterSummary| it.is_dispersion && it.value.is_some();
+        (self.parameters.iter()).filter(move |it| !it.coefficients.is_empty() && !is_plain(it))
+    }
+
+    fn write_parameter(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        parameter: &ParameterSummary,
+    ) -> fmt::Result {
+        let name = &parameter.name;
+        let link = parameter
+            .link
+            .as_ref()
+            .filter(|_| self.tabulated().any(|it| it.name == *name));
+        let Some(value) = parameter.value else {
+            return link.map_or(Ok(()), |link| {
+                writeln!(f, "The {name} parameter has the {link} link.")
+            });
+        };
+        let source = match parameter.std_error {
+            Some(error) => format!(" (std. error {})", significant(error, 4)),
+            None if self.uses_t && parameter.is_dispersion => " (Pearson's)".to_owned(),
+            None => String::new(),
+        };
+        let value = significant(value, 5);
+        match link {
+            Some(link) => writeln!(
+                f,
+                "The {name} parameter is {value}{source}, and has the {link} link."
+            ),
+            None => writeln!(f, "The {name} is {value}{source}."),
+        }
+    }
+
     fn write_table(
         &self,
         f: &mut fmt::Formatter<'_>,
         title: &str,
         rows: &[Coefficient],
     ) -> fmt::Result {
-        let all = self
-            .coefficients
-            .iter()
-            .chain(&self.dispersion_coefficients);
+        let others = self.tabulated().flat_map(|it| &it.coefficients);
+        let all = self.coefficients.iter().chain(others);
         let widths = all.map(|row| row.name.chars().count());
         let width = widths.filter(|&it| it <= WIDEST_NAME).fold(11, usize::max);
         writeln!(f)?;
@@ -64,10 +98,21 @@ impl fmt::Display for Summary {
         let (n, df) = (self.observations, self.residual_df);
         writeln!(f, "Family {family}, link {link}, estimator {estimator}")?;
         writeln!(f, "{n} observations, {df} residual degrees of freedom")?;
+        for (side, censoring) in [
+            ("below", self.censored_below),
+            ("above", self.censored_above),
+        ] {
+            if let Some(Censoring {
+                limit,
+                observations,
+            }) = censoring
+            {
+                writeln!(f, "{observations} censored at or {side} {limit}")?;
+            }
+        }
         self.write_table(f, "", &self.coefficients)?;
-        let name = &self.dispersion_name;
-        if !self.dispersion_coefficients.is_empty() {
-            self.write_table(f, &format!("{name}:"), &self.dispersion_coefficients)?;
+        for parameter in self.tabulated() {
+            self.write_table(f, &format!("{}:", parameter.name), &parameter.coefficients)?;
         }
 
         let kind = match self.interval_kind {
@@ -77,13 +122,14 @@ impl fmt::Display for Summary {
         };
         let percent = (self.level * 1e12).round() / 1e10;
         writeln!(f, "\nLimits are of {percent}% {kind} intervals.")?;
-        if let Some(dispersion) = self.dispersion {
-            let source = match self.dispersion_std_error {
-                Some(error) => format!(" (std. error {})", significant(error, 4)),
-                None if self.uses_t => " (Pearson's)".to_owned(),
-                None => String::new(),
-            };
-            writeln!(f, "The {name} is {}{source}.", significant(dispersion, 5))?;
+        (self.parameters.iter()).try_for_each(|it| self.write_parameter(f, it))?;
+        // A family of one parameter has a dispersion only under the quasi-likelihood.
+        if let (Some(dispersion), []) = (self.dispersion, &self.parameters[..]) {
+            writeln!(
+                f,
+                "The dispersion is {} (Pearson's).",
+                significant(dispersion, 5)
+            )?;
         }
         let figure = |value: Option<f64>| significant(value.unwrap_or(f64::NAN), 6);
         let [log_likelihood, aic, bic] =

@@ -30,9 +30,9 @@ impl Fit<'_> {
         let objective = self.objective("profile intervals")?;
         let critical = Reference(None).critical(level);
         let maxima = Refit::maxima(self, &objective)?;
-        let covariance = self.covariance();
-        let ends = parallel::map(2 * self.listed(), |end| {
-            let (index, side) = (end / 2, [-1.0, 1.0][end % 2]);
+        let (covariance, listed) = (self.covariance(), self.listed());
+        let ends = parallel::map(2 * listed.len(), |end| {
+            let (index, side) = (listed[end / 2], [-1.0, 1.0][end % 2]);
             if self.estimate.reported[index].is_nan() {
                 return Ok(f64::NAN);
             }
@@ -62,7 +62,7 @@ impl Fit<'_> {
                 Ok(_) => continue,
                 Err(error) => format!("not found: {error}"),
             };
-            let name = self.data.coefficient_name(end / 2);
+            let name = self.coefficient_name(listed[end / 2]);
             warnings.push(Warning::Unavailable {
                 figure: ["lower limit", "upper limit"][end % 2],
                 reason: format!("that of {name} is {reason}"),
@@ -72,7 +72,7 @@ impl Fit<'_> {
         Ok((pairs.collect(), warnings))
     }
 
-    /// Wald's half-width, unless the coefficient is a dispersion's that has run off.
+    /// Wald's half-width, unless the coefficient is another parameter's that has run off.
     fn first_stride(&self, index: usize, critical: f64) -> f64 {
         let stride = critical * self.estimate.std_errors[index];
         match index >= self.locations() && self.estimate.is_on_boundary() {

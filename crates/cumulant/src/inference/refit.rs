@@ -43,10 +43,8 @@ impl<'a> Refit<'a> {
         index: usize,
     ) -> Result<Self, Error> {
         let count = objective.coefficients.len();
-        let (predictor, own) = match index < fit.locations() {
-            true => (0, 0..fit.locations()),
-            false => (1, fit.locations()..count),
-        };
+        let (predictor, column) = fit.estimate.shape.locate(index);
+        let own = fit.estimate.shape.own(predictor);
         // An aliased column could otherwise take the held one's place.
         let is_dropped =
             |at: &usize| own.contains(at) && (*at == index || fit.estimate.reported[*at].is_nan());
@@ -54,10 +52,10 @@ impl<'a> Refit<'a> {
         let gradient = (0..count).map(|at| f64::from(at == index)).collect();
         Ok(Self {
             model: &objective.model,
-            likelihood: objective.model.likelihood(fit.data.z.is_some())?,
+            likelihood: objective.model.likelihood(fit.data.dispersion_varies())?,
             reduced: Reduced::new(fit.data, predictor, &Vec::from_iter(dropped)),
             index,
-            column: index - own.start,
+            column,
             free: (0..count).filter(|at| !is_dropped(at)).collect(),
             penalised: match objective.is_penalised {
                 true => Some((objective.model.system(fit.data)?, [gradient])),

@@ -23,6 +23,36 @@ pub struct Coefficient {
     pub upper: f64,
 }
 
+/// What a fit found of one of the parameters after the location.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ParameterSummary {
+    /// Its name.
+    pub name: String,
+    /// Whether it is the second of the family's own, rather than a later one or a wrapper's.
+    pub is_dispersion: bool,
+    /// Its link's name, unless it is known.
+    pub link: Option<String>,
+    /// Its coefficients, on the scale of that link. A constant has an intercept. A parameter that
+    /// is known has none, nor has a dispersion that is Pearson's. A constant dispersion has an
+    /// interval only if the summary's are Wald's.
+    pub coefficients: Vec<Coefficient>,
+    /// Its value, if it is known or constant.
+    pub value: Option<f64>,
+    /// The standard error of a constant that has a coefficient.
+    pub std_error: Option<f64>,
+}
+
+/// The responses that are censored on one side.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Censoring {
+    /// The limit.
+    pub limit: f64,
+    /// The observations at or beyond it.
+    pub observations: u64,
+}
+
 /// What is usually reported of a fit. It prints as a table.
 ///
 /// Each figure is described at the [`Fit`] method of its name. One that could not be computed is
@@ -46,6 +76,12 @@ pub struct Summary {
     pub coefficients: Vec<Coefficient>,
     /// The dispersion's, if it has covariates.
     pub dispersion_coefficients: Vec<Coefficient>,
+    /// Each parameter after the location, the dispersion included.
+    pub parameters: Vec<ParameterSummary>,
+    /// The responses that are censored below, if the family has such a limit.
+    pub censored_below: Option<Censoring>,
+    /// Those that are censored above.
+    pub censored_above: Option<Censoring>,
     /// Whether the statistics are t, on the residual degrees of freedom, rather than z.
     pub uses_t: bool,
     /// The intervals' kind.
@@ -83,7 +119,8 @@ impl Fit<'_> {
     /// The location's coefficient of this [name](crate::Data::names), with a 95% Wald interval.
     pub fn coefficient(&self, name: &str) -> Option<Coefficient> {
         let column = (0..self.locations()).find(|&column| self.data.name(0, column) == name)?;
-        Some(self.table_row(column, self.wald_intervals(USUAL_LEVEL)[column]))
+        let critical = Reference(self.estimate.t_degrees).critical(USUAL_LEVEL);
+        Some(self.table_row(column, self.wald_interval(column, critical)))
     }
 
     /// The coefficient table, with 95% Wald intervals, and the figures of fit. It takes a few
@@ -108,10 +145,8 @@ impl Fit<'_> {
     fn table_row(&self, index: usize, (lower, upper): (f64, f64)) -> Coefficient {
         let estimate = self.estimate.reported[index];
         let std_error = self.estimate.std_errors[index];
-        let name = match index.checked_sub(self.locations()) {
-            None => self.data.name(0, index),
-            Some(column) => self.data.name(1, column),
-        };
+        let (a, column) = self.estimate.shape.locate(index);
+        let name = self.data.name(a, column);
         let statistic = estimate / std_error;
         let p_value = Reference(self.estimate.t_degrees).two_sided(statistic);
         Coefficient {
@@ -131,9 +166,24 @@ impl Fit<'_> {
         level: f64,
         intervals: &[(f64, f64)],
     ) -> Summary {
-        let row = |index| self.table_row(index, intervals[index]);
-        let mut coefficients: Vec<_> = (0..intervals.len()).map(row).collect();
-        let dispersion_coefficients = coefficients.split_off(self.locations());
+        let (family, shape, listed) = (self.model.family(), &self.estimate.shape, self.listed());
+        let interval = |index: usize| match listed.binary_search(&index) {
+            Ok(at) => intervals[at],
+            Err(_) if interval_kind == IntervalKind::Wald => {
+                self.wald_interval(index, Reference(None).critical(level))
+            }
+            Err(_) => (f64::NAN, f64::NAN),
+        };
+        let table = |a: usize| {
+            Vec::from_iter(
+                shape
+                    .own(a)
+                    .map(|index| self.table_row(index, interval(index))),
+            )
+        };
+        let parameters = Vec::from_iter(
+            (1..family.parameters().len()).map(|a| self.parameter_summary(a, table(a))),
+        );
         let mut warnings = self.warnings().to_vec();
         let mut available = |figure, result: Result<f64, Error>| {
             if let Err(reason) = result.as_ref().map_err(Error::to_string) {
@@ -145,11 +195,10 @@ impl Fit<'_> {
         let (log_likelihood, null) = (self.log_likelihood(), self.null_fit());
         let [aic, bic] = self.criteria(log_likelihood);
         let null_deviance = match &null {
-            _ if self.holds_dispersion_in_deviance() => self.null_deviance(),
+            _ if self.holds_others_in_deviance() => self.null_deviance(),
             Ok(null) => null.deviance(),
             Err(error) => Err(error.clone()),
         };
-        let family = self.model.family();
         let dispersion_name = family.parameters().get(1).and_then(|it| it.name());
         let r_squared = null.map(|null| self.r_squared_from(log_likelihood, &null));
         Summary {
@@ -159,16 +208,23 @@ impl Fit<'_> {
             observations: self.observations(),
             residual_df: self.residual_df(),
             iterations: self.iterations(),
-            coefficients,
-            dispersion_coefficients,
+            coefficients: table(0),
+            dispersion_coefficients: if shape.varies[1] {
+                table(1)
+            } else {
+                Vec::new()
+            },
+            censored_below: self.censoring(family.support().censored_below()),
+            censored_above: self.censoring(family.support().censored_above()),
             uses_t: self.estimate.t_degrees.is_some(),
             interval_kind,
             level,
             dispersion_name: dispersion_name.unwrap_or("dispersion").to_owned(),
-            dispersion_coefficient_name: (self.likelihood().constant_name())
-                .filter(|_| self.data.z.is_none()),
+            dispersion_coefficient_name: (!shape.varies[1] && shape.columns[1] == 1)
+                .then(|| self.likelihood().constant_name(1)),
             dispersion: self.dispersion(),
-            dispersion_std_error: self.dispersion_std_error(),
+            dispersion_std_error: parameters.first().and_then(|it| it.std_error),
+            parameters,
             log_likelihood,
             aic,
             bic,
@@ -180,12 +236,33 @@ impl Fit<'_> {
         }
     }
 
-    fn dispersion_std_error(&self) -> Option<f64> {
-        self.dispersion().filter(|&value| {
-            Some(value) == self.estimate.fitted_dispersion && self.estimate.t_degrees.is_none()
-        })?;
-        let link = &self.likelihood().scales.get(1)?.link;
-        let slope = link.inverse(self.dispersion_coefficients()[0]).first;
-        Some(slope.abs() * self.dispersion_std_errors()[0]).filter(|error| error.is_finite())
+    fn parameter_summary(&self, a: usize, mut coefficients: Vec<Coefficient>) -> ParameterSummary {
+        let (scale, fitted) = (self.likelihood().scale(a), self.constant(a));
+        let value = if a == 1 { self.dispersion() } else { fitted };
+        if !self.estimate.shape.varies[a] && (value != fitted || self.estimate.t_degrees.is_some())
+        {
+            coefficients.clear();
+        }
+        let std_error = scale.zip(coefficients.first()).filter(|_| value.is_some());
+        let std_error = std_error
+            .map(|(scale, row)| scale.link.inverse(row.estimate).first.abs() * row.std_error);
+        ParameterSummary {
+            name: self.model.family().parameter_name(a).to_owned(),
+            is_dispersion: self.model.family().is_dispersion(a),
+            link: scale.map(|it| it.link.name()),
+            coefficients,
+            value,
+            std_error: std_error.filter(|error| error.is_finite()),
+        }
+    }
+
+    fn censoring(&self, limit: Option<f64>) -> Option<Censoring> {
+        let limit = limit?;
+        let censored = (0..self.data.rows()).filter(|&row| self.response(row) == limit);
+        let observations = censored.map(|row| self.data.count(row)).sum::<f64>() as u64;
+        Some(Censoring {
+            limit,
+            observations,
+        })
     }
 }

@@ -5,7 +5,7 @@ use cumulant_core::block::vectorised;
 use super::square::{List, MAX_COLUMNS, inner, inverse_root};
 use super::{Lanes, Mask, Plane, Vector};
 use crate::algebra::vector::{dot, rows, update};
-use crate::likelihood::{BLOCK, ConstantCumulants, Likelihood, ThirdOrder};
+use crate::likelihood::{BLOCK, ConstantCumulants, Likelihood, MAX_PARAMETERS, ThirdOrder};
 use crate::rules::{Correction, pairs, swaying_rows, triples};
 
 impl<const L: usize> Lanes<L> {
@@ -115,7 +115,8 @@ impl<const L: usize> Lanes<L> {
         }
         // In standard errors of the coefficient, so that no cube overflows.
         let error = inner(&influence, &self.frame.inverse[t], t..size).sqrt();
-        let (mut sum, mut v, mut term) = (Vector::ZERO, [[0.0; BLOCK]; 2], [0.0; BLOCK]);
+        let (mut sum, mut v, mut term) =
+            (Vector::ZERO, [[0.0; BLOCK]; MAX_PARAMETERS], [0.0; BLOCK]);
         for (run, block) in panel.runs().zip(&self.blocks) {
             let len = run.len() * L;
             for a in 0..predictors {

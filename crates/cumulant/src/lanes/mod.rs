@@ -105,14 +105,13 @@ impl<const L: usize> Lanes<L> {
 
     /// Whether a problem with the columns of `data` and this many rows fits in a lane.
     pub(crate) fn suits(likelihood: &Likelihood, rows: usize, data: &Data<'_>) -> bool {
-        let predictors = likelihood.predictors();
-        let columns = data.columns(predictors);
-        let size = columns[0] + columns[1];
+        let columns = data.columns(likelihood);
+        let size: usize = columns.iter().sum();
         size <= MAX_COLUMNS
             && size < rows
             && rows <= MAX_ROWS
-            && !columns[..predictors].contains(&0)
-            && !may_be_underdispersed(likelihood, data.z.is_some())
+            && likelihood.estimated().all(|(a, _)| columns[a] > 0)
+            && !may_be_underdispersed(likelihood, data.dispersion_varies())
     }
 
     /// The number of coefficients, in a form that spares the lists their bounds checks.

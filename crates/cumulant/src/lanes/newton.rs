@@ -6,7 +6,7 @@ use cumulant_core::block::vectorised;
 
 use super::square::{MAX_COLUMNS, inner, solve};
 use super::sums::Wanted;
-use super::{Accuracy, Lanes, Mask, Vector, with_size};
+use super::{Accuracy, Lanes, Mask, Plane, Vector, with_size};
 use crate::likelihood::Likelihood;
 use crate::rules::steps::{LEVEL, LOCAL, RETREAT, may_run_off, rounding_noise};
 use crate::rules::{Correction, Method};
@@ -39,6 +39,7 @@ impl<const L: usize> Lanes<L> {
                 )
             },
         );
+        let solved = solved & self.is_informed(likelihood);
         match method {
             Method::CoxSnell if solved.any() => solved & self.subtract_bias(likelihood),
             // The general solver searches for a higher maximum.
@@ -47,6 +48,30 @@ impl<const L: usize> Lanes<L> {
             }
             _ => solved,
         }
+    }
+
+    /// Whether as many responses are at no point mass as the location has coefficients. With fewer,
+    /// the general solver decides what they determine.
+    #[inline(always)]
+    fn is_informed(&self, likelihood: &Likelihood) -> Mask<L> {
+        match likelihood.family.support().has_point_masses() {
+            true => self
+                .count_off_masses(likelihood)
+                .exceeds(Vector::all(self.panel.shape.locations() as f64 - 0.5)),
+            false => Mask::ALL,
+        }
+    }
+
+    #[inline(never)]
+    fn count_off_masses(&self, likelihood: &Likelihood) -> Vector<L> {
+        let (support, all) = (likelihood.family.support(), 0..self.panel.shape.rows);
+        let multipliers = self.panel.optional(Plane::Multiplier, &all);
+        let mut counts = Vector::ZERO;
+        for (at, &y) in self.panel.get(Plane::Response, &all).iter().enumerate() {
+            let is_off = !support.counts_as_point_mass(y);
+            counts.0[at % L] += f64::from(is_off && multipliers.is_none_or(|all| all[at] > 0.0));
+        }
+        counts
     }
 
     /// Sets an adjustment that is the same at every point. Returns the correction if it is not.
@@ -244,10 +269,7 @@ impl<const L: usize> Lanes<L> {
     #[inline(always)]
     fn is_settled(&self, likelihood: &Likelihood) -> Mask<L> {
         let mut is_settled = Mask::ALL;
-        for (a, scale) in (0..)
-            .zip(&likelihood.scales)
-            .filter(|&(a, it)| may_run_off(a, it))
-        {
+        for (a, scale) in likelihood.estimated().filter(|&(a, it)| may_run_off(a, it)) {
             let own = self.panel.shape.own(a);
             let size = match scale.is_unitless {
                 true => self.frame.weight,

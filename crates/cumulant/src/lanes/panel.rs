@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::square::List;
 use crate::Data;
 use crate::algebra::vector::{Vector, rows, update};
-use crate::likelihood::{BLOCK, Likelihood, Weights};
+use crate::likelihood::{BLOCK, Likelihood, MAX_PARAMETERS, PerParameter, Weights};
 
 /// One value for each row of each problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub(crate) enum Plane {
     Multiplier,
     Precision,
     Offset(usize),
-    /// The location's columns, then the dispersion's.
+    /// The location's columns, then the other parameters'.
     Column(usize),
 }
 
@@ -30,7 +30,7 @@ impl Plane {
             Self::Multiplier => 2,
             Self::Precision => 3,
             Self::Offset(a) => 4 + a,
-            Self::Column(k) => 6 + k,
+            Self::Column(k) => 4 + MAX_PARAMETERS + k,
         }
     }
 
@@ -67,8 +67,13 @@ impl Plane {
                 }
             }
             Self::Column(k) => {
-                let later = k.checked_sub(data.x.columns());
-                let (a, column) = later.map_or((0, k), |column| (1, column));
+                let (mut a, mut column) = (0, k);
+                for columns in data.columns(likelihood) {
+                    if column < columns {
+                        break;
+                    }
+                    (a, column) = (a + 1, column - columns);
+                }
                 let column = data.matrix(a).col(column).subrows(start, out.len());
                 match column.try_as_col_major() {
                     Some(column) => out.copy_from_slice(column.as_slice()),
@@ -83,54 +88,66 @@ impl Plane {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct PanelShape {
     pub(crate) rows: usize,
-    /// The location's, and an estimated dispersion's.
-    pub(crate) columns: [usize; 2],
+    /// Where each parameter's columns end.
+    ends: PerParameter<usize>,
     pub(crate) has_multiplier: bool,
     has_precision: bool,
-    has_offset: [bool; 2],
+    has_offset: PerParameter<bool>,
 }
 
 impl PanelShape {
     #[inline]
     pub(crate) fn of(likelihood: &Likelihood, data: &Data<'_>) -> Self {
+        let mut ends = data.columns(likelihood);
+        for a in 1..MAX_PARAMETERS {
+            ends[a] += ends[a - 1];
+        }
         Self {
             rows: data.rows(),
-            columns: data.columns(likelihood.predictors()),
+            ends,
             has_multiplier: data.weights.is_some() || data.frequencies.is_some(),
             has_precision: data.weights.is_some() && likelihood.weights_divide_dispersion(),
             has_offset: data.offsets.map(|offset| offset.is_some()),
         }
     }
 
-    /// A shape that holds the problems of both, which have the same columns.
-    fn union(self, other: Self) -> Self {
-        Self {
-            rows: self.rows.max(other.rows),
-            columns: self.columns,
-            has_multiplier: self.has_multiplier || other.has_multiplier || self.rows != other.rows,
-            has_precision: self.has_precision || other.has_precision,
-            has_offset: [0, 1].map(|a| self.has_offset[a] || other.has_offset[a]),
+    /// A shape that also holds `data`, which has the same columns.
+    #[inline(always)]
+    fn with(mut self, likelihood: &Likelihood, data: &Data<'_>) -> Self {
+        self.has_multiplier |=
+            data.weights.is_some() || data.frequencies.is_some() || self.rows != data.rows();
+        self.has_precision |= data.weights.is_some() && likelihood.weights_divide_dispersion();
+        self.rows = self.rows.max(data.rows());
+        for a in 0..likelihood.predictors() {
+            self.has_offset[a] |= data.offsets[a].is_some();
         }
+        self
     }
 
     #[inline(always)]
     pub(crate) fn size(&self) -> usize {
-        self.columns[0] + self.columns[1]
+        self.ends[MAX_PARAMETERS - 1]
+    }
+
+    /// The number of the location's columns.
+    #[inline(always)]
+    pub(crate) fn locations(&self) -> usize {
+        self.ends[0]
     }
 
     /// Where predictor `a` lies among the columns.
     #[inline(always)]
     pub(super) fn own(&self, a: usize) -> Range<usize> {
-        match a {
-            0 => 0..self.columns[0],
-            _ => self.columns[0]..self.size(),
-        }
+        a.checked_sub(1).map_or(0, |earlier| self.ends[earlier])..self.ends[a]
     }
 
     /// The predictor that column `k` belongs to.
     #[inline(always)]
     pub(super) fn predictor(&self, k: usize) -> usize {
-        usize::from(k >= self.columns[0])
+        self.ends[..MAX_PARAMETERS - 1]
+            .iter()
+            .filter(|&&end| k >= end)
+            .count()
     }
 
     #[inline(always)]
@@ -154,6 +171,8 @@ impl PanelShape {
             Precision,
             Offset(0),
             Offset(1),
+            Offset(2),
+            Offset(3),
         ] {
             if self.has(plane) {
                 visit(plane);
@@ -167,7 +186,7 @@ impl PanelShape {
 
 #[derive(Debug, Default)]
 pub(crate) struct Panel<const L: usize> {
-    pub(super) shape: PanelShape,
+    pub(crate) shape: PanelShape,
     values: Vec<f64>,
     /// Where in `values` a cache line begins.
     origin: usize,
@@ -191,8 +210,10 @@ impl<const L: usize> Panel<L> {
 
     /// Puts one of `problems` in each lane, and the last in any lanes left over.
     pub(crate) fn load(&mut self, likelihood: &Likelihood, problems: &[Data<'_>]) {
-        let shapes = problems.iter().map(|data| PanelShape::of(likelihood, data));
-        let shape = shapes.reduce(PanelShape::union).unwrap_or_default();
+        let first = PanelShape::of(likelihood, &problems[0]);
+        let shape = problems[1..]
+            .iter()
+            .fold(first, |shape, data| shape.with(likelihood, data));
         self.reshape(shape);
         let is_even = problems.len() == L && !shape.has_multiplier;
         let mut staging = std::mem::take(&mut self.staging);
@@ -205,7 +226,7 @@ impl<const L: usize> Panel<L> {
                     self.set_lane(plane, lane, data.y.iter().copied());
                 }
             }
-            Plane::Column(k) if is_even && k < shape.columns[0] => {
+            Plane::Column(k) if is_even && k < shape.locations() => {
                 for (lane, data) in problems.iter().enumerate() {
                     let x = data.matrix(0);
                     self.set_lane(plane, lane, (0..x.nrows()).map(|row| x[(row, k)]));

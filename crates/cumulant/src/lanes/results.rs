@@ -128,11 +128,18 @@ impl<const L: usize> Lanes<L> {
     /// The root mean square residual over the rows that are used, each counted once.
     pub(crate) fn rmse(&mut self, likelihood: &Likelihood) -> Vector<L> {
         let (mut sum, mut buffer) = (Vector::ZERO, [0.0; BLOCK]);
+        let support = likelihood.family.support();
         for run in self.panel.runs() {
             let residuals = &mut buffer[..run.len() * L];
             residuals.copy_from_slice(self.means(likelihood, &run));
-            let responses = rows(self.panel.get(Plane::Response, &run));
-            update(residuals, responses, |mean, y: Vector<L>| y - mean);
+            let responses = self.panel.get(Plane::Response, &run);
+            match support.has_point_masses() {
+                true => residuals
+                    .iter_mut()
+                    .zip(responses)
+                    .for_each(|(mean, &y)| *mean = support.recorded(y) - *mean),
+                false => update(residuals, rows(responses), |mean, y: Vector<L>| y - mean),
+            }
             if let Some(multipliers) = self.panel.optional(Plane::Multiplier, &run) {
                 update(residuals, rows(multipliers), |residual, used: Vector<L>| {
                     used.exceeds(Vector::ZERO).select(residual, Vector::ZERO)

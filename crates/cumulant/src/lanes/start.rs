@@ -1,4 +1,4 @@
-//! Starting points: least squares for the location, and a search for the dispersion.
+//! Starting points: least squares for the location, and a search for each other parameter.
 
 use cumulant_core::block::vectorised;
 
@@ -6,7 +6,7 @@ use super::square::{List, MAX_COLUMNS};
 use super::{Lanes, Mask, Plane, Vector};
 use crate::algebra::vector::{dot, next_row, rows, total, update};
 use crate::likelihood::{Likelihood, Scale};
-use crate::rules::DispersionSearch;
+use crate::rules::ConstantSearch;
 
 /// How often a start that is out of range is moved halfway to a constant.
 const MAX_RETREATS: usize = 6;
@@ -27,9 +27,13 @@ impl<const L: usize> Lanes<L> {
         if scale.has_edge() {
             self.retreat_inside(scale, typical);
         }
-        if let Some(scale) = likelihood.scales.get(1) {
-            let eta = self.search_dispersion(likelihood, scale);
-            self.regress_constant(1, eta);
+        let others = likelihood.estimated().skip(1);
+        for (a, scale) in others.clone().skip(1) {
+            self.regress_constant(a, Vector::all(ConstantSearch::new().eta(scale)));
+        }
+        for (a, scale) in others {
+            let eta = self.search_constant(likelihood, a, scale);
+            self.regress_constant(a, eta);
         }
     }
 
@@ -136,13 +140,13 @@ impl<const L: usize> Lanes<L> {
         )
     }
 
-    /// The linear predictor of a constant dispersion near the best for the location's start.
-    fn search_dispersion(&mut self, likelihood: &Likelihood, scale: &Scale) -> Vector<L> {
+    /// The linear predictor of a constant near the best for the other parameters' starts.
+    fn search_constant(&mut self, likelihood: &Likelihood, a: usize, scale: &Scale) -> Vector<L> {
         let mut searches: [_; L] =
-            std::array::from_fn(|lane| self.frame.is_usable.get(lane).then(DispersionSearch::new));
-        let mut eta = Vector::all(DispersionSearch::new().eta(scale));
+            std::array::from_fn(|lane| self.frame.is_usable.get(lane).then(ConstantSearch::new));
+        let mut eta = Vector::all(ConstantSearch::new().eta(scale));
         while searches.iter().any(Option::is_some) {
-            let [scores, curvatures] = self.probe_dispersion(likelihood, eta);
+            let [scores, curvatures] = self.probe_constant(likelihood, a, eta);
             for (lane, slot) in searches.iter_mut().enumerate() {
                 let Some(search) = slot else { continue };
                 match search.advance(scale, [scores.0[lane], curvatures.0[lane]]) {
@@ -154,7 +158,12 @@ impl<const L: usize> Lanes<L> {
         eta
     }
 
-    fn probe_dispersion(&mut self, likelihood: &Likelihood, eta: Vector<L>) -> [Vector<L>; 2] {
+    fn probe_constant(
+        &mut self,
+        likelihood: &Likelihood,
+        a: usize,
+        eta: Vector<L>,
+    ) -> [Vector<L>; 2] {
         let (panel, block) = (&self.panel, &mut *self.blocks[0]);
         vectorised(
             #[inline(always)]
@@ -162,12 +171,14 @@ impl<const L: usize> Lanes<L> {
                 let (mut score, mut curvature) = (Vector::ZERO, Vector::ZERO);
                 for run in panel.runs() {
                     block.begin(run.len() * L);
-                    panel.predict(0, &run, &self.point, block.eta_mut(0));
-                    update(block.eta_mut(1), std::iter::repeat(()), |_, ()| eta);
+                    for b in (0..likelihood.predictors()).filter(|&b| b != a) {
+                        panel.predict(b, &run, &self.point, block.eta_mut(b));
+                    }
+                    update(block.eta_mut(a), std::iter::repeat(()), |_, ()| eta);
                     let y = panel.get(Plane::Response, &run);
                     likelihood.observe(block, y, panel.weights(&run));
-                    score += total(block.score(1));
-                    curvature += total(block.curvature(1, 1));
+                    score += total(block.score(a));
+                    curvature += total(block.curvature(a, a));
                 }
                 [score / self.frame.unit, curvature / self.frame.unit]
             },

@@ -25,10 +25,10 @@ impl<const L: usize> Lanes<L> {
     /// After a pass with expected terms, each run's are in its own block.
     #[inline(always)]
     pub(super) fn sum(&mut self, likelihood: &Likelihood, wanted: Wanted) {
-        match (wanted, self.panel.shape.columns) {
-            (Wanted::Observed, [1, 0]) => self.dispatch_narrow::<1>(likelihood),
-            (Wanted::Observed, [2, 0]) => self.dispatch_narrow::<2>(likelihood),
-            (Wanted::Observed, [3, 0]) => self.dispatch_narrow::<3>(likelihood),
+        match (wanted, likelihood.predictors(), self.panel.shape.size()) {
+            (Wanted::Observed, 1, 1) => self.dispatch_narrow::<1>(likelihood),
+            (Wanted::Observed, 1, 2) => self.dispatch_narrow::<2>(likelihood),
+            (Wanted::Observed, 1, 3) => self.dispatch_narrow::<3>(likelihood),
             _ => self.sum_wide(likelihood, wanted),
         }
     }

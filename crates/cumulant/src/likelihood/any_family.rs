@@ -1,17 +1,19 @@
-//! A family behind `dyn`, so that the solver is compiled once for all of them.
+//! A family of any type, as a model holds it.
 
 use std::fmt;
 use std::sync::Arc;
 
 use cumulant_core::block::vectorised;
-use cumulant_core::{AnyLink, DensityError, Family, FastPath, Interval, Parameter, Support};
+use cumulant_core::verify::{self, Report};
+use cumulant_core::wrappers::{Censored, Wrapper, Zeros};
+use cumulant_core::{Family, Lineage, Parameter, Support};
 
-use super::family_loops as loops;
-use super::terms::TermBlock;
-use crate::base::random::Generator;
+use super::methods::{Erased, MAX_PARAMETERS, Methods};
+use super::retyped::Retyped;
+use crate::Error;
 
-/// The location and the dispersion. A one-parameter family ignores the second.
-pub(crate) type Theta = [f64; 2];
+/// What parameters are called if their family does not say.
+const ROLES: [&str; MAX_PARAMETERS] = ["location", "dispersion", "third", "fourth"];
 
 /// A shared family of any type, as a model or a [`Registry`](crate::Registry) holds it.
 #[derive(Clone)]
@@ -20,18 +22,29 @@ pub struct AnyFamily {
     support: Support,
     parameters: Arc<[Parameter]>,
     exponential_dispersion: bool,
+    pub(crate) lineage: Arc<Lineage>,
     pub(crate) methods: Arc<dyn Methods>,
 }
 
 impl AnyFamily {
-    pub(crate) fn new<const P: usize>(family: Arc<impl Family<P> + 'static>) -> Self {
-        const { assert!(P == 1 || P == 2, "a family has one or two parameters") };
+    pub(crate) fn new<const P: usize>(family: impl Family<P> + 'static) -> Self {
+        Self::erase::<P, true>(family)
+    }
+
+    fn erase<const P: usize, const VECTORISES: bool>(family: impl Family<P> + 'static) -> Self {
+        const {
+            assert!(
+                P >= 1 && P <= MAX_PARAMETERS,
+                "a model's family has one to four parameters, those of wrappers included"
+            )
+        };
         Self {
             name: family.name().into(),
             support: family.support(),
             parameters: family.parameters().into(),
-            exponential_dispersion: P == 2 && family.is_exponential_dispersion(),
-            methods: Arc::new(Erased(family)),
+            exponential_dispersion: P >= 2 && family.is_exponential_dispersion(),
+            lineage: family.lineage().into(),
+            methods: Arc::new(Erased::<_, P, VECTORISES>(family)),
         }
     }
 
@@ -45,9 +58,34 @@ impl AnyFamily {
         self.support
     }
 
-    /// The location, then the dispersion if there is one.
+    /// The location, then the dispersion and any others.
     pub fn parameters(&self) -> &[Parameter] {
         &self.parameters
+    }
+
+    /// What each parameter is called: its own name, or else `location`, `dispersion`, `third` or
+    /// `fourth`.
+    pub fn parameter_names(&self) -> impl ExactSizeIterator<Item = &'static str> {
+        (0..self.parameters.len()).map(|a| self.parameter_name(a))
+    }
+
+    /// The place of the parameter of this [name](Self::parameter_names).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnknownName`], which lists the names there are.
+    pub fn position(&self, name: &str) -> Result<usize, Error> {
+        let found = self.parameter_names().position(|own| own == name);
+        found.ok_or_else(|| Error::UnknownName {
+            kind: "parameter",
+            name: name.to_owned(),
+            known: self.parameter_names().map(str::to_owned).collect(),
+        })
+    }
+
+    /// The wrappers that it has, the innermost first.
+    pub fn wrappers(&self) -> &[Wrapper] {
+        &self.lineage.wrappers
     }
 
     /// See [`Family::is_exponential_dispersion`].
@@ -55,20 +93,104 @@ impl AnyFamily {
         self.exponential_dispersion
     }
 
+    /// Runs [`verify::family`] on it.
+    pub fn verify(&self) -> Report {
+        match self.parameters.len() {
+            1 => verify::family(&Retyped::<1>(self.clone())),
+            2 => verify::family(&Retyped::<2>(self.clone())),
+            3 => verify::family(&Retyped::<3>(self.clone())),
+            _ => verify::family(&Retyped::<4>(self.clone())),
+        }
+    }
+
+    /// Runs [`verify::family_at`] on it.
+    ///
+    /// # Errors
+    ///
+    /// Unless each point of `grid` has a value for each parameter.
+    pub fn verify_at(&self, grid: &[impl AsRef<[f64]>]) -> Result<Report, Error> {
+        self.verify_points(&Vec::from_iter(grid.iter().map(AsRef::as_ref)))
+    }
+
+    fn verify_points(&self, grid: &[&[f64]]) -> Result<Report, Error> {
+        let count = self.parameters.len();
+        grid.iter()
+            .try_for_each(|point| Error::check_size("parameters", count, point.len()))?;
+        let values = grid.concat();
+        Ok(match count {
+            1 => verify::family_at(&Retyped::<1>(self.clone()), values.as_chunks().0),
+            2 => verify::family_at(&Retyped::<2>(self.clone()), values.as_chunks().0),
+            3 => verify::family_at(&Retyped::<3>(self.clone()), values.as_chunks().0),
+            _ => verify::family_at(&Retyped::<4>(self.clone()), values.as_chunks().0),
+        })
+    }
+
+    /// Each wrapper is compiled once for each number of parameters, rather than for each family.
+    pub(crate) fn wrapped(&self, wrapper: Wrapper) -> Result<Self, Error> {
+        match (wrapper, self.parameters.len()) {
+            (Wrapper::Censored { below, above }, 1) => self.censored::<1>(below, above),
+            (Wrapper::Censored { below, above }, 2) => self.censored::<2>(below, above),
+            (Wrapper::Censored { below, above }, 3) => self.censored::<3>(below, above),
+            (Wrapper::Censored { below, above }, _) => self.censored::<4>(below, above),
+            (_, 1) => self.zeros::<1>(wrapper).map(Self::erase::<2, false>),
+            (_, 2) => self.zeros::<2>(wrapper).map(Self::erase::<3, false>),
+            (_, 3) => self.zeros::<3>(wrapper).map(Self::erase::<4, false>),
+            (_, count) => Err(Error::TooLarge {
+                what: "parameters, `zero` included,",
+                found: count + 1,
+                limit: MAX_PARAMETERS,
+            }),
+        }
+    }
+
+    fn censored<const P: usize>(
+        &self,
+        below: Option<f64>,
+        above: Option<f64>,
+    ) -> Result<Self, Error> {
+        let family = Censored::new(Retyped::<P>(self.clone()), below, above)?;
+        Ok(Self::erase::<P, false>(family))
+    }
+
+    fn zeros<const P: usize>(&self, wrapper: Wrapper) -> Result<Zeros<Retyped<P>, P>, Error> {
+        Ok(match wrapper {
+            Wrapper::Hurdle => Zeros::hurdle(Retyped(self.clone()))?,
+            _ => Zeros::inflated(Retyped(self.clone()))?,
+        })
+    }
+
     pub(crate) fn parameter_name(&self, a: usize) -> &'static str {
-        self.parameters[a]
-            .name()
-            .unwrap_or(["location", "dispersion"][a])
+        self.parameters[a].name().unwrap_or(ROLES[a])
+    }
+
+    /// Whether parameter `a` is the second, and the family's own rather than a wrapper's.
+    #[inline]
+    pub(crate) fn is_dispersion(&self, a: usize) -> bool {
+        a == 1 && self.lineage.base_parameters > 1
+    }
+
+    /// Whether it has no more than a location and a dispersion, and no point masses. Only then is an
+    /// exact fit an estimate, with the dispersion at an end of its range.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.parameters.len() <= 2 && !self.support.has_point_masses()
+    }
+
+    /// The place of the first parameter that is neither the location nor a dispersion.
+    pub(crate) fn first_extra(&self) -> usize {
+        self.lineage.base_parameters.min(2)
     }
 
     pub(crate) fn supports_all(&self, y: &[f64]) -> bool {
         let support = self.support;
+        if support.has_point_masses() {
+            return y.iter().all(|&y| support.contains(y));
+        }
         vectorised(
             #[inline(always)]
             || {
                 let mut outside = 0_usize;
                 for &y in y {
-                    outside += usize::from(!support.contains(y));
+                    outside += usize::from(!support.contains_plainly(y));
                 }
                 outside == 0
             },
@@ -83,129 +205,5 @@ impl fmt::Debug for AnyFamily {
             .field("support", &self.support)
             .field("parameters", &self.parameters)
             .finish_non_exhaustive()
-    }
-}
-
-/// [`Family`] in a form that is `dyn`-compatible. `estimated` is the number of parameters that are.
-pub(crate) trait Methods: Send + Sync {
-    fn observe(&self, estimated: usize, y: &[f64], clamp: Interval, block: &mut TermBlock);
-    fn expect(&self, estimated: usize, block: &mut TermBlock) -> Result<(), DensityError>;
-    fn start(&self, y: &[f64], out: &mut [f64]);
-    fn fast_path(&self, link: &AnyLink, dispersion: Option<f64>) -> Option<FastPath>;
-    fn is_canonical(&self, link: &AnyLink, theta: Theta) -> bool;
-    fn log_density(&self, y: f64, theta: Theta) -> f64;
-    /// The score of the location itself.
-    fn pull(&self, y: f64, theta: Theta) -> f64;
-    fn deviance(&self, y: f64, theta: Theta) -> Result<f64, DensityError>;
-    fn mean(&self, theta: Theta) -> Result<f64, DensityError>;
-    /// Replaces each location by its mean, or by NaN.
-    fn means(&self, locations: &mut [f64], dispersions: &[f64]);
-    fn variance(&self, theta: Theta) -> Result<f64, DensityError>;
-    fn cdf(&self, y: f64, theta: Theta) -> Result<f64, DensityError>;
-    fn sf(&self, y: f64, theta: Theta) -> Result<f64, DensityError>;
-    fn quantile(&self, probability: f64, theta: Theta) -> Result<f64, DensityError>;
-    /// Draws every `stride`th entry of `out`, from the first.
-    fn sample(
-        &self,
-        theta: Theta,
-        rng: &mut Generator,
-        out: &mut [f64],
-        stride: usize,
-    ) -> Result<(), DensityError>;
-}
-
-struct Erased<F, const P: usize>(Arc<F>);
-
-fn own<const P: usize>(theta: Theta) -> [f64; P] {
-    std::array::from_fn(|a| theta[a])
-}
-
-impl<F: Family<P>, const P: usize> Methods for Erased<F, P> {
-    fn observe(&self, estimated: usize, y: &[f64], clamp: Interval, block: &mut TermBlock) {
-        if const { P == 1 } || estimated == 1 {
-            loops::observe::<P, 1, true>(&*self.0, y, clamp, block);
-        } else if block.dispersion_is_uniform {
-            loops::observe::<P, P, true>(&*self.0, y, clamp, block);
-        } else {
-            loops::observe::<P, P, false>(&*self.0, y, clamp, block);
-        }
-    }
-
-    fn expect(&self, estimated: usize, block: &mut TermBlock) -> Result<(), DensityError> {
-        if const { P == 1 } || estimated == 1 {
-            loops::expect::<P, 1, true>(&*self.0, block)
-        } else if block.dispersion_is_uniform {
-            loops::expect::<P, P, true>(&*self.0, block)
-        } else {
-            loops::expect::<P, P, false>(&*self.0, block)
-        }
-    }
-
-    fn start(&self, y: &[f64], out: &mut [f64]) {
-        loops::start(&*self.0, y, out);
-    }
-
-    fn fast_path(&self, link: &AnyLink, dispersion: Option<f64>) -> Option<FastPath> {
-        self.0.fast_path(link, dispersion)
-    }
-
-    fn is_canonical(&self, link: &AnyLink, theta: Theta) -> bool {
-        self.0.is_canonical(link, own(theta))
-    }
-
-    fn log_density(&self, y: f64, theta: Theta) -> f64 {
-        self.0.log_density(y, own(theta))
-    }
-
-    fn pull(&self, y: f64, theta: Theta) -> f64 {
-        self.0.score(y, own(theta))[0]
-    }
-
-    fn deviance(&self, y: f64, theta: Theta) -> Result<f64, DensityError> {
-        self.0.deviance(y, own(theta))
-    }
-
-    fn mean(&self, theta: Theta) -> Result<f64, DensityError> {
-        self.0.mean(own(theta))
-    }
-
-    fn means(&self, locations: &mut [f64], dispersions: &[f64]) {
-        for (location, &dispersion) in locations.iter_mut().zip(dispersions) {
-            if !location.is_nan() {
-                *location = self.mean([*location, dispersion]).unwrap_or(f64::NAN);
-            }
-        }
-    }
-
-    fn variance(&self, theta: Theta) -> Result<f64, DensityError> {
-        self.0.variance(own(theta))
-    }
-
-    fn cdf(&self, y: f64, theta: Theta) -> Result<f64, DensityError> {
-        self.0.cdf(y, own(theta))
-    }
-
-    fn sf(&self, y: f64, theta: Theta) -> Result<f64, DensityError> {
-        self.0.sf(y, own(theta))
-    }
-
-    fn quantile(&self, probability: f64, theta: Theta) -> Result<f64, DensityError> {
-        self.0.quantile(probability, own(theta))
-    }
-
-    fn sample(
-        &self,
-        theta: Theta,
-        rng: &mut Generator,
-        out: &mut [f64],
-        stride: usize,
-    ) -> Result<(), DensityError> {
-        // A copy stays in registers.
-        let mut local = rng.clone();
-        for out in out.iter_mut().step_by(stride) {
-            *out = self.0.sample(own(theta), &mut local)?;
-        }
-        *rng = local;
-        Ok(())
     }
 }

@@ -6,6 +6,7 @@
 use cumulant_core::Interval;
 
 use super::AnyFamily;
+use super::methods::padded;
 use super::scale::along_axis;
 
 /// The position on the dispersion's axis that stands for its end.
@@ -20,10 +21,11 @@ pub(crate) struct Collapse<'a> {
 }
 
 impl<'a> Collapse<'a> {
-    /// Both ends, or none if the family has no dispersion.
+    /// Both ends, or none if the family has other parameters than those two, or point masses.
     pub(crate) fn ends(family: &'a AnyFamily) -> impl Iterator<Item = Self> + Clone {
         let sides = [-1.0, 1.0].into_iter();
-        (sides.filter(|_| family.parameters().len() == 2)).map(move |side| Self { family, side })
+        let applies = family.parameters().len() == 2 && family.is_plain();
+        (sides.filter(move |_| applies)).map(move |side| Self { family, side })
     }
 
     /// The dispersion there.
@@ -38,7 +40,7 @@ impl<'a> Collapse<'a> {
     /// Whether the density at `y` grows without bound there.
     pub(crate) fn is_onto(self, y: f64, location: f64) -> bool {
         let density = |t: f64| {
-            let theta = [location, self.dispersion(t)];
+            let theta = padded([location, self.dispersion(t)]);
             self.family.methods.log_density(y, theta)
         };
         density(20.0) > density(10.0) + 1.0
@@ -68,8 +70,8 @@ impl<'a> Collapse<'a> {
     }
 
     fn pull(self, y: f64, location: f64) -> f64 {
-        let theta = [location, self.dispersion(NEAR_END)];
-        self.family.methods.pull(y, theta)
+        let theta = padded([location, self.dispersion(NEAR_END)]);
+        self.family.methods.score(y, theta)[0]
     }
 }
 

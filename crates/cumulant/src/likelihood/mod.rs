@@ -6,31 +6,35 @@ mod any_family;
 mod collapse;
 mod family_loops;
 mod fingerprint;
+mod methods;
+mod retyped;
 mod row_distribution;
 mod scale;
+mod stretched;
 mod terms;
 
 use std::iter::zip;
 use std::sync::OnceLock;
 
 pub use any_family::AnyFamily;
-pub(crate) use any_family::Theta;
+
 pub(crate) use collapse::Collapse;
 use cumulant_core::block::vectorised;
 use cumulant_core::links::Identity;
-use cumulant_core::{AnyLink, DensityError, FastPath, Link};
+use cumulant_core::{AnyLink, DensityError, FastPath, Interval, Link};
 pub(crate) use fingerprint::is_same_fingerprint;
+pub(crate) use methods::{MAX_PARAMETERS, PerParameter, Theta};
 pub use row_distribution::RowDistribution;
 pub(crate) use scale::Scale;
+use terms::{Aligned, Jet, Packing};
 pub(crate) use terms::{Column, TermBlock, ThirdOrder};
 
 use crate::Error;
 pub(crate) use crate::algebra::kernels::BLOCK;
 
-/// What is done with a family's second parameter.
+/// What is done with one of a family's parameters.
 #[derive(Clone, Debug)]
-pub(crate) enum Dispersion {
-    Absent,
+pub(crate) enum Role {
     Known(f64),
     Estimated(AnyLink),
 }
@@ -47,9 +51,14 @@ pub(crate) struct Weights<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Likelihood {
     pub(crate) family: AnyFamily,
-    /// One for each parameter that is estimated.
+    /// One for each predictor: the parameters up to the last that is estimated. A known one among
+    /// them has no columns, and a scale that is never used.
     pub(crate) scales: Vec<Scale>,
-    pub(crate) known_dispersion: Option<f64>,
+    pub(crate) known: PerParameter<Option<f64>>,
+    /// The columns that each parameter has without covariates: one if it is estimated.
+    pub(crate) constant_columns: PerParameter<usize>,
+    /// How many parameters the derivatives are taken in: the location alone, or all of them.
+    width: usize,
     fast_path: Option<FastPath>,
     pub(crate) constant_cumulants: Option<ConstantCumulants>,
     is_canonical: OnceLock<bool>,
@@ -78,51 +87,68 @@ impl ConstantCumulants {
 }
 
 impl Likelihood {
-    pub(crate) fn new(
-        family: &AnyFamily,
-        link: &AnyLink,
-        dispersion: Dispersion,
-    ) -> Result<Self, Error> {
-        let scale = |a: usize, link: &AnyLink| {
-            Scale::new(family.parameters()[a].range(), link.clone()).ok_or_else(|| {
-                Error::invalid_request(format!(
-                    "the {} link reaches no valid {} of the {} family; choose another link",
-                    link.name(),
+    /// There is one role for each of the family's parameters, and the location is estimated.
+    pub(crate) fn new(family: &AnyFamily, roles: &[Role]) -> Result<Self, Error> {
+        let (mut scales, mut known, mut constant_columns) =
+            (Vec::new(), [None; MAX_PARAMETERS], [0; MAX_PARAMETERS]);
+        for (a, (role, parameter)) in zip(roles, family.parameters()).enumerate() {
+            let (range, subject) = (
+                parameter.range(),
+                format_args!(
+                    "{} of the {} family",
                     family.parameter_name(a),
-                    family.name(),
-                ))
-            })
-        };
-        let mut scales = vec![scale(0, link)?];
-        let mut known_dispersion = None;
-        match dispersion {
-            Dispersion::Absent => {}
-            Dispersion::Estimated(link) => scales.push(scale(1, &link)?),
-            Dispersion::Known(value) => {
-                let range = family.parameters()[1].range();
-                if !range.contains(value) {
-                    return Err(Error::invalid_request(format!(
-                        "the {} of the {} family must lie in {range}, not at {value}",
-                        family.parameter_name(1),
-                        family.name(),
-                    )));
+                    family.name()
+                ),
+            );
+            match *role {
+                Role::Known(value) => {
+                    Error::refuse_if(
+                        !range.contains(value),
+                        format_args!("the {subject} must lie in {range}, not at {value}"),
+                    )?;
+                    known[a] = Some(value);
                 }
-                known_dispersion = Some(value);
+                Role::Estimated(ref link) => {
+                    let unreached = || {
+                        Error::invalid_request(format!(
+                            "the {} link reaches no valid {subject}; choose another link",
+                            link.name()
+                        ))
+                    };
+                    while scales.len() < a {
+                        scales.extend(Scale::new(Interval::REAL, Identity.into()));
+                    }
+                    scales.push(Scale::new(range, link.clone()).ok_or_else(unreached)?);
+                    constant_columns[a] = 1;
+                }
             }
         }
-        let fast_path = match scales.len() {
-            1 => family.methods.fast_path(link, known_dispersion),
-            _ => None,
-        };
-        let constant_cumulants = fast_path.as_ref().and_then(ConstantCumulants::of);
+        let is_location_alone = scales.len() == 1 && roles.len() <= 2;
+        let fast_path = is_location_alone
+            .then(|| family.methods.fast_path(&scales[0].link, known[1]))
+            .flatten();
         Ok(Self {
             family: family.clone(),
             scales,
-            known_dispersion,
+            known,
+            constant_columns,
+            width: if is_location_alone { 1 } else { roles.len() },
+            constant_cumulants: fast_path.as_ref().and_then(ConstantCumulants::of),
             fast_path,
-            constant_cumulants,
             is_canonical: OnceLock::new(),
         })
+    }
+
+    /// The parameters that are estimated.
+    #[inline(always)]
+    pub(crate) fn estimated(&self) -> impl Iterator<Item = (usize, &Scale)> + Clone {
+        (self.scales.iter().enumerate()).filter(|&(a, _)| self.known[a].is_none())
+    }
+
+    /// The scale of parameter `a`, if there is one and it is estimated.
+    #[inline(always)]
+    pub(crate) fn scale(&self, a: usize) -> Option<&Scale> {
+        self.scales.get(a).filter(|_| self.known[a].is_none())
     }
 
     /// The number of linear predictors.
@@ -131,10 +157,10 @@ impl Likelihood {
         self.scales.len()
     }
 
-    /// Whether a prior weight must be applied to the dispersion. When that is known, multiplying
-    /// the log-likelihood does the same to every derivative.
+    /// Whether a prior weight must be applied to the dispersion. When the location alone is
+    /// estimated, multiplying the log-likelihood does the same to every derivative.
     pub(crate) fn weights_divide_dispersion(&self) -> bool {
-        self.predictors() == 2 && self.family.is_exponential_dispersion()
+        self.predictors() > 1 && self.family.is_exponential_dispersion()
     }
 
     pub(crate) fn has_edge(&self) -> bool {
@@ -147,38 +173,47 @@ impl Likelihood {
         (0..).zip(&self.scales).filter(|(_, it)| it.has_edge())
     }
 
-    /// The name of the one coefficient of an estimated dispersion that is constant.
-    pub(crate) fn constant_name(&self) -> Option<String> {
-        let link = self.scales.get(1)?.link.name();
-        let name = self.family.parameter_name(1);
-        Some(match link == Identity.name() {
+    /// The name of the one coefficient of estimated parameter `a`, when that is constant.
+    pub(crate) fn constant_name(&self, a: usize) -> String {
+        let (link, name) = (self.scales[a].link.name(), self.family.parameter_name(a));
+        match link == Identity.name() {
             true => format!("({name})"),
             false => format!("({link} {name})"),
-        })
+        }
     }
 
-    /// Whether the dispersion can reach an end of its range only as its η runs to infinity.
-    pub(crate) fn dispersion_may_escape(&self) -> bool {
-        self.scales.get(1).is_some_and(|scale| scale.is_unitless)
+    /// The parameters after the location that can reach an end of their range only as their η runs
+    /// to infinity.
+    pub(crate) fn escapable(&self) -> impl Iterator<Item = usize> {
+        (1..self.predictors()).filter(|&a| self.scales[a].is_unitless)
+    }
+
+    pub(crate) fn may_escape(&self) -> bool {
+        self.escapable().next().is_some()
+    }
+
+    /// Parameters that are unremarkable, or else known.
+    pub(crate) fn typical(&self) -> Theta {
+        self.each_parameter(|_, scale| scale.along_axis(0.25))
+    }
+
+    #[inline(always)]
+    fn each_parameter(&self, estimated: impl Fn(usize, &Scale) -> f64) -> Theta {
+        std::array::from_fn(|a| match (self.known[a], self.scales.get(a)) {
+            (None, Some(scale)) => estimated(a, scale),
+            (known, _) => known.unwrap_or(f64::NAN),
+        })
     }
 
     /// Whether the location's observed information is free of the response.
     pub(crate) fn is_canonical(&self) -> bool {
-        *self.is_canonical.get_or_init(|| {
-            let typical = |a: usize| self.scales.get(a).map(|scale| scale.along_axis(0.25));
-            let theta = [typical(0), typical(1).or(self.known_dispersion)];
-            let theta = theta.map(|value| value.unwrap_or(f64::NAN));
-            (self.family.methods).is_canonical(&self.scales[0].link, theta)
-        })
+        let find = || (self.family.methods).is_canonical(&self.scales[0].link, self.typical());
+        *self.is_canonical.get_or_init(find)
     }
 
     /// The parameters at one row's linear predictors.
-    pub(crate) fn theta(&self, eta: [f64; 2]) -> Theta {
-        let dispersion = match self.scales.get(1) {
-            Some(scale) => scale.parameter(eta[1]),
-            None => self.known_dispersion.unwrap_or(f64::NAN),
-        };
-        [self.scales[0].parameter(eta[0]), dispersion]
+    pub(crate) fn theta(&self, eta: PerParameter<f64>) -> Theta {
+        self.each_parameter(|a, scale| scale.parameter(eta[a]))
     }
 
     /// What the log-density of `y` loses because the location at `eta` rounds to near an end of its
@@ -194,7 +229,11 @@ impl Likelihood {
         let out = [&mut value, &mut score, &mut curvature];
         path.block()
             .observed(&[y; 2], &etas, out.map(|it| &mut it[..]));
-        let density = |location| self.family.methods.log_density(y, [location, theta[1]]);
+        let density = |location| {
+            self.family
+                .methods
+                .log_density(y, methods::padded([location, theta[1]]))
+        };
         (value[0] - value[1]) - (density(theta[0]) - density(middle))
     }
 
@@ -207,9 +246,11 @@ impl Likelihood {
     /// Fills the block's log-likelihood, score and observed information.
     pub(crate) fn observe(&self, block: &mut TermBlock, y: &[f64], weights: Weights<'_>) {
         let (len, location) = (block.len, &self.scales[0]);
-        let (methods, predictors) = (&self.family.methods, self.predictors());
-        if let Some(path) = &self.fast_path {
-            let (eta, [value, score, curvature, ..]) = (&block.eta[0][..len], &mut block.observed);
+        block.widen(self.width);
+        if let (Some(path), [Aligned(value), Aligned(score), Aligned(curvature), ..]) =
+            (&self.fast_path, &mut block.terms[..])
+        {
+            let eta = &block.eta[0][..len];
             path.block().observed(y, eta, [value, score, curvature]);
             if location.has_edge() {
                 for (value, &eta) in value.iter_mut().zip(eta) {
@@ -219,9 +260,12 @@ impl Likelihood {
             }
         } else {
             self.fill_jets(block, weights);
-            methods.observe(predictors, y, location.clamp, block);
+            self.family.methods.observe(y, location.clamp, block);
         }
-        multiply(&mut block.observed[..3 * predictors], weights.multiplier);
+        multiply(
+            &mut block.terms[..Packing(self.width).observed()],
+            weights.multiplier,
+        );
     }
 
     /// Fills the block's expected information and third-order terms. Rows that fail get NaN.
@@ -230,35 +274,34 @@ impl Likelihood {
         block: &mut TermBlock,
         weights: Weights<'_>,
     ) -> Result<(), DensityError> {
-        let outcome = if let Some(path) = &self.fast_path {
-            let [information, p, q, ..] = &mut block.expected;
+        block.widen(self.width);
+        let outcome = if let (Some(path), [.., Aligned(information), Aligned(p), Aligned(q)]) =
+            (&self.fast_path, &mut block.terms[..])
+        {
             path.block()
                 .expected(&block.eta[0][..block.len], [information, p, q]);
             Ok(())
         } else {
             self.fill_jets(block, weights);
-            self.family.methods.expect(self.predictors(), block)
+            self.family.methods.expect(block)
         };
-        let columns = match self.predictors() {
-            1 => 3,
-            _ => block.expected.len(),
-        };
-        multiply(&mut block.expected[..columns], weights.multiplier);
+        multiply(
+            &mut block.terms[Packing(self.width).observed()..],
+            weights.multiplier,
+        );
         outcome
     }
 
     /// The mean in each of the block's rows; NaN where there is none. It uses up the block.
     pub(crate) fn means<'b>(&self, block: &'b mut TermBlock, weights: Weights<'_>) -> &'b [f64] {
         self.fill_jets(block, weights);
-        let [location, dispersion] = &mut block.jets;
-        let len = block.len;
-        if let Some(known) = self.known_dispersion {
-            dispersion.value[..len].fill(known);
-        }
         if !self.family.is_exponential_dispersion() {
-            (self.family.methods).means(&mut location.value[..len], &dispersion.value[..len]);
+            if let (1, Some(known)) = (self.width, self.known[1]) {
+                block.jets[1].value[..block.len].fill(known);
+            }
+            self.family.methods.means(block);
         }
-        &location.value[..len]
+        &block.jets[0].value[..block.len]
     }
 
     fn fill_jets(&self, block: &mut TermBlock, weights: Weights<'_>) {
@@ -266,39 +309,46 @@ impl Likelihood {
             return;
         }
         let len = block.len;
-        for ((scale, eta), jet) in self.scales.iter().zip(&block.eta).zip(&mut block.jets) {
-            scale.fill(&eta[..len], jet);
-        }
-        let [location, dispersion] = &mut block.jets;
-        // NaN keeps a row that is left out from costing a quadrature, or failing one.
-        for (theta, &multiplier) in zip(&mut location.value, weights.multiplier.unwrap_or(&[])) {
-            *theta = if multiplier == 0.0 { f64::NAN } else { *theta };
-        }
-        if self.predictors() == 1 {
-            dispersion.value[0] = self.known_dispersion.unwrap_or(f64::NAN);
-            return;
-        }
-        for column in [
-            &mut dispersion.value,
-            &mut dispersion.first,
-            &mut dispersion.second,
-        ] {
-            for (entry, precision) in column.iter_mut().zip(weights.precision.unwrap_or(&[])) {
-                *entry /= precision;
+        block
+            .jets
+            .resize_with(self.family.parameters().len(), || Jet::ZERO);
+        for (a, jet) in block.jets.iter_mut().enumerate() {
+            match self.known[a] {
+                None => self.scales[a].fill(&block.eta[a][..len], jet),
+                Some(value) if self.width == 1 => jet.value[0] = value,
+                Some(value) => jet.value[..len].fill(value),
             }
         }
-        let values = &dispersion.value[..len];
-        block.dispersion_is_uniform = values.iter().all(|&value| value == values[0]);
+        // NaN keeps a row that is left out from costing a quadrature, or failing one.
+        for (theta, &multiplier) in zip(&mut block.jets[0].value, weights.multiplier.unwrap_or(&[]))
+        {
+            *theta = if multiplier == 0.0 { f64::NAN } else { *theta };
+        }
+        if self.width == 1 {
+            return;
+        }
+        if let Some(precisions) = weights.precision {
+            let Jet {
+                value,
+                first,
+                second,
+            } = &mut block.jets[1];
+            for column in [value, first, second] {
+                zip(column, precisions).for_each(|(entry, precision)| *entry /= precision);
+            }
+        }
+        let is_uniform = |jet: &Jet| jet.value[..len].iter().all(|&value| value == jet.value[0]);
+        block.others_are_uniform = block.jets[1..].iter().all(is_uniform);
     }
 }
 
 #[inline(always)]
-fn multiply(columns: &mut [Column], multiplier: Option<&[f64]>) {
+fn multiply(columns: &mut [Aligned], multiplier: Option<&[f64]>) {
     let Some(multiplier) = multiplier else { return };
     vectorised(
         #[inline(always)]
         || {
-            for column in columns {
+            for Aligned(column) in columns {
                 for (entry, &multiplier) in column.iter_mut().zip(multiplier) {
                     let weighted = *entry * multiplier;
                     *entry = if multiplier == 0.0 { 0.0 } else { weighted };

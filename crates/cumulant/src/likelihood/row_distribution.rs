@@ -28,12 +28,11 @@ pub struct RowDistribution<'a> {
 
 impl<'a> RowDistribution<'a> {
     /// A row of weight zero is described as if its weight were one.
-    pub(crate) fn new(family: &'a AnyFamily, [location, dispersion]: Theta, weight: f64) -> Self {
-        let weight = if weight > 0.0 { weight } else { 1.0 };
-        let (theta, weight) = match family.is_exponential_dispersion() {
-            true => ([location, dispersion / weight], 1.0),
-            false => ([location, dispersion], weight),
-        };
+    pub(crate) fn new(family: &'a AnyFamily, mut theta: Theta, weight: f64) -> Self {
+        let mut weight = if weight > 0.0 { weight } else { 1.0 };
+        if family.is_exponential_dispersion() {
+            theta[1] /= std::mem::replace(&mut weight, 1.0);
+        }
         Self {
             family,
             theta,
@@ -53,6 +52,33 @@ impl<'a> RowDistribution<'a> {
             Some(only) => Ok(only),
             None => Ok(self.family.methods.mean(self.theta)?),
         }
+    }
+
+    /// The mean of the family inside any [wrappers](crate::wrappers): that of a response before it
+    /// is censored, or given extra zeros.
+    pub fn base_mean(&self) -> Result<f64, Error> {
+        match self.family.wrappers() {
+            [] => self.mean(),
+            _ => Ok(self.family.methods.base_mean(self.theta)?),
+        }
+    }
+
+    /// The probability of a response of exactly `y`, which is zero where there is only a density.
+    pub fn probability(&self, y: f64) -> Result<f64, Error> {
+        let ln_probability = match self.only_response() {
+            Some(only) => return Ok(f64::from(y == only)),
+            None if self.has_trials() => {
+                let is_possible = (0.0..=1.0).contains(&y) && Self::is_whole(y, self.trials()?);
+                is_possible.then(|| self.log_likelihood(y))
+            }
+            None => {
+                let support = self.family.support();
+                let is_possible =
+                    support.has_probability_at(y) && (!support.is_proportion() || y.fract() == 0.0);
+                is_possible.then(|| self.family.methods.log_density(y, self.theta))
+            }
+        };
+        Ok(ln_probability.map_or(0.0, f64::exp))
     }
 
     /// The variance.
@@ -169,11 +195,13 @@ impl<'a> RowDistribution<'a> {
         Ok((y - self.mean()?) * (self.weight / self.family.methods.variance(self.theta)?).sqrt())
     }
 
-    /// The gap between neighbouring responses; zero if they are continuous.
-    pub(crate) fn spacing(&self) -> f64 {
-        match self.has_trials() {
-            true => self.weight.recip(),
-            false => f64::from(self.family.support().is_discrete()),
+    /// If `y` has a probability of its own, a value that has all lower responses at or below it.
+    pub(crate) fn step_below(&self, y: f64) -> Option<f64> {
+        let support = self.family.support();
+        match support.is_discrete() {
+            true if self.has_trials() => Some(y - self.weight.recip()),
+            true => Some(y - 1.0),
+            false => support.has_probability_at(y).then(|| y.next_down()),
         }
     }
 

@@ -3,6 +3,7 @@
 use cumulant_core::block::{LinkBlock, vectorised};
 use cumulant_core::{AnyLink, Interval};
 
+use super::stretched::Stretched;
 use super::terms::Jet;
 
 /// How near zero a parameter may come, so that the cube of its reciprocal stays finite.
@@ -30,6 +31,7 @@ pub(crate) struct Scale {
 impl Scale {
     /// `None` if the link reaches no value that the family allows.
     pub(super) fn new(allowed: Interval, link: AnyLink) -> Option<Self> {
+        let link = Stretched::if_apart(link, allowed);
         let range = allowed.intersection(link.range())?;
         let ends = [range.lower(), range.upper()].map(|end| (end, link.link(end)));
         let (first, last) = (ends[0].1, ends[1].1);

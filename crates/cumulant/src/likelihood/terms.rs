@@ -1,46 +1,125 @@
 //! The likelihood's terms in a cache-sized block of rows.
 
+use std::any::Any;
 use std::iter::zip;
 
 use cumulant_core::block::vectorised;
 
+use super::methods::{MAX_PARAMETERS, PerParameter};
 use crate::algebra::kernels::BLOCK;
 
 pub(crate) type Column = [f64; BLOCK];
 
-pub(super) const VALUE: usize = 0;
-pub(super) const SCORE: [usize; 2] = [1, 3];
-/// Indexed by a + b, as is `INFORMATION`.
-pub(super) const CURVATURE: [usize; 3] = [2, 4, 5];
-pub(super) const INFORMATION: [usize; 3] = [0, 3, 4];
-/// P_abc, indexed by a + b + c.
-pub(super) const SCORE_CUBED: [usize; 4] = [1, 5, 6, 7];
-/// Q_abc, indexed by a + b and then c.
-pub(super) const HESSIAN_SCORE: [[usize; 2]; 3] = [[2, 8], [9, 10], [11, 12]];
+/// A column that begins a cache line.
+#[derive(Clone, Debug)]
+#[repr(align(64))]
+pub(super) struct Aligned(pub(super) Column);
+
+/// Where each term lies among the columns of a block with this many parameters. Symmetric terms
+/// are packed, so that each is kept once.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Packing(pub(super) usize);
+
+#[inline(always)]
+const fn triangular(n: usize) -> usize {
+    n * (n + 1) / 2
+}
+
+#[inline(always)]
+const fn tetrahedral(n: usize) -> usize {
+    n * (n + 1) * (n + 2) / 6
+}
+
+#[inline(always)]
+fn pair(a: usize, b: usize) -> usize {
+    triangular(a.max(b)) + a.min(b)
+}
+
+impl Packing {
+    pub(super) const VALUE: usize = 0;
+
+    /// Each parameter's score comes just before its second derivatives with those up to it.
+    #[inline(always)]
+    pub(super) const fn score(a: usize) -> usize {
+        triangular(a + 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn curvature(a: usize, b: usize) -> usize {
+        Self::score(a.max(b)) + 1 + a.min(b)
+    }
+
+    /// The number of observed terms. The expected ones follow.
+    #[inline(always)]
+    pub(super) const fn observed(self) -> usize {
+        Self::score(self.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn information(self, a: usize, b: usize) -> usize {
+        self.observed() + pair(a, b)
+    }
+
+    /// P_abc.
+    #[inline(always)]
+    pub(super) fn score_cubed(self, a: usize, b: usize, c: usize) -> usize {
+        let (least, most) = (a.min(b).min(c), a.max(b).max(c));
+        self.observed()
+            + triangular(self.0)
+            + tetrahedral(most)
+            + pair(a + b + c - least - most, least)
+    }
+
+    /// Q_abc.
+    #[inline(always)]
+    pub(super) fn hessian_score(self, a: usize, b: usize, c: usize) -> usize {
+        self.observed() + triangular(self.0) + tetrahedral(self.0) + pair(a, b) * self.0 + c
+    }
+
+    #[inline(always)]
+    pub(super) const fn columns(self) -> usize {
+        self.observed() + triangular(self.0) * (1 + self.0) + tetrahedral(self.0)
+    }
+}
 
 /// A parameter in each row, with its first two derivatives in the linear predictor.
 #[derive(Clone, Debug)]
+#[repr(align(64))]
 pub(super) struct Jet {
     pub(super) value: Column,
     pub(super) first: Column,
     pub(super) second: Column,
 }
 
+impl Jet {
+    pub(super) const ZERO: Self = Self {
+        value: [0.0; BLOCK],
+        first: [0.0; BLOCK],
+        second: [0.0; BLOCK],
+    };
+}
+
 /// The likelihood's terms for up to [`BLOCK`] rows, with all derivatives taken in the linear
-/// predictors. Subscripts a, b and c are 0 for the location and 1 for the dispersion.
+/// predictors. Subscripts a, b and c are the parameters' places in their family.
 ///
 /// The columns have a fixed size so that the compiler can see that they never overlap.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 #[repr(C, align(64))]
 pub(crate) struct TermBlock {
-    pub(super) eta: [Column; 2],
-    /// The location's terms come first here and in `expected`.
-    pub(super) observed: [Column; 6],
-    pub(super) expected: [Column; 13],
-    pub(super) jets: [Jet; 2],
+    pub(super) eta: PerParameter<Column>,
+    /// As the [`Packing`] of `width` has them.
+    pub(super) terms: Vec<Aligned>,
+    pub(super) jets: Vec<Jet>,
+    /// How many parameters the terms are taken in.
+    pub(super) width: usize,
     pub(super) len: usize,
     pub(super) jets_are_current: bool,
-    pub(super) dispersion_is_uniform: bool,
+    /// Whether the rows differ in their locations alone.
+    pub(super) others_are_uniform: bool,
+    /// Costly cumulants along the location, kept from the earlier blocks of a run.
+    pub(super) curve: Option<Box<dyn Any + Send>>,
+    /// The rows of this block and of the rest of its run, which a curve would serve.
+    pub(super) rows_ahead: usize,
 }
 
 /// A combination of P_abc and Q_abc that an adjustment sums.
@@ -57,27 +136,41 @@ pub(crate) enum ThirdOrder {
 
 impl TermBlock {
     pub(crate) fn new() -> Box<Self> {
-        const JET: Jet = Jet {
-            value: [0.0; BLOCK],
-            first: [0.0; BLOCK],
-            second: [0.0; BLOCK],
-        };
         Box::new(Self {
-            eta: [[0.0; BLOCK]; 2],
-            observed: [[0.0; BLOCK]; 6],
-            expected: [[0.0; BLOCK]; 13],
-            jets: [JET; 2],
+            eta: [[0.0; BLOCK]; MAX_PARAMETERS],
+            terms: Vec::new(),
+            jets: Vec::new(),
+            width: 0,
             len: 0,
             jets_are_current: false,
-            dispersion_is_uniform: false,
+            others_are_uniform: false,
+            curve: None,
+            rows_ahead: 0,
         })
     }
 
-    /// Begins a block of `len` rows, whose linear predictors the caller then writes.
+    /// Makes room for terms in this many parameters.
+    #[inline(always)]
+    pub(super) fn widen(&mut self, width: usize) {
+        if self.width != width {
+            self.width = width;
+            self.terms
+                .resize(Packing(width).columns(), Aligned([0.0; BLOCK]));
+        }
+    }
+
+    /// Begins a block of `len` rows that stands alone. The caller then writes its linear predictors.
     #[inline(always)]
     pub(crate) fn begin(&mut self, len: usize) {
-        self.len = len;
-        self.jets_are_current = false;
+        self.resume(len, len);
+        self.curve = None;
+    }
+
+    /// Begins a later block of a run, which has this many rows left. A run's blocks must be the same
+    /// on any number of threads, since each leaves its mark on the last digits of the next.
+    #[inline(always)]
+    pub(crate) fn resume(&mut self, len: usize, rows_ahead: usize) {
+        (self.len, self.rows_ahead, self.jets_are_current) = (len, rows_ahead, false);
     }
 
     #[inline(always)]
@@ -93,35 +186,36 @@ impl TermBlock {
     /// The log-likelihood, up to constants; NaN where a parameter is out of range.
     #[inline(always)]
     pub(crate) fn value(&self) -> &[f64] {
-        &self.observed[VALUE][..self.len]
+        &self.terms[Packing::VALUE].0[..self.len]
     }
 
     #[inline(always)]
     pub(crate) fn score(&self, a: usize) -> &[f64] {
-        &self.observed[SCORE[a]][..self.len]
+        &self.terms[Packing::score(a)].0[..self.len]
     }
 
     /// The observed information.
     #[inline(always)]
     pub(crate) fn curvature(&self, a: usize, b: usize) -> &[f64] {
-        &self.observed[CURVATURE[a + b]][..self.len]
+        &self.terms[Packing::curvature(a, b)].0[..self.len]
     }
 
     /// The expected information.
     #[inline(always)]
     pub(crate) fn information(&self, a: usize, b: usize) -> &[f64] {
-        &self.expected[INFORMATION[a + b]][..self.len]
+        &self.terms[Packing(self.width).information(a, b)].0[..self.len]
     }
 
     /// Writes one of the combinations of third-order terms.
     pub(crate) fn third_order(&self, kind: ThirdOrder, [a, b, c]: [usize; 3], out: &mut [f64]) {
-        let q = |pair: usize, single: usize| &self.expected[HESSIAN_SCORE[pair][single]];
+        let packing = Packing(self.width);
+        let q = |a, b, c| &self.terms[packing.hessian_score(a, b, c)].0;
         let (p_share, first, second) = match kind {
-            ThirdOrder::MeanBias => (0.5, q(a + b, c), &[0.0; BLOCK]),
-            ThirdOrder::MedianBias => (1.0 / 3.0, q(a + b, c), &[0.0; BLOCK]),
-            ThirdOrder::InformationSlope => (0.5, q(a + c, b), q(b + c, a)),
+            ThirdOrder::MeanBias => (0.5, q(a, b, c), &[0.0; BLOCK]),
+            ThirdOrder::MedianBias => (1.0 / 3.0, q(a, b, c), &[0.0; BLOCK]),
+            ThirdOrder::InformationSlope => (0.5, q(a, c, b), q(b, c, a)),
         };
-        let p = &self.expected[SCORE_CUBED[a + b + c]];
+        let p = &self.terms[packing.score_cubed(a, b, c)].0;
         vectorised(
             #[inline(always)]
             || {
@@ -147,9 +241,31 @@ impl TermBlock {
     }
 
     fn add_term(&mut self, a: usize, row: usize, [value, push, stiffness]: [f64; 3]) {
-        self.observed[VALUE][row] += value;
-        self.observed[SCORE[a]][row] += push;
-        self.observed[CURVATURE[2 * a]][row] += stiffness;
-        self.expected[INFORMATION[2 * a]][row] += stiffness;
+        self.terms[Packing::VALUE].0[row] += value;
+        self.terms[Packing::score(a)].0[row] += push;
+        self.terms[Packing::curvature(a, a)].0[row] += stiffness;
+        self.terms[Packing(self.width).information(a, a)].0[row] += stiffness;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_distinct_term_has_a_column_of_its_own() {
+        for packing in (1..=MAX_PARAMETERS).map(Packing) {
+            let mut columns = vec![Packing::VALUE];
+            for a in 0..packing.0 {
+                columns.push(Packing::score(a));
+                for b in 0..=a {
+                    columns.extend([Packing::curvature(a, b), packing.information(b, a)]);
+                    columns.extend((0..=b).map(|c| packing.score_cubed(b, a, c)));
+                    columns.extend((0..packing.0).map(|c| packing.hessian_score(a, b, c)));
+                }
+            }
+            columns.sort_unstable();
+            assert_eq!(columns, Vec::from_iter(0..packing.columns()));
+        }
     }
 }

@@ -30,7 +30,7 @@ pub struct Firth;
 pub struct Median;
 
 /// Removes the mean bias of the location's coefficients, as [`Firth`] does, and the median bias of
-/// the dispersion's, as [`Median`] does.
+/// every other parameter's, as [`Median`] does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mixed;
 
@@ -38,7 +38,7 @@ pub struct Mixed;
 ///
 /// A far-out row can give it several maxima. The fit then searches for the highest, unless it was
 /// given a [start](crate::Glm::start).
-/// It equals [`Firth`] only under a canonical link with no estimated dispersion.
+/// It equals [`Firth`] only under a canonical link with no other parameter estimated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Jeffreys;
 

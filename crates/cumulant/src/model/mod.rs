@@ -3,6 +3,7 @@
 mod analytic;
 mod estimator;
 mod problem;
+mod settings;
 mod source;
 
 use std::fmt;
@@ -10,14 +11,15 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 pub use analytic::{CoxSnell, Firth, Jeffreys, MaximumLikelihood, Median, Mixed};
-use cumulant_core::links::Identity;
+use cumulant_core::wrappers::Wrapper;
 use cumulant_core::{AnyLink, Family};
 pub use estimator::{AnyEstimator, Estimator};
 pub use problem::{Problem, Solution};
 
-use crate::likelihood::{Dispersion, Likelihood};
+use self::settings::{Prepared, Settings};
+use crate::likelihood::Likelihood;
 use crate::rules::Method;
-use crate::{AnyFamily, Error, Meter, Progress, Work};
+use crate::{AnyFamily, Data, Error, Meter, Progress, Work};
 
 /// A generalised linear model: a family, its links and an estimator.
 ///
@@ -44,44 +46,20 @@ use crate::{AnyFamily, Error, Meter, Progress, Work};
 #[derive(Clone)]
 pub struct Glm(Arc<Prepared>, Meter);
 
-struct Prepared {
-    settings: Settings,
-    /// Without dispersion covariates, and with them.
-    likelihoods: [Result<Likelihood, Error>; 2],
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Settings {
-    pub(crate) family: AnyFamily,
-    pub(crate) link: AnyLink,
-    pub(crate) estimator: AnyEstimator,
-    pub(crate) dispersion: Option<f64>,
-    pub(crate) dispersion_link: Option<AnyLink>,
-    pub(crate) start: Option<Vec<f64>>,
-}
-
 impl Glm {
-    /// A model fitted by maximum likelihood. A family's dispersion is estimated, as a constant.
+    /// A model fitted by maximum likelihood. A family's other parameters are estimated, as
+    /// constants.
     pub fn new<const P: usize>(family: impl Family<P> + 'static, link: impl Into<AnyLink>) -> Self {
-        Self::of(AnyFamily::new(Arc::new(family)), Some(link.into()))
+        Self::of(AnyFamily::new(family), Some(link.into()))
     }
 
     /// As [`new`](Self::new), with the family's own default link.
     pub fn with_default_link<const P: usize>(family: impl Family<P> + 'static) -> Self {
-        Self::of(AnyFamily::new(Arc::new(family)), None)
+        Self::of(AnyFamily::new(family), None)
     }
 
     pub(crate) fn of(family: AnyFamily, link: Option<AnyLink>) -> Self {
-        let link = link.unwrap_or_else(|| family.parameters()[0].link().clone());
-        let settings = Settings {
-            family,
-            link,
-            estimator: MaximumLikelihood.into(),
-            dispersion: None,
-            dispersion_link: None,
-            start: None,
-        };
-        Self(settings.prepare(), Meter::default())
+        Self(Settings::new(family, link).prepare(), Meter::default())
     }
 
     fn with(&self, change: impl FnOnce(&mut Settings)) -> Self {
@@ -90,16 +68,61 @@ impl Glm {
         Self(settings.prepare(), self.1.clone())
     }
 
+    fn with_named(&self, parameter: &str, change: impl FnOnce(&mut Settings, usize)) -> Self {
+        self.with(|it| match it.family.position(parameter) {
+            Ok(a) => change(it, a),
+            Err(error) => it.fault = Some(error),
+        })
+    }
+
     /// Sets the estimator.
     #[must_use]
     pub fn estimator(&self, estimator: impl Into<AnyEstimator>) -> Self {
         self.with(|it| it.estimator = estimator.into())
     }
 
-    /// Takes the dispersion as known, such as a radar image's number of looks.
+    /// Puts the family in a wrapper that is chosen at run time. Other settings are kept.
+    ///
+    /// The types in [`wrappers`](crate::wrappers) give the same results, and are compiled together
+    /// with their family.
+    ///
+    /// # Errors
+    ///
+    /// If the wrapper does not suit the family, or would give it more than four parameters.
+    pub fn wrapped(&self, wrapper: Wrapper) -> Result<Self, Error> {
+        let family = self.family().wrapped(wrapper)?;
+        Ok(self.with(|it| it.family = family))
+    }
+
+    /// Takes the parameter of this [name](AnyFamily::parameter_names) as known.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use cumulant::{Glm, families::StudentT, links::Identity};
+    ///
+    /// let robust = Glm::new(StudentT, Identity).known("df", 3.0);
+    /// let fit = robust.fit(&[[1.0]; 6], &[9.8, 10.1, 10.0, 9.9, 10.2, 55.0])?;
+    /// assert!((fit.coefficients()[0] - 10.0).abs() < 0.05);
+    /// # Ok::<(), cumulant::Error>(())
+    /// ```
+    #[must_use]
+    pub fn known(&self, parameter: &str, value: f64) -> Self {
+        self.with_named(parameter, |it, a| it.known[a] = Some(value))
+    }
+
+    /// Sets the link of the parameter of this [name](AnyFamily::parameter_names). By default it is
+    /// the family's choice, but for a [constant dispersion](Self::dispersion_link).
+    #[must_use]
+    pub fn parameter_link(&self, parameter: &str, link: impl Into<AnyLink>) -> Self {
+        self.with_named(parameter, |it, a| it.links[a] = Some(link.into()))
+    }
+
+    /// Takes the dispersion, which is the second parameter, as known: a radar image's number of
+    /// looks, say.
     #[must_use]
     pub fn dispersion(&self, value: f64) -> Self {
-        self.with(|it| it.dispersion = Some(value))
+        self.with(|it| it.known[1] = Some(value))
     }
 
     /// Sets the link of an estimated dispersion. By default it is the identity for a constant, and
@@ -107,11 +130,11 @@ impl Glm {
     /// [covariates](crate::Data::dispersion_covariates). Bias correction depends on it.
     #[must_use]
     pub fn dispersion_link(&self, link: impl Into<AnyLink>) -> Self {
-        self.with(|it| it.dispersion_link = Some(link.into()))
+        self.with(|it| it.links[1] = Some(link.into()))
     }
 
-    /// Sets starting values: the location's coefficients, optionally followed by the dispersion's.
-    /// None are needed. If they lead nowhere, the fit goes on from its own.
+    /// Sets starting values: the location's coefficients, optionally followed by all the
+    /// others. None are needed. If they lead nowhere, the fit goes on from its own.
     #[must_use]
     pub fn start(&self, coefficients: &[f64]) -> Self {
         self.with(|it| it.start = Some(coefficients.to_vec()))
@@ -159,12 +182,24 @@ impl Glm {
 
     /// The location's link.
     pub fn link(&self) -> &AnyLink {
-        &self.settings().link
+        self.settings().link(0)
     }
 
     /// The estimator's name.
     pub fn estimator_name(&self) -> String {
         self.settings().estimator.name()
+    }
+
+    /// What tables and messages call each coefficient of a fit to `data`, in order: the location's
+    /// columns, then `x (zero)` for a column of another parameter, or `(logit zero)` for a constant.
+    ///
+    /// # Errors
+    ///
+    /// If the settings do not suit the family or the data.
+    pub fn coefficient_names(&self, mut data: Data<'_>) -> Result<Vec<String>, Error> {
+        let likelihood = self.bind(&mut data)?;
+        data.check_shape()
+            .map(|()| data.coefficient_names(likelihood))
     }
 
     pub(crate) fn meter(&self) -> &Meter {
@@ -194,48 +229,32 @@ impl Glm {
         Self(self.0.clone(), Meter::default())
     }
 
-    /// The same model, with a dispersion that is known rather than estimated.
-    pub(crate) fn holding_dispersion(&self, value: f64) -> Self {
-        self.with(|it| (it.dispersion, it.dispersion_link, it.start) = (Some(value), None, None))
+    /// The same model, with parameter `a` known rather than estimated.
+    pub(crate) fn holding(&self, a: usize, value: f64) -> Self {
+        self.with(|it| (it.known[a], it.links[a], it.start) = (Some(value), None, None))
+    }
+
+    /// The same model, for fits that are to be averaged. One has no estimate if parameter `first`,
+    /// or a later one, runs to infinity.
+    pub(crate) fn finite_from(&self, first: usize) -> Self {
+        self.with(|it| it.first_finite = first)
     }
 
     pub(crate) fn likelihood(&self, dispersion_varies: bool) -> Result<&Likelihood, Error> {
         let likelihood = &self.0.likelihoods[usize::from(dispersion_varies)];
         likelihood.as_ref().map_err(Clone::clone)
     }
-}
 
-impl Settings {
-    fn prepare(self) -> Arc<Prepared> {
-        Arc::new(Prepared {
-            likelihoods: [false, true].map(|varies| self.likelihood(varies)),
-            settings: self,
-        })
-    }
-
-    fn likelihood(&self, dispersion_varies: bool) -> Result<Likelihood, Error> {
-        let is_modelled = dispersion_varies || self.dispersion_link.is_some();
-        let dispersion = match (self.family.parameters().get(1), self.dispersion) {
-            (None, None) if !is_modelled => Dispersion::Absent,
-            (None, _) => {
-                return Err(Error::invalid_request(format!(
-                    "the {} family has no dispersion to set or model; choose a family with two parameters",
-                    self.family.name()
-                )));
-            }
-            (Some(_), Some(_)) if is_modelled => {
-                return Err(Error::invalid_request(
-                    "a known dispersion takes no covariates or link; give one or the other",
-                ));
-            }
-            (Some(_), Some(value)) => Dispersion::Known(value),
-            (Some(parameter), None) => Dispersion::Estimated(match &self.dispersion_link {
-                Some(link) => link.clone(),
-                None if dispersion_varies => parameter.link().clone(),
-                None => Identity.into(),
-            }),
-        };
-        Likelihood::new(&self.family, &self.link, dispersion)
+    /// The likelihood for `data`, whose parameters this puts in the family's order.
+    #[inline]
+    pub(crate) fn bind(&self, data: &mut Data<'_>) -> Result<&Likelihood, Error> {
+        if data.has_named() {
+            data.arrange(self.family())?;
+            let mut regressed =
+                (1..self.family().parameters().len()).filter(|&a| data.covariates(a).is_some());
+            regressed.try_for_each(|a| self.settings().check_unknown(a))?;
+        }
+        self.likelihood(data.dispersion_varies())
     }
 }
 

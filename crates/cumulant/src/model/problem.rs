@@ -5,8 +5,8 @@ use crate::{Adjustment, Data, Error, Glm, Warning};
 
 /// A model and its data, as an [`Estimator`](crate::Estimator) sees them.
 ///
-/// Coefficients are the location's and then an estimated dispersion's, with zeros for aliased
-/// columns.
+/// Coefficients are the location's and then each other estimated parameter's, with zeros for
+/// aliased columns.
 #[derive(Debug)]
 pub struct Problem<'a> {
     pub(crate) model: &'a Glm,
@@ -35,7 +35,7 @@ impl Solution {
         }
     }
 
-    /// The location's coefficients and then the dispersion's.
+    /// The location's coefficients and then the other parameters'.
     pub fn coefficients(&self) -> &[f64] {
         &self.solved.coefficients
     }
@@ -96,8 +96,10 @@ impl<'a> Problem<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::CorrectionOutOfRange`] if they give some row an invalid parameter.
+    /// [`Error::CorrectionOutOfRange`] if they give some row an invalid parameter, and
+    /// [`Error::Undetermined`] if a parameter after the dispersion is infinite in `solution`.
     pub fn correct(&mut self, solution: &Solution, corrected: &[f64]) -> Result<Solution, Error> {
+        self.check_finite(solution, self.model.family().first_extra())?;
         let at = self.system.axes.masked(corrected, 0.0);
         Error::check_size("corrected coefficients", at.len(), corrected.len())?;
         let Some(mut solved) = solver::evaluate(&mut self.system, &at)? else {
@@ -108,8 +110,20 @@ impl<'a> Problem<'a> {
             });
         };
         // A correction that was worked out on the boundary inherits its doubt.
-        solved.boundary = solved.boundary.or(solution.solved.boundary);
+        solved.boundaries =
+            std::array::from_fn(|a| solved.boundaries[a].or(solution.solved.boundaries[a]));
         Ok(Solution::new(solved, false))
+    }
+
+    /// Refuses a solution in which parameter `first`, or a later one, has run to infinity.
+    pub(crate) fn check_finite(&self, solution: &Solution, first: usize) -> Result<(), Error> {
+        self.check(solution)?;
+        solution.solved.escaped().find(|&a| a >= first).map_or(Ok(()), |a| {
+            Err(Error::Undetermined {
+                parameter: self.model.family().parameter_name(a),
+                reason: "its maximum likelihood estimate is on the boundary, where no correction holds; use Firth's estimator, or take it as known".to_owned(),
+            })
+        })
     }
 
     /// Refuses a solution that was kept from a problem of another shape.
@@ -122,7 +136,7 @@ impl<'a> Problem<'a> {
             count,
         )?;
         Error::check_size("independent columns in the solution", axes.rank(), rank)?;
-        let is_foreign = solved.boundary.is_some_and(|a| a >= axes.0.len());
+        let is_foreign = solved.bounded().any(|a| a >= axes.0.len());
         Error::refuse_if(is_foreign, "the solution belongs to another model")
     }
 }

@@ -15,8 +15,8 @@ impl Glm {
     ///
     /// If the inputs disagree in size, are not finite or are outside the family's support, or the
     /// settings do not suit the family.
-    pub fn part<'a>(&'a self, data: Data<'a>) -> Result<Part<'a>, Error> {
-        let likelihood = self.likelihood(data.z.is_some())?;
+    pub fn part<'a>(&'a self, mut data: Data<'a>) -> Result<Part<'a>, Error> {
+        let likelihood = self.bind(&mut data)?;
         data.check_rows()?;
         data.check_response(&likelihood.family)?;
         data.check_covariates()?;
@@ -35,12 +35,21 @@ impl Glm {
             format!("{name} needs the rows themselves; gather them, or use Firth's estimator");
         Error::refuse_if(self.method().is_none(), reason)?;
         let outline = source.answer(&Request::outline())?;
-        let likelihood = self.likelihood(outline.shape.is_some_and(|it| it.dispersion_varies))?;
+        let likelihood = self.likelihood(outline.shape.is_some_and(|it| it.varies[1]))?;
         let meter = self.meter().start(Work::Passes, None);
         let mut system = System::new(likelihood, Box::new(source), &outline, meter)?;
         let checked = system.pass(None, Pass::CheckModel(likelihood.whole_fingerprint()))?;
-        let names = checked.names;
-        system.name = Box::new(move |a, k| names[a].get(k).cloned().unwrap_or(default_name(a, k)));
+        let (names, shape) = (checked.names, system.shape);
+        system.name = Box::new(move |a, k| match (names[a].get(k), a) {
+            (Some(name), _) => name.clone(),
+            (None, 0) => default_name(a, k),
+            _ if !shape.varies[a] => likelihood.constant_name(a),
+            _ => format!(
+                "{} ({})",
+                default_name(a, k),
+                likelihood.family.parameter_name(a)
+            ),
+        });
         let mut estimate = self.solve(system, Data::without_response(Matrix::empty(0)), 0)?;
         if let Some(&(row, _)) = checked.listed.first() {
             estimate.warnings.push(Warning::FractionalSuccesses { row });
@@ -48,7 +57,7 @@ impl Glm {
         Ok(estimate)
     }
 
-    /// The equations of this model on `data`, whose rows and response have been checked.
+    /// The equations of this model on `data`, which is bound and whose rows have been checked.
     pub(crate) fn system<'a>(&'a self, data: Data<'a>) -> Result<System<'a>, Error> {
         self.clustered_system(data, &[])
     }
@@ -58,13 +67,13 @@ impl Glm {
         data: Data<'a>,
         clusters: &'a [usize],
     ) -> Result<System<'a>, Error> {
-        let likelihood = self.likelihood(data.z.is_some())?;
+        let likelihood = self.likelihood(data.dispersion_varies())?;
         let meter = self.meter().start(Work::Passes, None);
         let mut part = Part::new(likelihood, data, meter.clone());
         part.clusters = clusters;
         let outline = part.answer(&Request::outline())?;
         let mut system = System::new(likelihood, Box::new(part), &outline, meter)?;
-        system.name = Box::new(move |a, k| data.name(a, k));
+        system.name = Box::new(move |a, k| data.coefficient_name(likelihood, a, k));
         Ok(system)
     }
 
@@ -101,7 +110,7 @@ impl Glm {
         let solution = self.settings().estimator.estimate(&mut problem)?;
         // Another crate's estimator may have passed over a step that was cancelled.
         problem.system.meter.poll()?;
-        problem.check(&solution)?;
+        problem.check_finite(&solution, self.settings().first_finite)?;
         let mut estimate = Estimate::new(&problem.system, solution.solved, solution.is_maximum);
         estimate.warnings.extend(solution.warnings);
         estimate.replicates = solution.replicates;

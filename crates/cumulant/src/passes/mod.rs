@@ -40,7 +40,7 @@ pub use part::Part;
 pub use partial::Partial;
 pub(crate) use partial::{Ranked, Shape};
 pub use request::Request;
-pub(crate) use request::{Curvature, Hold, Meat, Pass, RowTest, Target, Ways};
+pub(crate) use request::{Curvature, Hold, Meat, Pass, RowTest, Target, Way, Ways};
 
 use crate::Error;
 

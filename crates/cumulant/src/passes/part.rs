@@ -101,12 +101,14 @@ impl<'a> Part<'a> {
     ) -> Result<(), Error> {
         let pooled = lock(&self.scratch).pop();
         let mut scratch = pooled.unwrap_or_default();
+        scratch.begin_run();
+        let end = self.data.rows().min(blocks.end * BLOCK * request.stride);
         for block in blocks {
             if (block + 1) % BLOCKS_PER_POLL == 0 {
                 self.meter.poll()?;
             }
             let start = block * BLOCK * request.stride;
-            let mut rows = RowBlock::load(self, request, start, &mut scratch);
+            let mut rows = RowBlock::load(self, request, start..end, &mut scratch);
             out.fault = rows.answer(&request.pass, out).err();
             if out.fault.is_some() {
                 break;
@@ -120,7 +122,7 @@ impl<'a> Part<'a> {
 impl RowSource for Part<'_> {
     fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
         let (likelihood, mut out) = (self.likelihood, Partial::empty(request));
-        let columns = &self.data.columns(2)[..likelihood.predictors()];
+        let columns = &self.data.columns(likelihood)[..likelihood.predictors()];
         let has_columns = request.axes.0.iter().map(|it| &it.columns).eq(columns);
         let foreign = "a part must have the family, links and columns of the model that is fitted";
         match &request.pass {
@@ -129,7 +131,11 @@ impl RowSource for Part<'_> {
             Pass::CheckModel(fingerprint) => {
                 let own = likelihood.whole_fingerprint();
                 Error::refuse_if(!is_same_fingerprint(fingerprint, &own), foreign)?;
-                out.names = (self.data.names).map(|it| it.map_or(Vec::new(), Names::to_vec));
+                let names = |a: usize| {
+                    (0..self.data.names[a].map_or(0, Names::len))
+                        .filter_map(move |k| self.data.qualified_name(a, k))
+                };
+                out.names = std::array::from_fn(|a| names(a).collect());
                 let fractional = self.data.first_fractional(&likelihood.family);
                 out.listed.extend(fractional.map(|row| (row, [0.0; 2])));
             }

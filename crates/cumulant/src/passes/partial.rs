@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::iter::zip;
+use std::ops::Range;
 
 use cumulant_core::DensityError;
 use faer::{Mat, MatRef};
 
 use super::{Curvature, Meat, Pass, Request};
 use crate::algebra::{Flat, add_into};
-use crate::likelihood::Likelihood;
+use crate::likelihood::{Likelihood, PerParameter};
 use crate::{Data, Error};
 
 /// The answer of some rows to a [`Request`]. The default is that of no rows, to any request.
@@ -20,7 +21,7 @@ pub struct Partial {
     pub(super) serial: u64,
     pub(crate) shape: Option<Shape>,
     /// The names that each predictor's columns were given.
-    pub(crate) names: [Vec<String>; 2],
+    pub(crate) names: PerParameter<Vec<String>>,
     /// These three add up. Only the matrix's lower triangle counts.
     pub(crate) matrix: Flat,
     pub(crate) vector: Vec<f64>,
@@ -43,17 +44,36 @@ pub struct Partial {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Shape {
-    /// The location's, and an estimated dispersion's.
-    pub(crate) columns: [usize; 2],
-    pub(crate) dispersion_varies: bool,
+    /// Each parameter's coefficients.
+    pub(crate) columns: PerParameter<usize>,
+    /// Whether each has covariates.
+    pub(crate) varies: PerParameter<bool>,
 }
 
 impl Shape {
     pub(crate) fn of(likelihood: &Likelihood, data: &Data<'_>) -> Self {
         Self {
-            columns: data.columns(likelihood.predictors()),
-            dispersion_varies: data.z.is_some(),
+            columns: data.columns(likelihood),
+            varies: std::array::from_fn(|a| data.covariates(a).is_some()),
         }
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.columns.iter().sum()
+    }
+
+    /// Where parameter `a` lies among the coefficients.
+    pub(crate) fn own(&self, a: usize) -> Range<usize> {
+        let start = self.columns[..a].iter().sum();
+        start..start + self.columns[a]
+    }
+
+    /// The parameter that a coefficient belongs to, and its column there.
+    pub(crate) fn locate(&self, index: usize) -> (usize, usize) {
+        let a = (0..self.columns.len())
+            .find(|&a| index < self.own(a).end)
+            .unwrap_or(0);
+        (a, index - self.own(a).start)
     }
 }
 
@@ -171,7 +191,8 @@ fn sizes(request: &Request<'_>) -> [usize; 5] {
         Pass::Gram(a) => [own(a), 0, 0, 0, 0],
         Pass::Triangle(a) => [0, 0, 0, own(a), 0],
         Pass::Residuals(a, _) => [0, own(a), 0, 0, 0],
-        Pass::WeightedResiduals(_) | Pass::Gain(_, true) => [own(0), own(0), 0, 0, 0],
+        Pass::WeightedResiduals(_) => [own(0), own(0), 0, 0, 0],
+        Pass::Gain(ref ways, true) => [own(ways.predictor), own(ways.predictor), 0, 0, 0],
         Pass::Sums(Curvature::None, _) => [0, all, 0, 0, 0],
         Pass::Sums(..) => [all, all, 0, 0, 0],
         Pass::Leverages(..) | Pass::MedianGaps(..) | Pass::Push(_) => [0, all, 0, 0, 0],

@@ -59,11 +59,11 @@ pub(crate) enum Pass {
     Residuals(usize, Target),
     /// The location's `Gram` and `Residuals`, weighted also by the link's squared slope.
     WeightedResiduals(Target),
-    /// `scalars`: the score and observed information of a dispersion with this η in every row.
-    DispersionScore(f64),
+    /// `scalars`: the score and observed information of a predictor with this η in every row.
+    ConstantScore(usize, f64),
     /// The pass of IRLS. `matrix` is XᵀWX and `vector` the score; `scalars` are the log-likelihood,
-    /// Pearson's sum, and the sizes of the first's terms and of the location's curvature. Each
-    /// predictor's edges have a logarithmic barrier of the given strength.
+    /// Pearson's sum, and the sizes of the first's terms and of the location's curvature. The
+    /// location's edges, and then the other predictors', have a logarithmic barrier of this strength.
     Sums(Curvature, [f64; 2]),
     /// `vector`: Σ_n Σ_abc H_n,ab C_abc x_nc, for third-order terms C and the leverages H of this
     /// root. If the flag is set, `scalars` counts the rows that may make another maximum.
@@ -127,6 +127,8 @@ pub(crate) enum Target {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum RowTest {
     Invalid,
+    /// Whatever it is, the response is at no point mass.
+    OffMasses,
     /// It is within this distance of an edge.
     Touches(f64),
     /// Its squared distance from an edge is under this multiple of its variance under this root.
@@ -152,7 +154,23 @@ pub(crate) enum Meat {
     Clustered,
 }
 
-/// The lowest and the highest response, each with the way (±1) that its η can run off, or zero.
-#[derive(Clone, Copy, Debug)]
+/// What each response asks of one predictor's η.
+#[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Ways(pub(crate) [(f64, f64); 2]);
+pub(crate) struct Ways {
+    pub(crate) predictor: usize,
+    /// Responses at the ends of the support, and at its point masses.
+    pub(crate) special: Vec<(f64, Way)>,
+    pub(crate) rest: Way,
+}
+
+/// Where a response's likelihood is highest, along a linear predictor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Way {
+    Down,
+    Inside,
+    Up,
+    /// It does not depend on that predictor.
+    Anywhere,
+}

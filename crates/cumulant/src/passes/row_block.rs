@@ -9,7 +9,7 @@ use faer::MatRef;
 use super::{Axes, Part, Request};
 use crate::algebra::add_into;
 use crate::algebra::kernels::{compensated_times, write_times};
-use crate::likelihood::{BLOCK, Column, TermBlock, Weights};
+use crate::likelihood::{BLOCK, Column, PerParameter, TermBlock, Weights};
 
 static ONES: Column = [1.0; BLOCK];
 
@@ -17,9 +17,16 @@ static ONES: Column = [1.0; BLOCK];
 #[derive(Debug, Default)]
 pub(super) struct Scratch {
     terms: Option<Box<TermBlock>>,
-    working: [Vec<f64>; 2],
+    working: PerParameter<Vec<f64>>,
     spare: Vec<f64>,
     expected_at: Vec<f64>,
+}
+
+impl Scratch {
+    /// Forgets what the last run of blocks left.
+    pub(super) fn begin_run(&mut self) {
+        self.terms.iter_mut().for_each(|terms| terms.begin(0));
+    }
 }
 
 /// One block of rows, with its linear predictors in `terms`.
@@ -28,8 +35,8 @@ pub(super) struct RowBlock<'a> {
     pub(super) axes: &'a Axes,
     pub(super) range: Range<usize>,
     /// Each predictor's columns as they are given, and in working coordinates.
-    pub(super) given: [MatRef<'a, f64>; 2],
-    pub(super) x: [MatRef<'a, f64>; 2],
+    pub(super) given: PerParameter<MatRef<'a, f64>>,
+    pub(super) x: PerParameter<MatRef<'a, f64>>,
     pub(super) y: &'a [f64],
     pub(super) multipliers: &'a [f64],
     pub(super) terms: &'a mut TermBlock,
@@ -40,20 +47,25 @@ pub(super) struct RowBlock<'a> {
 }
 
 impl<'a> RowBlock<'a> {
+    /// The first block of the rows that are left in a `run`.
     pub(super) fn load(
         part: &'a Part<'a>,
         request: &'a Request<'_>,
-        start: usize,
+        run: Range<usize>,
         scratch: &'a mut Scratch,
     ) -> Self {
         let (data, axes) = (&part.data, &*request.axes);
-        let len = BLOCK.min(data.rows() - start);
+        let (start, len) = (run.start, BLOCK.min(data.rows() - run.start));
         let own = |all: &'a [f64]| &all[start..start + len];
         let ones = MatRef::from_column_major_slice(&ONES[..len], len, 1);
-        let z = data.z.map_or(ones, |z| z.view().subrows(start, len));
-        let given = [data.x.view().subrows(start, len), z];
+        let mut given = [ones.subcols(0, 0); _];
+        for (a, _) in part.likelihood.estimated() {
+            given[a] = data
+                .covariates(a)
+                .map_or(ones, |it| it.view().subrows(start, len));
+        }
         let (terms, mut x) = (scratch.terms.get_or_insert_with(TermBlock::new), given);
-        terms.begin(len);
+        terms.resume(len, run.len().div_ceil(request.stride).max(len));
         for (a, (basis, working)) in zip(&axes.0, &mut scratch.working).enumerate() {
             x[a] = basis.apply(given[a], working);
             let eta = terms.eta_mut(a);
@@ -111,6 +123,13 @@ impl<'a> RowBlock<'a> {
     pub(super) fn used(&self) -> impl Iterator<Item = usize> + use<'a> {
         let multipliers = self.multipliers;
         (0..self.len()).filter(move |&i| multipliers[i] > 0.0)
+    }
+
+    /// The predictors that have working coordinates.
+    pub(super) fn active(&self) -> impl Iterator<Item = usize> + Clone + use<'a> {
+        let axes = self.axes;
+        axes.predictors()
+            .filter(move |&a| !axes.0[a].kept.is_empty())
     }
 
     /// How many observations row `i` stands for.

@@ -7,16 +7,17 @@ pub use record::PredictorRecord;
 
 use crate::data::{Row, RowParameters};
 use crate::inference::{Reference, check_level};
-use crate::likelihood::Likelihood;
+use crate::likelihood::{Likelihood, MAX_PARAMETERS, PerParameter};
+use crate::passes::Shape;
 use crate::solver::{Alias, aliases};
-use crate::{Data, Error, Fit, Glm, RowDistribution};
+use crate::{Data, Error, Fit, Glm, RowDistribution, Support};
 
 /// What to predict.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum PredictionKind {
-    /// The response's mean. Where that is the location, its interval is the linear predictor's
-    /// carried through the link.
+    /// The response's mean, zeros and censoring included. Where that is the location, its interval
+    /// is the linear predictor's carried through the link.
     #[default]
     Mean,
     /// The location's linear predictor.
@@ -57,8 +58,8 @@ impl Prediction {
 
 /// A fitted model without its data, from [`Fit::predictor`].
 ///
-/// New rows are [`Data::without_response`], with the columns, offsets and dispersion covariates
-/// that the fit had. NaN marks a missing value. Aliased columns are ignored, as in R, which is right
+/// New rows are [`Data::without_response`], with the columns, offsets and other parameters'
+/// covariates that the fit had. NaN marks a missing value. Aliased columns are ignored, as in R, which is right
 /// only for rows in which they are collinear too: see [`Prediction::is_estimable`].
 ///
 /// # Example
@@ -80,8 +81,7 @@ pub struct Predictor {
     model: Glm,
     /// The name of the estimator, which a loaded model no longer has.
     estimator: String,
-    locations: usize,
-    dispersion_varies: bool,
+    shape: Shape,
     /// With zeros where `aliased`.
     coefficients: Vec<f64>,
     aliased: Vec<bool>,
@@ -102,8 +102,7 @@ impl Fit<'_> {
             aliases: (estimate.has_aliased().then(find_aliases).flatten()).unwrap_or_default(),
             model,
             estimator: self.model.estimator_name(),
-            locations: self.locations(),
-            dispersion_varies: self.data.z.is_some(),
+            shape: estimate.shape,
             coefficients: estimate.coefficients.clone(),
             aliased: estimate.reported.iter().map(|it| it.is_nan()).collect(),
             root: estimate.root().to_owned(),
@@ -121,7 +120,7 @@ impl Predictor {
 
     /// The location's coefficients, with NaN for those that are aliased.
     pub fn coefficients(&self) -> Vec<f64> {
-        (0..self.locations).map(|k| self.reported(k)).collect()
+        self.shape.own(0).map(|k| self.reported(k)).collect()
     }
 
     /// Predicts each row, with a confidence interval at `level`.
@@ -132,29 +131,35 @@ impl Predictor {
     /// asked of a family that has none.
     pub fn predict(
         &self,
-        rows: Data<'_>,
+        mut rows: Data<'_>,
         kind: PredictionKind,
         level: f64,
     ) -> Result<Vec<Prediction>, Error> {
         check_level(level)?;
-        let parameters = self.parameters(&rows)?;
+        let parameters = self.parameters(&mut rows)?;
         let critical = Reference(self.t_degrees).critical(level);
         let mut predictions = Vec::with_capacity(rows.rows());
         parameters.each_row(&rows, &mut |row| {
             let link =
-                Prediction::symmetric(row.eta[0], self.std_error(&rows, row, [1.0, 0.0]), critical);
+                Prediction::symmetric(row.eta[0], self.std_error(&rows, row, along(0)), critical);
             let prediction = match kind {
                 PredictionKind::Link => link,
                 PredictionKind::Mean if !parameters.is_valid(row) => {
                     Prediction::symmetric(f64::NAN, f64::NAN, critical)
                 }
                 PredictionKind::Mean => match parameters.distribution(row).mean()? {
-                    mean if (mean - row.theta[0]).abs() <= 1e-9 * mean.abs() => {
+                    mean if (mean - row.theta[0]).abs() <= 1e-9 * mean.abs()
+                        && self.model.family().wrappers().is_empty() =>
+                    {
                         through_link(parameters.likelihood, link)
                     }
                     mean => {
                         let error = self.mean_error(parameters, &rows, row)?;
-                        Prediction::symmetric(mean, error, critical)
+                        within(
+                            self.model.family().support(),
+                            Prediction::symmetric(mean, error, critical),
+                            critical,
+                        )
                     }
                 },
             };
@@ -173,8 +178,8 @@ impl Predictor {
     /// # Errors
     ///
     /// If the rows do not have the fit's columns, or `probability` is not from 0 to 1.
-    pub fn quantiles(&self, rows: Data<'_>, probability: f64) -> Result<Vec<f64>, Error> {
-        let parameters = self.parameters(&rows)?;
+    pub fn quantiles(&self, mut rows: Data<'_>, probability: f64) -> Result<Vec<f64>, Error> {
+        let parameters = self.parameters(&mut rows)?;
         parameters.map(&rows, &mut |row| {
             parameters.distribution(row).quantile(probability)
         })
@@ -186,8 +191,11 @@ impl Predictor {
     /// # Errors
     ///
     /// If the rows do not have the fit's columns.
-    pub fn distributions(&self, rows: Data<'_>) -> Result<Vec<Option<RowDistribution<'_>>>, Error> {
-        Ok(self.parameters(&rows)?.distributions(&rows))
+    pub fn distributions(
+        &self,
+        mut rows: Data<'_>,
+    ) -> Result<Vec<Option<RowDistribution<'_>>>, Error> {
+        Ok(self.parameters(&mut rows)?.distributions(&rows))
     }
 
     /// Draws a response for each row, or NaN where it has no [distribution](Self::distributions).
@@ -195,14 +203,14 @@ impl Predictor {
     /// # Errors
     ///
     /// If the rows do not have the fit's columns, or the family cannot be sampled.
-    pub fn simulate(&self, rows: Data<'_>, seed: u64) -> Result<Vec<f64>, Error> {
-        self.parameters(&rows)?.simulate(&rows, seed)
+    pub fn simulate(&self, mut rows: Data<'_>, seed: u64) -> Result<Vec<f64>, Error> {
+        self.parameters(&mut rows)?.simulate(&rows, seed)
     }
 
     fn is_estimable(&self, rows: &Data<'_>, row: usize) -> bool {
-        let entry = |index: usize| match index.checked_sub(self.locations) {
-            None => rows.matrix(0)[(row, index)],
-            Some(column) => rows.matrix(1)[(row, column)],
+        let entry = |index: usize| {
+            let (a, column) = self.shape.locate(index);
+            rows.matrix(a)[(row, column)]
         };
         let is_described = !self.aliases.is_empty() || !self.is_deficient();
         is_described && self.aliases.iter().all(|alias| alias.holds(entry))
@@ -210,7 +218,7 @@ impl Predictor {
 
     /// Whether a column was aliased. A perfect fit's dispersion is unknown too, but is not that.
     fn is_deficient(&self) -> bool {
-        self.aliased[..self.locations].contains(&true)
+        self.aliased[self.shape.own(0)].contains(&true)
             || (self.dispersion.is_none() && self.aliased.contains(&true))
     }
 
@@ -221,36 +229,53 @@ impl Predictor {
         }
     }
 
-    fn parameters(&self, rows: &Data<'_>) -> Result<RowParameters<'_>, Error> {
+    fn parameters(&self, rows: &mut Data<'_>) -> Result<RowParameters<'_>, Error> {
+        let family = self.model.family();
+        if rows.has_named() {
+            rows.arrange(family)?;
+        }
         rows.check_shape()?;
         let mut without_offsets = *rows;
-        without_offsets.offsets = [None; 2];
+        without_offsets.offsets = [None; _];
         without_offsets.check_rows()?;
-        Error::check_size("columns", self.locations, rows.x.columns())?;
-        let (varies, given) = (self.dispersion_varies, rows.z.map_or(0, |z| z.columns()));
-        let expected = match varies {
-            true => self.coefficients.len() - self.locations,
-            false => 0,
-        };
-        Error::check_size("dispersion covariates", expected, given)?;
-        let reason = "new rows have dispersion covariates if and only if the fit had them";
-        Error::refuse_if(rows.z.is_some() != varies, reason)?;
-        let (likelihood, at) = (self.model.likelihood(varies)?, &self.coefficients);
-        Ok(RowParameters::new(likelihood, at, self.dispersion))
+        Error::check_size("columns", self.shape.columns[0], rows.x.columns())?;
+        for a in 1..MAX_PARAMETERS {
+            let (varies, given) = (self.shape.varies[a], rows.covariates(a));
+            let what = if a == 1 && !rows.has_named() {
+                "dispersion covariates"
+            } else {
+                "covariates of another parameter"
+            };
+            let expected = if varies { self.shape.columns[a] } else { 0 };
+            Error::check_size(what, expected, given.map_or(0, |it| it.columns()))?;
+            Error::refuse_if(
+                given.is_some() != varies,
+                format_args!("new rows have {what} if and only if the fit had them"),
+            )?;
+        }
+        let likelihood = self.model.likelihood(self.shape.varies[1])?;
+        Ok(RowParameters::new(
+            likelihood,
+            &self.coefficients,
+            self.dispersion,
+        ))
     }
 
-    /// The standard error of a combination of the row's two linear predictors.
-    fn std_error(&self, rows: &Data<'_>, row: Row, slopes: [f64; 2]) -> f64 {
-        let gradient = |index: usize| match index.checked_sub(self.locations) {
-            None => slopes[0] * rows.matrix(0)[(row.index, index)],
-            Some(column) => slopes[1] * rows.matrix(1)[(row.index, column)],
-        };
-        let count = match slopes[1] == 0.0 {
-            true => self.locations,
-            false => self.coefficients.len(),
-        };
-        let kept = (0..count).filter(|&index| !self.aliased[index]);
-        let used: Vec<_> = kept.map(|index| (index, gradient(index))).collect();
+    /// The standard error of a combination of the row's linear predictors.
+    fn std_error(&self, rows: &Data<'_>, row: Row, slopes: PerParameter<f64>) -> f64 {
+        let mut used = Vec::new();
+        for a in (0..MAX_PARAMETERS).filter(|&a| a == 0 || slopes[a] != 0.0) {
+            let kept = self
+                .shape
+                .own(a)
+                .enumerate()
+                .filter(|&(_, index)| !self.aliased[index]);
+            used.extend(
+                kept.map(|(column, index)| {
+                    (index, slopes[a] * rows.matrix(a)[(row.index, column)])
+                }),
+            );
+        }
         let along = |axis| used.iter().map(move |&(k, it)| it * self.root[(k, axis)]);
         let squares = (0..self.root.ncols()).map(|axis| along(axis).sum::<f64>().powi(2));
         squares.sum::<f64>().sqrt()
@@ -263,19 +288,54 @@ impl Predictor {
         rows: &Data<'_>,
         row: Row,
     ) -> Result<f64, Error> {
-        let mut slopes = [0.0; 2];
-        for (a, slope) in (0..parameters.likelihood.predictors()).zip(&mut slopes) {
-            let step = 1e-3 * self.std_error(rows, row, [f64::from(a == 0), f64::from(a == 1)]);
+        let mut slopes = [0.0; MAX_PARAMETERS];
+        for (a, scale) in parameters.likelihood.estimated() {
+            // On the boundary a standard error can be vast.
+            let longest = if scale.is_unitless {
+                1.0
+            } else {
+                f64::INFINITY
+            };
+            let step = 1e-3 * self.std_error(rows, row, along(a)).min(longest);
             let mean = |shift: f64| {
                 let mut theta = row.theta;
-                theta[a] = parameters.likelihood.scales[a].parameter(row.eta[a] + shift);
+                theta[a] = scale.parameter(row.eta[a] + shift);
                 parameters.distribution(Row { theta, ..row }).mean()
             };
             if step > 0.0 {
-                *slope = (mean(step)? - mean(-step)?) / (2.0 * step);
+                slopes[a] = (mean(step)? - mean(-step)?) / (2.0 * step);
             }
         }
         Ok(self.std_error(rows, row, slopes))
+    }
+}
+
+/// The combination of linear predictors that is predictor `a` alone.
+fn along(a: usize) -> PerParameter<f64> {
+    std::array::from_fn(|other| f64::from(other == a))
+}
+
+/// A mean's prediction, with an interval that cannot pass a point mass at an end of the `support`.
+/// It is symmetric in the logarithm of the distance from one end, or the logit between two.
+fn within(support: Support, mean: Prediction, critical: f64) -> Prediction {
+    let (below, above) = (
+        mean.estimate - support.lower(),
+        support.upper() - mean.estimate,
+    );
+    let rate = 1.0 / below + 1.0 / above;
+    if !support.has_point_masses() || !rate.is_normal() || rate < 0.0 {
+        return mean;
+    }
+    // The change in the mean when the odds, below over above, are multiplied by e^step.
+    let change = |step: f64| step.exp_m1() / (1.0 / below + step.exp() / above);
+    let step = (critical * mean.std_error * rate).min(700.0);
+    match mean.upper.is_nan() {
+        true => mean,
+        false => Prediction {
+            lower: mean.estimate + change(-step),
+            upper: mean.estimate + change(step),
+            ..mean
+        },
     }
 }
 

@@ -2,9 +2,11 @@
 
 use faer::Mat;
 
-use crate::likelihood::is_same_fingerprint;
+use crate::likelihood::{MAX_PARAMETERS, is_same_fingerprint};
+use crate::passes::Shape;
 use crate::solver::Alias;
-use crate::{Error, Predictor, Registry};
+use crate::wrappers::Wrapper;
+use crate::{Error, Glm, Predictor, Registry};
 
 /// A [`Predictor`] as names and numbers, which the `serde` feature makes serialisable.
 ///
@@ -17,11 +19,18 @@ use crate::{Error, Predictor, Registry};
     serde(deny_unknown_fields)
 )]
 pub struct PredictorRecord {
+    /// The family inside any wrappers.
     family: String,
+    /// The innermost first. Format versions 1 and 2 have none, nor `later_parameters`.
+    #[cfg_attr(feature = "serde", serde(default))]
+    wrappers: Vec<SavedWrapper>,
     link: String,
     estimator: String,
     coefficients: Vec<Number>,
-    dispersion: Dispersion,
+    dispersion: SavedParameter,
+    /// The third and the fourth.
+    #[cfg_attr(feature = "serde", serde(default))]
+    later_parameters: Vec<SavedParameter>,
     /// The rows of S, where SSᵀ is the covariance.
     covariance_root: Vec<Vec<Number>>,
     /// NaN for z rather than t.
@@ -39,7 +48,7 @@ pub struct PredictorRecord {
     derive(serde::Serialize, serde::Deserialize),
     serde(rename_all = "snake_case", deny_unknown_fields)
 )]
-enum Dispersion {
+enum SavedParameter {
     Absent,
     Known(f64),
     Constant {
@@ -52,6 +61,76 @@ enum Dispersion {
         coefficients: Vec<Number>,
         value: Number,
     },
+}
+
+impl SavedParameter {
+    /// `model` with this as its parameter `a`, and that one's coefficients.
+    fn restore(
+        &self,
+        model: Glm,
+        a: usize,
+        registry: &Registry,
+    ) -> Result<(Glm, &[Number]), Error> {
+        let name = model.family().parameter_name(a);
+        Ok(match self {
+            Self::Absent => (model, &[]),
+            Self::Known(value) => (model.known(name, *value), &[]),
+            Self::Constant {
+                link, coefficient, ..
+            } => (
+                model.parameter_link(name, registry.link(link)?),
+                std::slice::from_ref(coefficient),
+            ),
+            Self::Varying {
+                link, coefficients, ..
+            } => (
+                model.parameter_link(name, registry.link(link)?),
+                coefficients,
+            ),
+        })
+    }
+
+    /// What stands in every row for the value that its coefficients give.
+    fn value(&self) -> Option<f64> {
+        match self {
+            Self::Absent => None,
+            Self::Known(value) => Some(*value),
+            Self::Constant { value, .. } | Self::Varying { value, .. } => value.get(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case", deny_unknown_fields)
+)]
+enum SavedWrapper {
+    Hurdle,
+    ZeroInflated,
+    Censored {
+        below: Option<f64>,
+        above: Option<f64>,
+    },
+}
+
+impl SavedWrapper {
+    fn of(wrapper: Wrapper) -> Self {
+        match wrapper {
+            Wrapper::Hurdle => Self::Hurdle,
+            Wrapper::Censored { below, above } => Self::Censored { below, above },
+            _ => Self::ZeroInflated,
+        }
+    }
+
+    fn get(self) -> Wrapper {
+        match self {
+            Self::Hurdle => Wrapper::Hurdle,
+            Self::ZeroInflated => Wrapper::ZeroInflated,
+            Self::Censored { below, above } => Wrapper::Censored { below, above },
+        }
+    }
 }
 
 /// A float that survives JSON: NaN is null, and infinities are words.
@@ -93,33 +172,43 @@ impl Number {
 impl Predictor {
     /// The names and numbers to save.
     pub fn to_record(&self) -> PredictorRecord {
-        let reported = (0..self.coefficients.len()).map(|index| self.reported(index));
-        let mut coefficients: Vec<_> = reported.map(Number::of).collect();
-        let others = coefficients.split_off(self.locations);
-        let likelihood = self.model.likelihood(self.dispersion_varies).ok();
-        let scale = likelihood.and_then(|likelihood| likelihood.scales.get(1));
-        let fingerprint = likelihood.map_or(Vec::new(), |likelihood| likelihood.fingerprint(2));
-        let known = self.model.settings().dispersion;
-        let value = Number::of(self.dispersion.unwrap_or(f64::NAN));
-        let dispersion = match (scale.map(|scale| scale.link.name()), self.dispersion_varies) {
-            (Some(link), true) => Dispersion::Varying {
-                link,
-                coefficients: others,
-                value,
-            },
-            (Some(link), false) => Dispersion::Constant {
-                link,
-                coefficient: others[0],
-                value,
-            },
-            (None, _) => known.map_or(Dispersion::Absent, Dispersion::Known),
+        let family = self.model.family();
+        let likelihood = self.model.likelihood(self.shape.varies[1]).ok();
+        let fingerprint = likelihood.map_or(Vec::new(), |it| it.fingerprint(MAX_PARAMETERS));
+        let numbers =
+            |a: usize| Vec::from_iter(self.shape.own(a).map(|k| Number::of(self.reported(k))));
+        let parameter = |a: usize| {
+            let value = Number::of(self.dispersion.filter(|_| a == 1).unwrap_or(f64::NAN));
+            match likelihood
+                .and_then(|it| it.scale(a))
+                .map(|it| it.link.name())
+            {
+                Some(link) if self.shape.varies[a] => SavedParameter::Varying {
+                    link,
+                    coefficients: numbers(a),
+                    value,
+                },
+                Some(link) => SavedParameter::Constant {
+                    link,
+                    coefficient: numbers(a)[0],
+                    value,
+                },
+                None => self.model.settings().known[a]
+                    .map_or(SavedParameter::Absent, SavedParameter::Known),
+            }
         };
         PredictorRecord {
-            family: self.model.family().name().to_owned(),
+            family: family.lineage.base.clone(),
+            wrappers: family
+                .wrappers()
+                .iter()
+                .map(|&it| SavedWrapper::of(it))
+                .collect(),
             link: self.model.link().name(),
             estimator: self.estimator.clone(),
-            coefficients,
-            dispersion,
+            coefficients: numbers(0),
+            dispersion: parameter(1),
+            later_parameters: (2..family.parameters().len()).map(parameter).collect(),
             covariance_root: (self.root.row_iter())
                 .map(|row| row.iter().copied().map(Number::of).collect())
                 .collect(),
@@ -136,36 +225,42 @@ impl Predictor {
     /// If the registry lacks one of them or has [another of its name](Error::OtherFamily), or the
     /// record is not consistent.
     pub fn from_record(record: &PredictorRecord, registry: &Registry) -> Result<Self, Error> {
-        let model = registry.model(&record.family, Some(&record.link))?;
-        let linked = |link| registry.link(link).map(|it| model.dispersion_link(it));
-        let (model, others, dispersion) = match &record.dispersion {
-            Dispersion::Absent => (model.clone(), &[][..], None),
-            Dispersion::Known(value) => (model.dispersion(*value), &[][..], Some(*value)),
-            Dispersion::Constant {
-                link,
-                coefficient,
-                value,
-            } => (
-                linked(link)?,
-                std::slice::from_ref(coefficient),
-                value.get(),
-            ),
-            Dispersion::Varying {
-                link,
-                coefficients,
-                value,
-            } => (linked(link)?, &coefficients[..], value.get()),
+        let other_family = || Error::OtherFamily {
+            family: record.family.clone(),
+            link: record.link.clone(),
         };
-        let dispersion_varies = matches!(record.dispersion, Dispersion::Varying { .. });
-        let likelihood = model.likelihood(dispersion_varies)?;
+        let mut model = registry.model(&record.family, Some(&record.link))?;
+        for wrapper in &record.wrappers {
+            model = model.wrapped(wrapper.get())?;
+        }
+        let others = [&record.dispersion]
+            .into_iter()
+            .chain(&record.later_parameters);
+        let others = Vec::from_iter(others.take_while(|it| **it != SavedParameter::Absent));
+        if 1 + others.len() != model.family().parameters().len() {
+            return Err(other_family());
+        }
+        let (mut all, mut shape) = (record.coefficients.clone(), Shape::default());
+        (shape.columns[0], shape.varies[0]) = (all.len(), true);
+        for (a, parameter) in (1..).zip(others) {
+            let coefficients;
+            (model, coefficients) = parameter.restore(model, a, registry)?;
+            shape.columns[a] = coefficients.len();
+            shape.varies[a] = matches!(parameter, SavedParameter::Varying { .. });
+            all.extend(coefficients);
+        }
+        let (likelihood, dispersion) = (
+            model.likelihood(shape.varies[1])?,
+            record.dispersion.value(),
+        );
         let saved = record.fingerprint.iter();
         let saved: Vec<f64> = saved.map(|it| it.get().unwrap_or(f64::NAN)).collect();
-        if !saved.is_empty() && !is_same_fingerprint(&saved, &likelihood.fingerprint(2)) {
-            let (family, link) = (record.family.clone(), record.link.clone());
-            return Err(Error::OtherFamily { family, link });
+        if !saved.is_empty()
+            && !is_same_fingerprint(&saved, &likelihood.fingerprint(MAX_PARAMETERS))
+        {
+            return Err(other_family());
         }
-        let all = record.coefficients.iter().chain(others);
-        let all: Vec<_> = all.map(|number| number.get()).collect();
+        let all: Vec<_> = all.iter().map(|number| number.get()).collect();
         let (root, t_degrees) = (&record.covariance_root, record.t_degrees_of_freedom.get());
         Error::check_size("rows of the covariance", all.len(), root.len())?;
         root.iter().try_for_each(|row| {
@@ -183,7 +278,7 @@ impl Predictor {
             && t_degrees.is_none_or(|degrees| degrees.is_finite() && degrees >= 0.0)
             && match (range, dispersion) {
                 (Some(range), Some(value)) => (range.lower()..=range.upper()).contains(&value),
-                (Some(_), None) => dispersion_varies,
+                (Some(_), None) => shape.varies[1],
                 (None, _) => true,
             };
         if !is_consistent {
@@ -193,8 +288,7 @@ impl Predictor {
         }
         Ok(Self {
             estimator: record.estimator.clone(),
-            locations: record.coefficients.len(),
-            dispersion_varies,
+            shape,
             coefficients: all.iter().map(|value| value.unwrap_or(0.0)).collect(),
             aliases: record.aliases.clone(),
             aliased: all.iter().map(Option::is_none).collect(),

@@ -41,7 +41,7 @@ impl Correction {
 
     /// Whether predictor `a`'s coefficients are centred in median rather than in mean.
     pub(crate) fn shifts_to_median(self, a: usize) -> bool {
-        self == Self::Median || (self == Self::Mixed && a == 1)
+        self == Self::Median || (self == Self::Mixed && a > 0)
     }
 }
 

@@ -1,4 +1,4 @@
-//! How a dispersion is started, and when Pearson's takes its place.
+//! How the parameters after the location are started, and when Pearson's dispersion is used.
 
 use std::ops::{Div, Sub};
 
@@ -6,12 +6,12 @@ use crate::likelihood::{Likelihood, Scale};
 
 /// Whether standard errors rest on Pearson's dispersion, as in R's summary of a `glm`.
 pub(crate) fn uses_pearson(likelihood: &Likelihood, varies: bool, is_maximum: bool) -> bool {
-    is_maximum && !varies && likelihood.weights_divide_dispersion()
+    is_maximum && !varies && likelihood.predictors() == 2 && likelihood.weights_divide_dispersion()
 }
 
 /// Whether the likelihood can have one maximum with a dispersion in some group, and another without.
 pub(crate) fn may_be_underdispersed(likelihood: &Likelihood, varies: bool) -> bool {
-    varies && likelihood.family.support().is_discrete()
+    varies && likelihood.family.is_dispersion(1) && likelihood.family.support().is_discrete()
 }
 
 /// Pearson's dispersion, in one problem or in each lane.
@@ -43,17 +43,17 @@ impl<T: Copy + From<f64> + Sub<Output = T> + Div<Output = T>> Pearson<T> {
     }
 }
 
-/// A search over all scales for a dispersion near enough to the best for Newton's method: strides
+/// A search over all scales for a constant near enough to the best for Newton's method: strides
 /// that double until the score changes sign, then bisection.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct DispersionSearch {
+pub(crate) struct ConstantSearch {
     /// On the range's axis, as are the bounds.
     position: f64,
     below: f64,
     above: f64,
 }
 
-impl DispersionSearch {
+impl ConstantSearch {
     /// The search covers e^±LIMIT.
     const LIMIT: f64 = 200.0;
 

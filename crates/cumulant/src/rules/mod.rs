@@ -5,4 +5,4 @@ mod dispersion;
 pub(crate) mod steps;
 
 pub(crate) use correction::{Correction, Method, pairs, sway, swaying_rows, triples};
-pub(crate) use dispersion::{DispersionSearch, Pearson, may_be_underdispersed, uses_pearson};
+pub(crate) use dispersion::{ConstantSearch, Pearson, may_be_underdispersed, uses_pearson};

@@ -78,7 +78,7 @@ impl<'a> Adjustment<'a> {
         Self::of(Correction::Median)
     }
 
-    /// The one that centres the location's coefficients in mean and the dispersion's in median.
+    /// The one that centres the location's coefficients in mean and all others in median.
     pub fn mixed() -> Self {
         Self::of(Correction::Mixed)
     }

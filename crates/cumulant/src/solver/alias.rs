@@ -58,21 +58,22 @@ pub(crate) fn aliases(system: &System<'_>) -> Vec<Alias> {
     aliases
 }
 
-/// The combinations of coefficients that are zero in the model without the location's `dropped`
+/// The combinations of coefficients that are zero in the model without predictor `a`'s `dropped`
 /// columns. An aliased column that stays can take a dropped one's place, and undoes one of them.
-pub(crate) fn restrictions(system: &System<'_>, dropped: &[usize]) -> Vec<Vec<f64>> {
+pub(crate) fn restrictions(system: &System<'_>, a: usize, dropped: &[usize]) -> Vec<Vec<f64>> {
+    let own = system.axes.columns(a);
     let unit = |&column: &usize| {
         let mut restriction = vec![0.0; system.axes.coefficient_count()];
-        restriction[column] = system.designs[0].magnitudes[column];
+        restriction[own.start + column] = system.designs[a].magnitudes[column];
         restriction
     };
-    let tested = system.axes.0[0]
+    let tested = system.axes.0[a]
         .kept
         .iter()
         .filter(|it| dropped.contains(it));
     let mut restrictions: Vec<Vec<f64>> = tested.map(unit).collect();
     for alias in aliases(system) {
-        if !system.axes.columns(0).contains(&alias.column) || dropped.contains(&alias.column) {
+        if !own.contains(&alias.column) || dropped.contains(&(alias.column - own.start)) {
             continue;
         }
         // Gaussian elimination: the restriction that this column breaks most is given up.

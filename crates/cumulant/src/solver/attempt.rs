@@ -8,6 +8,7 @@ use super::root_search::find_root;
 use super::stopping::tried;
 use super::{Adjustment, Arrival, Goal, Stop, System, edge, separation};
 use crate::algebra::moved;
+use crate::likelihood::PerParameter;
 use crate::passes::Axes;
 use crate::{Error, StopReason};
 
@@ -15,9 +16,9 @@ use crate::{Error, StopReason};
 const BARRIER_STAGES: i32 = 11;
 /// If rounding ends the path early, a solution with a barrier this weak still stands.
 const WEAK_BARRIER: f64 = 1e-7;
-/// A dispersion whose η moves this far from one weak barrier to the next has no finite limit.
+/// A parameter whose η moves this far from one weak barrier to the next has no finite limit.
 const ESCAPING: f64 = 0.5;
-/// No dispersion that a sample supports has an η this large.
+/// No parameter after the location that a sample supports has an η this large.
 const RUN_OFF: f64 = 50.0;
 
 /// Coefficients, with the information at them.
@@ -28,9 +29,30 @@ pub(crate) struct Solved {
     pub(crate) root: Mat<f64>,
     /// Σ score² / information for the location.
     pub(crate) pearson: f64,
-    /// The predictor that is on the edge of its range.
-    pub(crate) boundary: Option<usize>,
+    pub(crate) boundaries: PerParameter<Option<Boundary>>,
     pub(super) may_have_rivals: bool,
+}
+
+/// How a parameter is at an end of its range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Boundary {
+    /// Its η is at an end of its domain.
+    Edge,
+    /// Its η runs to infinity, so that its coefficients are only where the iteration stopped.
+    Infinity,
+}
+
+impl Solved {
+    /// The parameters that are at an end of their range.
+    pub(crate) fn bounded(&self) -> impl Iterator<Item = usize> {
+        (0..self.boundaries.len()).filter(|&a| self.boundaries[a].is_some())
+    }
+
+    /// Those of them that are there at infinity.
+    pub(crate) fn escaped(&self) -> impl Iterator<Item = usize> {
+        self.bounded()
+            .filter(|&a| self.boundaries[a] == Some(Boundary::Infinity))
+    }
 }
 
 /// Iterates from `at`, which is left at the last iterate. An adjusted score's iteration first
@@ -94,8 +116,10 @@ impl<'a> Attempt<'a> {
     ) -> Result<Solved, Stop> {
         let free = self.iterate(system, at, Goal::EXACT, metric);
         let mut outcome = match free.and_then(|ending| conclude(system, at, ending)) {
-            // A dispersion that runs off takes the cumulants past what can be computed.
-            Err(Stop::Final(Error::Density(_))) if has_moved(system, at, RUN_OFF) => {
+            // A parameter that runs off takes the cumulants past what can be computed.
+            Err(Stop::Final(Error::Density(_)))
+                if moved_beyond(system, at, RUN_OFF).next().is_some() =>
+            {
                 Err(StopReason::Diverging.into())
             }
             other => other,
@@ -129,10 +153,10 @@ impl<'a> Attempt<'a> {
         let (likelihood, is_adjusted) = (system.likelihood, self.adjustment.is_some());
         let has_edge = |a: usize| likelihood.scales[a].has_edge();
         match outcome {
-            Ok(solved) => solved.boundary.is_some_and(has_edge),
+            Ok(solved) => solved.bounded().any(has_edge),
             Err(Stop::Final(_)) => false,
             Err(Stop::Short(StopReason::Edge)) => true,
-            Err(_) if likelihood.dispersion_may_escape() => true,
+            Err(_) if likelihood.may_escape() => true,
             Err(Stop::Short(StopReason::Diverging)) => has_edge(0) && !is_adjusted,
             Err(_) if is_adjusted => has_edge(0),
             Err(_) => likelihood.has_edge(),
@@ -152,7 +176,7 @@ impl<'a> Attempt<'a> {
             match self.iterate(system, &mut trial, Goal { tolerance, barrier }, None) {
                 Ok((mut arrival, _)) => {
                     let change = moved(&trial, -1.0, &at);
-                    arrival.dispersion_escapes |= has_moved(system, &change, ESCAPING);
+                    moved_beyond(system, &change, ESCAPING).for_each(|a| arrival.escapes[a] = true);
                     (at, reached) = (trial, (barrier <= WEAK_BARRIER).then_some(arrival));
                 }
                 Err(Stop::Short(StopReason::Diverging)) => break,
@@ -162,7 +186,7 @@ impl<'a> Attempt<'a> {
             }
         }
         let solved = conclude(system, &at, (reached.ok_or(StopReason::Edge)?, None))?;
-        if solved.boundary.is_some() {
+        if solved.bounded().next().is_some() {
             return Ok(solved);
         }
         // Away from the edges, a solution must stand without the barrier. An edge where the
@@ -175,18 +199,25 @@ impl<'a> Attempt<'a> {
     }
 }
 
-/// Whether `change` moves further than `distance` a dispersion that may escape.
-fn has_moved(system: &System<'_>, change: &[f64], distance: f64) -> bool {
-    system.likelihood.dispersion_may_escape() && system.reach(1, change) > distance
+/// The parameters that may escape, and that `change` moves further than `distance`.
+fn moved_beyond(system: &System<'_>, change: &[f64], distance: f64) -> impl Iterator<Item = usize> {
+    (system.likelihood.escapable()).filter(move |&a| system.reach(a, change) > distance)
 }
 
 fn conclude(system: &mut System<'_>, at: &[f64], (arrival, known): Ending) -> Result<Solved, Stop> {
     let (sums, information) = match known {
         Some(known) => known,
-        None if arrival.dispersion_escapes => system.escaped_information(at)?,
+        None if arrival.escapes.contains(&true) => system.escaped_information(at)?,
         None => system.information(at, 0.0)?,
     };
-    let on_edge = edge::predictor_on_edge(system, at, &information)?;
+    let mut boundaries = arrival
+        .escapes
+        .map(|escapes| escapes.then_some(Boundary::Infinity));
+    for (a, _) in system.likelihood.edged() {
+        if edge::holds(system, a, at, &information)? {
+            boundaries[a] = Some(Boundary::Edge);
+        }
+    }
     let root = system.axes.changes(&information.root);
     if !root.is_all_finite() || !root.squared_norm_l2().is_finite() {
         return Err(StopReason::Overflow.into());
@@ -195,7 +226,7 @@ fn conclude(system: &mut System<'_>, at: &[f64], (arrival, known): Ending) -> Re
         coefficients: at.to_vec(),
         root,
         pearson: sums.pearson,
-        boundary: on_edge.or(arrival.dispersion_escapes.then_some(1)),
+        boundaries,
         may_have_rivals: arrival.may_have_rivals,
     })
 }

@@ -35,24 +35,21 @@ pub(super) fn room(system: &System<'_>, from: &[f64], change: &[f64]) -> Result<
     Ok(room)
 }
 
-/// The first predictor that some row holds on an edge.
-pub(super) fn predictor_on_edge(
+/// Whether some row holds predictor `a` on an edge.
+pub(super) fn holds(
     system: &System<'_>,
+    a: usize,
     at: &[f64],
     information: &InverseRoot,
-) -> Result<Option<usize>, Error> {
+) -> Result<bool, Error> {
     let (multiple, root) = (ON_EDGE.powi(2) * system.unit, information.root.as_ref());
-    for (a, scale) in system.likelihood.edged() {
-        let is_near = if system.is_constant(a) {
-            let eta = at[system.axes.columns(a).start];
-            let variance = root.get(system.axes.working(a), ..).squared_norm_l2();
-            (scale.edges()).any(|edge| (eta - edge).powi(2) < multiple * variance)
-        } else {
-            system.any_row(at, a, RowTest::Near(multiple, Flat::of(root)))?
-        };
-        if is_near {
-            return Ok(Some(a));
-        }
+    if !system.is_constant(a) {
+        return system.any_row(at, a, RowTest::Near(multiple, Flat::of(root)));
     }
-    Ok(None)
+    let eta = at[system.axes.columns(a).start];
+    let variance = root.get(system.axes.working(a), ..).squared_norm_l2();
+    Ok(
+        (system.likelihood.scales[a].edges())
+            .any(|edge| (eta - edge).powi(2) < multiple * variance),
+    )
 }

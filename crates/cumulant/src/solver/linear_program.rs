@@ -20,7 +20,7 @@ pub(super) fn interior_point(
 ) -> Result<Option<Vec<f64>>, Error> {
     // The variables are a step on orthonormal columns whose entries are near one in size, and then
     // the least slack, all in margins.
-    let white = Flat::of((&gram.root * faer::Scale(system.weights[a].sqrt())).as_ref());
+    let white = Flat::of((&gram.root * faer::Scale(system.weights[a.min(1)].sqrt())).as_ref());
     let rank = gram.root.ncols();
     let mut problem = Problem::new(OptimizationDirection::Maximize);
     let mut variables = Vec::from_iter((0..rank).map(|_| problem.add_var(0.0, (-1e6, 1e6))));

@@ -5,7 +5,8 @@
 //! of a fit:
 //!
 //! 1. [`rank`] drops collinear columns and conditions the rest. [`alias`] keeps how they depend.
-//! 2. [`perfect`] and [`start`] find an exact fit, or places to begin.
+//! 2. [`perfect`] and [`start`] find an exact fit, or places to begin. [`undetermined`] refuses a
+//!    parameter that no response speaks of, by the [`ways`] that each pulls it.
 //! 3. [`strategy`] makes an [`attempt`] from each start, and asks [`separation`] why one failed.
 //!    An attempt may follow a barrier to an optimum on the [`edge`].
 //! 4. [`maxima`] looks for a higher maximum of a penalised likelihood, and [`underdispersed`] for
@@ -31,6 +32,8 @@ mod stopping;
 mod strategy;
 mod system;
 mod underdispersed;
+mod undetermined;
+mod ways;
 
 pub use adjustment::Adjustment;
 pub(crate) use adjustment::bias;

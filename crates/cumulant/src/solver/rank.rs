@@ -32,8 +32,8 @@ pub(super) struct Findings {
 /// Keeps a well-conditioned design as it is, and finds the rank of any other by QR.
 pub(super) fn choose_axes(system: &mut System<'_>) -> Result<(), Error> {
     'predictors: for a in system.axes.predictors() {
-        if system.is_constant(a) {
-            system.designs[a].magnitudes = vec![1.0];
+        if !system.shape.varies[a] {
+            system.designs[a].magnitudes = vec![1.0; system.shape.columns[a]];
             continue;
         }
         // Full rank in a sample of the rows proves it for all.

@@ -1,7 +1,7 @@
-//! Whether the maximum likelihood estimate of a discrete family is infinite.
+//! Whether the maximum likelihood estimate of a family with discrete responses is infinite.
 //!
-//! A response at an end of the support can have a likelihood that rises all the way as its linear
-//! predictor runs to infinity. The estimate is infinite if some direction moves only such rows,
+//! A response at an end of the support, or at a point mass, can have a likelihood that rises all
+//! the way as a linear predictor runs to infinity. The estimate is infinite if some direction moves only such rows,
 //! each its own way.
 //!
 //! The search gives each such row a gain of ln(1 + t) for going a distance t its own way, and every
@@ -14,11 +14,11 @@
 //!   come to rest. The step itself is soon that direction, and moves every row that can escape.
 
 use super::system::{SINGULAR, WELL_CONDITIONED};
-use super::{System, rank};
+use super::{System, rank, ways};
 use crate::Error;
 use crate::algebra::{InverseRoot, dot, moved};
-use crate::likelihood::{Likelihood, TermBlock, Weights};
-use crate::passes::{Pass, Ways};
+
+use crate::passes::{Pass, Way, Ways};
 
 const MAX_STEPS: usize = 100;
 const MAX_HALVINGS: usize = 40;
@@ -34,49 +34,41 @@ pub(super) fn rule_out(system: &mut System<'_>) -> Result<(), Error> {
     }
     system.check_covariates()?;
     let axes = system.axes.clone();
-    let outcome = search(system, ways(system.likelihood));
+    // A constant that runs off is on the boundary, and leaves the location its estimate.
+    let (predictors, varies) = (system.axes.predictors(), system.shape.varies);
+    let outcome =
+        (predictors.filter(|&a| varies[a])).try_for_each(|a| search(system, ways::of(system, a)));
     (system.axes, system.is_separation_ruled_out) = (axes, outcome.is_ok());
     outcome
 }
 
-fn ways(likelihood: &Likelihood) -> Ways {
-    let (support, domain) = (likelihood.family.support(), likelihood.scales[0].domain);
-    let mut terms = TermBlock::new();
-    Ways([support.lower(), support.upper()].map(|y| {
-        terms.begin(1);
-        for (a, scale) in likelihood.scales.iter().enumerate() {
-            terms.eta_mut(a)[0] = scale.eta_along_axis(0.25);
-        }
-        let probe = if y.is_finite() { y } else { 0.0 };
-        likelihood.observe(&mut terms, &[probe], Weights::default());
-        match terms.score(0)[0] {
-            score if score > 0.0 && domain.upper().is_infinite() => (y, 1.0),
-            score if score < 0.0 && domain.lower().is_infinite() => (y, -1.0),
-            _ => (y, 0.0),
-        }
-    }))
-}
-
 fn search(system: &mut System<'_>, ways: Ways) -> Result<(), Error> {
-    let mut at = vec![0.0; system.axes.coefficient_count()];
+    let runs_off = |way: Way| matches!(way, Way::Up | Way::Down);
+    if !runs_off(ways.rest) && !ways.special.iter().any(|it| runs_off(it.1)) {
+        return Ok(());
+    }
+    let (a, mut at) = (ways.predictor, vec![0.0; system.axes.coefficient_count()]);
     for _ in 0..MAX_STEPS {
-        let Some((step, [gain, decrement])) = newton_step(system, ways, &at)? else {
+        let Some((step, [gain, decrement])) = newton_step(system, &ways, &at)? else {
             break;
         };
         let peaks = system
-            .pass(Some(&at), Pass::Movements(ways, step.clone()))?
+            .pass(Some(&at), Pass::Movements(ways.clone(), step.clone()))?
             .peaks;
         let (escape, stray, relief) = (peaks[0], peaks[1], peaks[2]);
-        let rounding = 16.0 * f64::EPSILON * system.reach(0, &at);
+        let rounding = 16.0 * f64::EPSILON * system.reach(a, &at);
         if relief < 0.5 {
             break;
         } else if stray <= (AT_REST * escape + rounding).min(ESCAPES * escape) {
             return Err(describe(system, ways, step, escape)?);
         }
-        let (mut change, mut length) = (system.axes.0[0].change(&step), 1.0);
-        change.resize(at.len(), 0.0);
+        let (mut change, mut length) = (vec![0.0; at.len()], 1.0);
+        change[system.axes.columns(a)].copy_from_slice(&system.axes.0[a].change(&step));
         for _ in 0..MAX_HALVINGS {
-            let after = system.pass(Some(&moved(&at, length, &change)), Pass::Gain(ways, false))?;
+            let after = system.pass(
+                Some(&moved(&at, length, &change)),
+                Pass::Gain(ways.clone(), false),
+            )?;
             if after.scalars[0] >= gain + 0.1 * length * decrement {
                 break;
             }
@@ -87,32 +79,44 @@ fn search(system: &mut System<'_>, ways: Ways) -> Result<(), Error> {
     Ok(())
 }
 
-/// A working step of the location, with the total gain and its slope along the step.
+/// A working step of one predictor, with the total gain and its slope along the step.
 type GainStep = (Vec<f64>, [f64; 2]);
 
-fn newton_step(system: &mut System<'_>, ways: Ways, at: &[f64]) -> Result<Option<GainStep>, Error> {
+fn newton_step(
+    system: &mut System<'_>,
+    ways: &Ways,
+    at: &[f64],
+) -> Result<Option<GainStep>, Error> {
     for limit in [1e3 * WELL_CONDITIONED, SINGULAR] {
-        let sums = system.pass(Some(at), Pass::Gain(ways, true))?;
+        let sums = system.pass(Some(at), Pass::Gain(ways.clone(), true))?;
         if let Some(inverse) = InverseRoot::within(sums.matrix.view(), limit) {
             let step = inverse.solve(&sums.vector);
             let slope = dot(&step, &sums.vector);
             return Ok(Some((step, [sums.scalars[0], slope])));
         }
-        rank::renew_basis(system, 0, sums.matrix.view());
+        rank::renew_basis(system, ways.predictor, sums.matrix.view());
     }
     Ok(None)
 }
 
 /// The error for a separating step whose largest movement is `longest`.
 fn describe(system: &System<'_>, ways: Ways, step: Vec<f64>, longest: f64) -> Result<Error, Error> {
-    let change = system.axes.0[0].change(&step);
-    let sizes = &system.designs[0].magnitudes;
+    let a = ways.predictor;
+    let (change, sizes) = (
+        system.axes.0[a].change(&step),
+        &system.designs[a].magnitudes,
+    );
     let escapes = |&j: &usize| change[j].abs() * sizes[j] > ESCAPES * longest;
     let columns: Vec<usize> = (0..sizes.len()).filter(escapes).collect();
     let rows = system.pass(None, Pass::Escapes(ways, step, ESCAPES * longest))?;
+    let family = &system.likelihood.family;
     Ok(Error::Separation {
-        names: columns.iter().map(|&j| (system.name)(0, j)).collect(),
-        columns,
+        parameter: (!family.is_plain()).then(|| family.parameter_name(a)),
+        names: columns.iter().map(|&j| (system.name)(a, j)).collect(),
+        columns: columns
+            .iter()
+            .map(|j| system.axes.columns(a).start + j)
+            .collect(),
         rows: rows.listed.iter().map(|(row, _)| *row).collect(),
         groups: Vec::new(),
     })

@@ -7,7 +7,7 @@ use super::{Goal, Stop, System, edge, irls, rank};
 use crate::Error;
 use crate::algebra::{InverseRoot, add_into, moved};
 use crate::passes::{Pass, Target};
-use crate::rules::DispersionSearch;
+use crate::rules::ConstantSearch;
 
 /// A way to start the location.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,13 +37,13 @@ pub(super) fn own(system: &System<'_>, kind: Start) -> Result<Option<Vec<f64>>, 
             true
         }
     };
-    Ok((is_started && start_dispersion(system, &mut at)?).then_some(at))
+    Ok((is_started && start_others(system, &mut at)?).then_some(at))
 }
 
 /// The user's start, completed and checked; `None` if it is out of range.
 pub(super) fn given(system: &System<'_>, given: &[f64]) -> Result<Option<Vec<f64>>, Error> {
     let mut at = system.axes.masked(given, 0.0);
-    let is_complete = given.len() == at.len() || start_dispersion(system, &mut at)?;
+    let is_complete = given.len() == at.len() || start_others(system, &mut at)?;
     Ok((is_complete && system.plain_sums(&at)?.is_finite()).then_some(at))
 }
 
@@ -84,19 +84,32 @@ pub(super) fn regress(
     Ok(())
 }
 
-/// Completes the location's coefficients with the best constant dispersion, roughly.
-fn start_dispersion(system: &System<'_>, at: &mut [f64]) -> Result<bool, Error> {
-    let Some(scale) = system.likelihood.scales.get(1) else {
-        return Ok(true);
+/// Completes the location's coefficients with roughly the best constant for each other parameter
+/// in turn.
+fn start_others(system: &System<'_>, at: &mut [f64]) -> Result<bool, Error> {
+    let others = system.likelihood.estimated().skip(1);
+    let set = |a: usize, eta: f64, at: &mut [f64]| {
+        start_predictor(system, a, Target::Constant(eta), eta, at)
     };
-    let mut search = DispersionSearch::new();
-    loop {
-        let eta = search.eta(scale);
-        let [score, curvature, ..] = system.pass(Some(at), Pass::DispersionScore(eta))?.scalars;
-        if search.advance(scale, [score / system.unit, curvature / system.unit]) {
-            return start_predictor(system, 1, Target::Constant(eta), eta, at);
+    for (a, scale) in others.clone().skip(1) {
+        if !set(a, ConstantSearch::new().eta(scale), at)? {
+            return Ok(false);
         }
     }
+    for (a, scale) in others {
+        let mut search = ConstantSearch::new();
+        loop {
+            let probe = Pass::ConstantScore(a, search.eta(scale));
+            let [score, curvature, ..] = system.pass(Some(at), probe)?.scalars;
+            if search.advance(scale, [score / system.unit, curvature / system.unit]) {
+                break;
+            }
+        }
+        if !set(a, search.eta(scale), at)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// Regresses `target`, then moves inside the domain if need be. Returns whether it could.

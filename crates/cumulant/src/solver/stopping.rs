@@ -2,6 +2,7 @@
 
 use super::{Sums, System, edge};
 use crate::algebra::moved;
+use crate::likelihood::PerParameter;
 use crate::rules::steps::may_run_off;
 use crate::{Error, StopReason};
 
@@ -94,8 +95,9 @@ impl Goal {
 /// How an iteration arrived.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Arrival {
-    /// The dispersion was still running to an end of its range when the likelihood levelled off.
-    pub(super) dispersion_escapes: bool,
+    /// Whether each parameter was still running to an end of its range when the likelihood levelled
+    /// off.
+    pub(super) escapes: PerParameter<bool>,
     /// It is a maximum of a penalised likelihood that may have others.
     pub(super) may_have_rivals: bool,
 }
@@ -149,10 +151,13 @@ impl Step {
         if !(is_close || is_stalled) || !is_resolved || !self.settles(system, 0, at) {
             return None;
         }
-        let moving = system.likelihood.predictors() == 2 && !self.settles(system, 1, at);
-        let is_swamped = system.shape.dispersion_varies && noise > 1e-2;
-        (!moving || is_stalled || decrement <= 1e-14 * unit).then_some(Arrival {
-            dispersion_escapes: (moving && noise < 1e-8) || is_swamped,
+        let is_moving = |a: usize| {
+            (1..system.likelihood.predictors()).contains(&a) && !self.settles(system, a, at)
+        };
+        let moving: PerParameter<bool> = std::array::from_fn(is_moving);
+        let is_swamped = |a: usize| a == 1 && system.is_swamped(noise);
+        (!moving.contains(&true) || is_stalled || decrement <= 1e-14 * unit).then(|| Arrival {
+            escapes: std::array::from_fn(|a| (moving[a] && noise < 1e-8) || is_swamped(a)),
             may_have_rivals: false,
         })
     }

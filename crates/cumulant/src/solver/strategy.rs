@@ -4,7 +4,7 @@ use super::attempt::{attempt, attempt_as_is};
 use super::metric::Metric;
 use super::start::{self, Start};
 use super::stopping::tried;
-use super::{Adjustment, Solved, Stop, System, maxima, separation, underdispersed};
+use super::{Adjustment, Solved, Stop, System, maxima, separation, underdispersed, undetermined};
 use crate::Error;
 
 /// The maximum likelihood estimate, or the root of an adjusted score.
@@ -13,12 +13,19 @@ pub(crate) fn solve(
     adjustment: Option<Adjustment<'_>>,
     given: Option<&[f64]>,
 ) -> Result<Solved, Error> {
+    undetermined::rule_out(system)?;
     let mut tries = Tries {
         system,
         adjustment,
         failure: None,
     };
     let solved = tries.first_solution(given)?;
+    if adjustment.is_none()
+        && system.likelihood.family.support().has_point_masses()
+        && solved.escaped().next().is_some()
+    {
+        separation::rule_out(system)?;
+    }
     match (adjustment, given) {
         (Some(_), None) if solved.may_have_rivals => maxima::highest(system, solved),
         (None, None) => underdispersed::highest(system, solved),
@@ -30,8 +37,8 @@ pub(crate) fn solve(
 struct Tries<'s, 'a> {
     system: &'s mut System<'a>,
     adjustment: Option<Adjustment<'s>>,
-    /// Why the last one failed, and where it ended.
-    failure: Option<(Stop, Vec<f64>)>,
+    /// Why the last one failed, with where it began and ended.
+    failure: Option<(Stop, [Vec<f64>; 2])>,
 }
 
 impl Tries<'_, '_> {
@@ -50,11 +57,12 @@ impl Tries<'_, '_> {
             return Ok(solved);
         }
         self.system.check_covariates()?;
-        self.root_from_inside()?
-            .ok_or_else(|| match self.failure.take() {
-                Some((stop, last)) => stop.explain(self.system, &last),
-                None => Error::NoValidStart,
-            })
+        if let Some(solved) = self.root_from_inside()? {
+            return Ok(solved);
+        }
+        let (stop, [start, last]) = self.failure.take().ok_or(Error::NoValidStart)?;
+        let runaway = undetermined::runaway(self.system, &start, &last)?;
+        Err(runaway.unwrap_or_else(|| stop.explain(self.system, &last)))
     }
 
     /// One attempt. If it fails, bad covariates and separation are ruled out before the next.
@@ -63,12 +71,13 @@ impl Tries<'_, '_> {
         start: Option<Vec<f64>>,
         metric: Option<Metric>,
     ) -> Result<Option<Solved>, Error> {
-        let Some(mut at) = start else { return Ok(None) };
+        let Some(start) = start else { return Ok(None) };
+        let mut at = start.clone();
         let stop = match attempt(self.system, self.adjustment, &mut at, metric) {
             Ok(solved) => return Ok(Some(solved)),
             Err(stop) => stop.if_local()?,
         };
-        if self.failure.replace((stop, at)).is_none() {
+        if self.failure.replace((stop, [start, at])).is_none() {
             self.system.check_covariates()?;
         }
         if self.adjustment.is_none() {

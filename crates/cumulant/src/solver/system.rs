@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::{Stop, rank};
 use crate::algebra::{Flat, InverseRoot};
 use crate::data::default_name;
-use crate::likelihood::Likelihood;
+use crate::likelihood::{Likelihood, PerParameter};
 use crate::passes::{Axes, Basis, Curvature, Partial, Pass, Request, RowSource, RowTest, Shape};
 use crate::rules::steps::rounding_noise;
 use crate::{Error, Meter, StopReason};
@@ -25,20 +25,20 @@ pub(crate) struct System<'a> {
     pub(crate) likelihood: &'a Likelihood,
     source: Box<dyn RowSource + 'a>,
     requests: AtomicU64,
-    /// What warnings and errors call a predictor's column.
+    /// What warnings and errors call a predictor's coefficient.
     pub(crate) name: Box<dyn Fn(usize, usize) -> String + Send + Sync + 'a>,
     pub(crate) shape: Shape,
     pub(crate) observations: f64,
     /// All the rows, used or not.
     pub(super) rows: usize,
-    /// Each predictor's sum of prior weights. The dispersion's is the sum of the multipliers.
+    /// The location's sum of prior weights, and the other predictors', which is of the multipliers.
     pub(super) weights: [f64; 2],
     /// Scales tolerances where small weights shrink the whole log-likelihood.
     pub(super) unit: f64,
     /// An even sample of the responses, from the first.
     pub(super) responses: Vec<f64>,
     pub(crate) axes: Axes,
-    pub(super) designs: [rank::Findings; 2],
+    pub(super) designs: PerParameter<rank::Findings>,
     /// Passes visit one block in this many. Above one only while a large fit seeks its start.
     pub(super) stride: usize,
     /// Linear combinations of the coefficients that keep their starting values.
@@ -84,14 +84,13 @@ impl<'a> System<'a> {
     ) -> Result<Self, Error> {
         let [used, observations, multipliers, weights] = outline.scalars;
         let shape = outline.shape.unwrap_or_default();
-        let coefficients = match shape.dispersion_varies {
-            true => shape.columns[0].max(shape.columns[1]),
-            false => shape.columns[0],
-        };
+        let regressed = (0..likelihood.predictors()).filter(|&a| shape.varies[a]);
+        let coefficients = regressed.map(|a| shape.columns[a]).max().unwrap_or(0);
         let rows = used as usize;
         if rows < coefficients.max(1) {
             return Err(Error::TooFewRows { rows, coefficients });
         }
+        let support = likelihood.family.support();
         let columns = shape.columns.into_iter().take(likelihood.predictors());
         let mut system = Self {
             likelihood,
@@ -108,7 +107,7 @@ impl<'a> System<'a> {
             designs: Default::default(),
             stride: 1,
             held: Vec::new(),
-            is_separation_ruled_out: !likelihood.family.support().is_discrete(),
+            is_separation_ruled_out: !support.is_discrete() && !support.has_point_masses(),
             iterations: 0,
             meter,
         };
@@ -204,10 +203,10 @@ impl<'a> System<'a> {
         Err(StopReason::SingularInformation.into())
     }
 
-    /// The information, even if the dispersion has run so far towards an end of its range that
+    /// The information, even if a parameter has run so far towards an end of its range that
     /// some of its coefficients have none. They then get a trace of it.
     pub(super) fn escaped_information(&mut self, at: &[f64]) -> Result<Information, Stop> {
-        let axes = (self.likelihood.dispersion_may_escape()).then(|| self.axes.clone());
+        let axes = (self.likelihood.may_escape()).then(|| self.axes.clone());
         match (self.information(at, 0.0), axes) {
             (Err(Stop::Short(_)), Some(axes)) => {
                 self.axes = axes;
@@ -240,9 +239,9 @@ impl<'a> System<'a> {
         self.weights[1]
     }
 
-    /// Whether predictor `a` is a dispersion with one coefficient and no covariates.
+    /// Whether predictor `a` has one coefficient and no covariates.
     pub(super) fn is_constant(&self, a: usize) -> bool {
-        a == 1 && !self.shape.dispersion_varies
+        !self.shape.varies[a] && self.shape.columns[a] == 1
     }
 
     /// Whether a matrix costs so much more than a score that the solver should save on them.
@@ -266,6 +265,14 @@ impl<'a> System<'a> {
     /// See [`rounding_noise`].
     pub(super) fn noise(&self, coefficients: &[f64], sums: &Sums) -> f64 {
         rounding_noise(sums.stiffness, self.eta_size(coefficients).powi(2))
+    }
+
+    /// Whether this much [`noise`](Self::noise) shows a dispersion that has shrunk to the size of
+    /// rounding. A plain family's constant one is left to the search for a perfect fit.
+    pub(super) fn is_swamped(&self, noise: f64) -> bool {
+        let family = &self.likelihood.family;
+        let is_estimated = family.is_dispersion(1) && self.likelihood.scale(1).is_some();
+        is_estimated && (self.shape.varies[1] || !family.is_plain()) && noise > 1e-2
     }
 
     /// How far the log-likelihood can seem to fall through rounding alone.

@@ -20,15 +20,13 @@ const BEYOND_DOUBT: f64 = 30.0;
 
 /// `solved`, or a higher maximum if there is one to find.
 pub(super) fn highest(system: &mut System<'_>, mut solved: Solved) -> Result<Solved, Error> {
-    if !may_be_underdispersed(system.likelihood, system.shape.dispersion_varies)
-        || system.is_large()
-    {
+    if !may_be_underdispersed(system.likelihood, system.shape.varies[1]) || system.is_large() {
         return Ok(solved);
     }
     let (own, zero) = (system.axes.columns(1), vec![0.0; solved.coefficients.len()]);
     let groups = Pass::LeastCertain(GROUPS_TRIED, Flat::of(solved.root.get(own.clone(), ..)));
     for Ranked { x, notes, .. } in system.pass(Some(&zero), groups)?.ranked {
-        let gradient = [&zero[..own.start], &x].concat();
+        let gradient = [&zero[..own.start], &x, &zero[own.end..]].concat();
         let Some(mut start) = without_dispersion(system, &solved, &gradient, notes[0]) else {
             continue;
         };

@@ -16,11 +16,15 @@ use crate::output::Console;
 use crate::output::file::{self, check_targets};
 
 /// The options that describe a design of the user's.
-const OWN_DESIGN: [&str; 9] = [
+const OWN_DESIGN: [&str; 13] = [
     "formula",
     "family",
     "truth",
     "link",
+    "parameter",
+    "zeros",
+    "censor_below",
+    "censor_above",
     "dispersion",
     "dispersion_link",
     "dispersion_formula",
@@ -43,7 +47,7 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     family: Option<String>,
 
-    /// The true coefficients, then the dispersion's unless --dispersion makes it known
+    /// The true coefficients, then those of each other parameter that is not known
     #[arg(long, value_name = "B1,B2", value_delimiter = ',', value_parser = finite)]
     #[arg(allow_hyphen_values = true)]
     truth: Vec<f64>,
@@ -100,7 +104,8 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     let report = match (data, &args.formula, &args.family, args.scenario.zip(args.n)) {
         (Some(path), Some(formula), Some(family), _) => {
             let mut own = OwnDesign::new(formula, family, &args.truth);
-            (own.model, own.design) = (args.model.spec(family), args.rows.add_to(own.design));
+            (own.model, own.design) = (args.model.spec(family)?, args.rows.add_to(own.design));
+            own.design.parameter_formulas = args.model.formulas();
             reporter.study(&spec, &own, args.table.source(path))?
         }
         (.., Some((scenario, n))) => reporter.study_scenario(&spec, scenario, n as usize)?,

@@ -65,6 +65,5 @@ fn response(layout: &Layout<'_>, side: Side, share: f64) -> Option<f64> {
     let distance = rounding
         .max(1e-100 * (layout.peak.top - end).abs())
         .max(1e-300);
-    (end.is_finite() && !layout.density.support.is_discrete())
-        .then(|| end - side.sign() * share * distance)
+    (end.is_finite() && !layout.density.stops(side)).then(|| end - side.sign() * share * distance)
 }

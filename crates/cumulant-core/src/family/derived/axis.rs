@@ -180,7 +180,7 @@ impl Axis {
 
 /// One of the two directions along an axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Side {
+pub(crate) enum Side {
     Lower,
     Upper,
 }
@@ -190,6 +190,10 @@ impl Side {
 
     pub(super) fn sign(self) -> f64 {
         self.of([-1.0, 1.0])
+    }
+
+    pub(super) fn opposite(self) -> Self {
+        self.of([Self::Upper, Self::Lower])
     }
 
     /// This side's member of a pair.

@@ -48,10 +48,11 @@ fn is_canonical_at<const P: usize, F: Family<P> + ?Sized>(
         (-terms[0] - terms[1], terms[0].abs() + terms[1].abs())
     };
     let (typical, size) = observed(peak.top);
+    let mut others = peak
+        .feet
+        .into_iter()
+        .chain(family.support().point_masses())
+        .map(observed);
     typical > 0.0
-        && peak
-            .feet
-            .map(observed)
-            .iter()
-            .all(|(other, its_size)| (other - typical).abs() <= 1e-9 * (size + its_size))
+        && others.all(|(other, its_size)| (other - typical).abs() <= 1e-9 * (size + its_size))
 }

@@ -10,10 +10,14 @@ const TOLERANCE: f64 = 1e-10;
 /// The nested grids that a piece tries, before it is halved.
 const GRIDS: [usize; 4] = [5, 9, 17, 33];
 
-/// A family's cumulants over a range of locations, at one dispersion.
+/// A family's cumulants over a range of locations, with the other parameters held.
 #[derive(Clone, Debug)]
 pub struct CumulantCurve<const P: usize> {
     axis: Axis,
+    /// All but the location are those of the whole curve.
+    theta: [f64; P],
+    /// The lowest and the highest location.
+    ends: [f64; 2],
     /// In order along the axis.
     pieces: Vec<Piece<P>>,
 }
@@ -29,7 +33,7 @@ struct Piece<const P: usize> {
 }
 
 impl<const P: usize> CumulantCurve<P> {
-    /// Covers the locations from `lowest` to `highest`, at the dispersion in `theta`.
+    /// Covers the locations from `lowest` to `highest`, at the other parameters in `theta`.
     ///
     /// Each entry is good to about 1e-10, relative to the information at its own location. Gives
     /// `None` if that would take more than half as many evaluations as there are `rows`.
@@ -51,20 +55,59 @@ impl<const P: usize> CumulantCurve<P> {
         {
             return Err(DensityError::out_of_range("location", outside));
         }
+        let (axis, ends) = (
+            Axis::natural(range),
+            [lowest.min(highest), highest.max(lowest)],
+        );
         let cumulants =
             |location| family.cumulants(from_fn(|a| if a == 0 { location } else { theta[a] }));
-        let axis = Axis::natural(range);
         let mut fitter = Fitter {
             axis,
             cumulants: &cumulants,
             budget: rows / 2,
             pieces: Vec::new(),
         };
-        let covered = fitter.cover([lowest.min(highest), highest.max(lowest)])?;
+        let covered = fitter.cover(ends)?;
         Ok(covered.then_some(Self {
             axis,
+            theta,
+            ends,
             pieces: fitter.pieces,
         }))
+    }
+
+    /// Whether it is for these other parameters.
+    pub fn is_for(&self, theta: [f64; P]) -> bool {
+        self.theta[1..] == theta[1..]
+    }
+
+    /// This curve, carried on as by [`fit`](Self::fit) to cover those locations too.
+    ///
+    /// # Errors
+    ///
+    /// As [`fit`](Self::fit).
+    pub fn extended<F: Family<P> + ?Sized>(
+        mut self,
+        family: &F,
+        lowest: f64,
+        highest: f64,
+        rows: usize,
+    ) -> Result<Option<Self>, DensityError> {
+        if lowest < self.ends[0] {
+            let Some(lower) = Self::fit(family, self.theta, lowest, self.ends[0], rows)? else {
+                return Ok(None);
+            };
+            self.pieces.splice(..0, lower.pieces);
+            self.ends[0] = lowest;
+        }
+        if highest > self.ends[1] {
+            let Some(upper) = Self::fit(family, self.theta, self.ends[1], highest, rows)? else {
+                return Ok(None);
+            };
+            self.pieces.extend(upper.pieces);
+            self.ends[1] = highest;
+        }
+        Ok(Some(self))
     }
 
     /// The cumulants at a location in the range that was fitted.

@@ -32,13 +32,34 @@ pub(crate) fn sf<const P: usize, F: Family<P> + ?Sized>(
 
 /// The probabilities of a response at or below `y`, and above it.
 fn tails(density: &Density<'_>, y: f64) -> Result<[f64; 2], DensityError> {
-    let ([lower, upper], discrete) = (density.ends(), density.support.is_discrete());
     if y.is_nan() {
         return Err(DensityError::out_of_range("response", y));
-    } else if y >= upper {
-        return Ok([1.0, 0.0]);
-    } else if y < lower || (y == lower && !(discrete && y.is_finite())) {
-        return Ok([0.0, 1.0]);
+    }
+    let mut tails = body_tails(density, y)?;
+    for (mass, probability) in density.probabilities() {
+        tails[usize::from(mass > y)] += probability;
+    }
+    let total = tails[0] + tails[1];
+    Ok(match density.masses.is_empty() {
+        true => tails,
+        false => tails.map(|tail| tail / total),
+    })
+}
+
+/// The body's part of them.
+fn body_tails(density: &Density<'_>, y: f64) -> Result<[f64; 2], DensityError> {
+    let ([lower, upper], discrete) = (density.ends(), density.support.is_discrete());
+    let is_above = y >= upper;
+    if is_above || y < lower || (y == lower && !(discrete && y.is_finite())) {
+        let share = match density.share() {
+            // Rounding in the point masses would swamp so little.
+            ..SMALL_TAIL => {
+                let (layout, whole) = Layout::integrate(density, &Mass)?;
+                layout.mass(&whole)
+            }
+            share => share,
+        };
+        return Ok(if is_above { [share, 0.0] } else { [0.0, share] });
     }
     let (layout, whole) = Layout::integrate(density, &Mass)?;
     let cut = if discrete {
@@ -67,7 +88,8 @@ fn tails(density: &Density<'_>, y: f64) -> Result<[f64; 2], DensityError> {
     if smaller < SMALL_TAIL {
         smaller = small_tail(&layout, &whole, side, cut)?;
     }
-    Ok(side.of([[smaller, 1.0 - smaller], [1.0 - smaller, smaller]]))
+    let tails = side.of([[smaller, 1.0 - smaller], [1.0 - smaller, smaller]]);
+    Ok(tails.map(|tail| tail * layout.share(&whole)))
 }
 
 /// The panels that are wholly on one side of `cut`.

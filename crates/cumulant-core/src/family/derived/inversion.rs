@@ -36,9 +36,10 @@ pub(crate) fn quantile<const P: usize, F: Family<P> + ?Sized>(
         if !(0.0..=1.0).contains(&probability) {
             Err(DensityError::out_of_range("probability", probability))
         } else if probability == 0.0 || probability == 1.0 {
-            Ok(density.ends()[probability as usize])
+            let support = family.support();
+            Ok([support.lower(), support.upper()][probability as usize])
         } else {
-            invert(&Layout::new(density)?, &tail(family, theta), probability)
+            quantile_of(density, &tail(family, theta), probability)
         }
     })
 }
@@ -54,7 +55,25 @@ pub(crate) fn sample<const P: usize, F: Family<P> + ?Sized, R: Rng + ?Sized>(
     })
 }
 
+fn quantile_of(
+    density: &Density<'_>,
+    tails: Tails<'_>,
+    probability: f64,
+) -> Result<f64, DensityError> {
+    for &(mass, _) in density.masses {
+        if probability <= tails(Side::Lower, mass)?
+            && tails(Side::Lower, mass.next_down())? < probability
+        {
+            return Ok(mass);
+        }
+    }
+    invert(&Layout::new(density)?, tails, probability)
+}
+
 fn draw(density: &Density<'_>, tails: Tails<'_>, probability: f64) -> Result<f64, DensityError> {
+    if !density.masses.is_empty() {
+        return quantile_of(density, tails, probability);
+    }
     let layout = Layout::new(density)?;
     if (FAR_TAIL..1.0 - FAR_TAIL).contains(&probability)
         && let Some(y) = walk_from_peak(&layout, tails, probability)?

@@ -53,28 +53,42 @@ impl<'a> Layout<'a> {
         })
     }
 
-    /// Integrates over the whole support, and checks that the mass comes to one.
+    /// Integrates over the body, and checks that the whole probability comes to one.
     pub(super) fn integrate(
         density: &'a Density<'a>,
         integrand: &dyn Integrand,
     ) -> Result<(Self, Integral), DensityError> {
-        let attempt = |layout: Self| {
-            let mut rule = Rule::new(&layout, integrand, layout.height);
-            let integral = quadrature::integrate(&mut rule, layout.plan())?;
-            Ok::<_, DensityError>((layout, integral))
-        };
-        let (mut layout, mut integral) = attempt(Self::new(density)?)?;
-        if layout.mass(&integral) < 1.0 && !layout.has_mass(&integral, 1.0) {
+        let share = density.share();
+        let (mut layout, mut integral) = Self::new(density)?.cover(integrand)?;
+        if layout.mass(&integral) < share && !layout.has_mass(&integral, share) {
             (layout, integral) =
-                attempt(Self::around(density, peak::find_all(density, layout.peak))?)?;
+                Self::around(density, peak::find_all(density, layout.peak))?.cover(integrand)?;
         }
-        if !layout.has_mass(&integral, 1.0) {
-            return Err(DensityError::not_normalised(
-                layout.mass(&integral),
-                density.theta,
-            ));
+        if !layout.has_mass(&integral, share) {
+            let total = layout.mass(&integral) + (1.0 - share);
+            return Err(DensityError::not_normalised(total, density.theta));
         }
         Ok((layout, integral))
+    }
+
+    /// Integrates around these peaks, whatever mass they hold.
+    pub(super) fn cover(self, integrand: &dyn Integrand) -> Result<(Self, Integral), DensityError> {
+        let mut rule = Rule::new(&self, integrand, self.height);
+        let integral = quadrature::integrate(&mut rule, self.plan())?;
+        Ok((self, integral))
+    }
+
+    /// The probability in the body. Where the point masses leave it little, it is found directly.
+    pub(super) fn share(&self, integral: &Integral) -> f64 {
+        match self.density.masses.is_empty() {
+            true => 1.0,
+            false => self.mass(integral),
+        }
+    }
+
+    /// The logarithm of the [`mass`](Self::mass), which does not underflow.
+    pub(super) fn ln_mass(&self, integral: &Integral) -> f64 {
+        integral.totals[0].sum.ln() + self.height + self.axis.slope(self.peak.top).ln()
     }
 
     /// The probability that an integral covers, if its weights were relative to the peak.
@@ -113,6 +127,9 @@ impl<'a> Layout<'a> {
         match (self.density.support.is_discrete(), end.is_finite()) {
             (true, true) => end + side.of([0.0, 1.0]),
             (true, false) => side.sign() * LARGEST,
+            (false, true) if self.density.stops(side) => {
+                self.axis.position(self.density.inside(end))
+            }
             (false, true) => side.sign() * LONGEST_TAIL,
             (false, false) => {
                 let absolute = self.axis.position(side.sign() * 1e9 * LARGEST).abs();

@@ -4,6 +4,8 @@
 //! exponentially, and [`quadrature`] covers that line with the panels of [`rule`]. All four see
 //! the family through callbacks, so they are compiled once and not for each family.
 //!
+//! A point mass is a term of its own, beside the integral over the rest, which is called the body.
+//!
 //! Results are good to 1e-10, or to the rounding error of the log-density itself where that is
 //! larger, as it is for counts in the millions. Past about 1e-5 they are refused.
 
@@ -22,13 +24,15 @@ mod quadrature;
 mod rule;
 mod saturated;
 mod score;
+mod tail;
 
 pub use curve::CumulantCurve;
 
-pub(crate) use axis::Axis;
+pub(crate) use axis::{Axis, Side};
 pub(crate) use canonical::is_canonical;
 pub(crate) use distribution::{cdf, sf};
 pub(crate) use inversion::{quantile, sample};
 pub(crate) use moments::{mass, mean, variance};
 pub(crate) use saturated::{deviance, start};
 pub(crate) use score::{ScoreMoments, cumulants};
+pub(crate) use tail::log_tail;

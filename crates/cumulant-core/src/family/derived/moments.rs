@@ -15,7 +15,10 @@ pub(crate) fn mass<const P: usize, F: Family<P> + ?Sized>(
         theta,
         "total probability",
         |density| match Layout::integrate(density, &Mass) {
-            Ok((layout, integral)) => Ok((layout.mass(&integral), mass_tolerance(integral.error))),
+            Ok((layout, integral)) => {
+                let total = layout.mass(&integral) + (1.0 - density.share());
+                Ok((total, mass_tolerance(integral.error)))
+            }
             Err(DensityError::NotNormalised { mass, .. }) => Ok((mass, mass_tolerance(0.0))),
             Err(error) => Err(error),
         },
@@ -26,31 +29,43 @@ pub(crate) fn mean<const P: usize, F: Family<P> + ?Sized>(
     family: &F,
     theta: [f64; P],
 ) -> Result<f64, DensityError> {
-    let (peak, [offset, _]) =
-        with_density(family, theta, "mean", |density| about_peak(density, 1))?;
-    Ok(peak + offset)
+    Ok(with_density(family, theta, "mean", |density| moments(density, 1))?[0])
 }
 
 pub(crate) fn variance<const P: usize, F: Family<P> + ?Sized>(
     family: &F,
     theta: [f64; P],
 ) -> Result<f64, DensityError> {
-    let moments = with_density(family, theta, "variance", |density| about_peak(density, 2));
-    let (_, [offset, square]) = moments?;
-    Ok(square - offset * offset)
+    Ok(with_density(family, theta, "variance", |density| moments(density, 2))?[1])
 }
 
-/// The highest peak, and the first `order` moments about it.
-fn about_peak(density: &Density<'_>, order: usize) -> Result<(f64, [f64; 2]), DensityError> {
+/// The mean, and the variance if `order` is two.
+fn moments(density: &Density<'_>, order: usize) -> Result<[f64; 2], DensityError> {
     let (layout, integral) = Layout::integrate(density, &Powers { order })?;
-    let mass = integral.totals[0].sum;
-    let moment = |power: usize| {
-        integral
-            .totals
-            .get(power)
-            .map_or(f64::NAN, |total| total.sum / mass)
+    let about_peak = |power: usize| {
+        let total = integral.totals.get(power);
+        total.map_or(f64::NAN, |total| total.sum / integral.totals[0].sum)
     };
-    Ok((layout.peak.top, [moment(1), moment(2)]))
+    let (offset, share) = (about_peak(1), layout.share(&integral));
+    let parts = || {
+        density
+            .probabilities()
+            .chain([(layout.peak.top + offset, share)])
+    };
+    let total: f64 = parts().map(|(_, probability)| probability).sum();
+    // About the likeliest part, so that a large mean does not swamp a small spread.
+    let centre = parts()
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map_or(0.0, |part| part.0);
+    let mean = centre
+        + parts()
+            .map(|(y, probability)| probability * (y - centre))
+            .sum::<f64>()
+            / total;
+    let between: f64 = parts()
+        .map(|(y, probability)| probability * (y - mean).powi(2))
+        .sum();
+    Ok([mean, between + share * (about_peak(2) - offset * offset)])
 }
 
 struct Powers {

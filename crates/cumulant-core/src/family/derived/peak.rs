@@ -89,7 +89,18 @@ impl<'a> Search<'a> {
                     .filter(|end| end.is_finite()),
             );
         }
+        grid.extend(self.cuts().into_iter().filter(|cut| cut.is_finite()));
         grid
+    }
+
+    fn cuts(&self) -> [f64; 2] {
+        self.density.cuts.map(|cut| {
+            if cut.is_finite() {
+                self.axis.position(cut)
+            } else {
+                cut
+            }
+        })
     }
 
     fn peaks(&self, grid: Vec<f64>) -> Vec<Peak> {
@@ -135,15 +146,13 @@ impl<'a> Search<'a> {
                 break;
             }
         }
-        let feet = span.map(|foot| self.axis.value(foot));
-        let feet = if self.density.support.is_discrete() {
-            feet
-        } else {
-            feet.map(|foot| self.density.inside(foot))
+        let response = |position: f64| match self.density.support.is_discrete() {
+            true => position,
+            false => self.density.inside(self.axis.value(position)),
         };
         Peak {
-            top: self.axis.value(top.position),
-            feet,
+            top: response(top.position),
+            feet: span.map(response),
             height: top.height,
         }
     }
@@ -160,6 +169,11 @@ impl<'a> Search<'a> {
         } else if !self.axis.is_linear() {
             positions.retain(|position| position.abs() <= LARGEST_LOGARITHM);
         }
+        if let [lowest, highest] = self.cuts()
+            && (lowest.is_finite() || highest.is_finite())
+        {
+            positions.retain(|position| (lowest..=highest).contains(position));
+        }
         positions.sort_by(f64::total_cmp);
         positions.dedup();
 
@@ -169,7 +183,7 @@ impl<'a> Search<'a> {
             let y = &mut y[..positions.len()];
             self.axis.values(positions, y);
             if !support.is_discrete() {
-                y.iter_mut().for_each(|y| *y = self.density.inside(*y));
+                self.density.move_inside(y);
             }
             self.density.log_weights(self.axis, y, &mut heights);
             points.extend(

@@ -213,9 +213,8 @@ impl Tail {
             && unfinished.any(|column| self.left[column] >= 0.9 * self.most_left[column]);
 
         let reach = layout.reach(side);
-        let ends =
-            layout.density.support.is_discrete() && side.of(layout.density.ends()).is_finite();
-        if ends && self.edge == reach {
+        let ends = layout.density.stops(side);
+        if ends && !side.is_past(reach, self.edge) {
             return Ok(false);
         }
         let Some(panel) = self.next_panel(cover.rule, reach) else {

@@ -179,7 +179,8 @@ impl<'a> Rule<'a> {
         let mut y = [0.0; BATCH];
         axis.values(&positions, &mut y);
         // The family sees only responses in its support, though `patch_tails` discards these.
-        let inside = y.map(|y| layout.density.inside(y));
+        let mut inside = y;
+        layout.density.move_inside(&mut inside);
         evaluate(layout, self.integrand, &inside, &mut self.fields);
         let continued = self.patch_tails(&positions, &y);
         self.weigh(&y, BATCH);

@@ -74,6 +74,10 @@ pub(crate) fn deviance<const P: usize, F: Family<P> + ?Sized>(
             point,
             levels_off: true,
         } => point,
+        // A probability has a bound, which the search did not reach.
+        Summit::AtEnd { .. } if family.support().is_point_mass(y) => {
+            return Err(DensityError::inaccurate("deviance", &theta));
+        }
         Summit::AtEnd { .. } => return Err(DensityError::unbounded(y)),
     };
     let gain = best.value - likelihood(theta[0]).value;

@@ -4,9 +4,10 @@ use std::array::from_fn;
 
 use super::density::{Lanes, check_parameters, with_density};
 use super::layout::{Layout, mass_tolerance};
+use super::quadrature::Integral;
 use super::rule::Integrand;
 use crate::dispatch::vectorised;
-use crate::{Cumulants, DensityError, Family, special};
+use crate::{Cumulants, DensityError, Derivatives, Family, special};
 
 const QUANTITY: &str = "information or a third cumulant";
 /// A support of at most this many values is summed on the spot, for every row of a fit.
@@ -45,18 +46,26 @@ impl<const P: usize> ScoreMoments<P> {
         if support.is_discrete() && support.upper() - support.lower() < TINY_SUPPORT {
             return Self::by_tiny_sum(family, theta);
         }
-        let evaluate = |y: &[f64], fields: &mut [Lanes]| {
-            vectorised(
-                #[inline(always)]
-                || write_derivatives(family, theta, y, fields),
-            );
-        };
-        let products = Products::new(P, &evaluate);
-        let integral = with_density(family, theta, QUANTITY, |density| {
-            Ok(Layout::integrate(density, &products)?.1)
+        let evaluate =
+            |y: &[f64], fields: &mut [Lanes]| derivative_fields(family, theta, y, fields);
+        let products = Products::new(P, 3, &evaluate);
+        let moments = with_density(family, theta, QUANTITY, |density| {
+            let (layout, integral) = Layout::integrate(density, &products)?;
+            let share = layout.share(&integral);
+            let masses = density
+                .probabilities()
+                .filter(|&(_, probability)| probability > 0.0);
+            let masses: Vec<_> = masses
+                .map(|(y, probability)| (probability, family.derivatives(y, theta)))
+                .collect();
+            let expected = |term: Term| {
+                let apart = masses
+                    .iter()
+                    .map(|(probability, at)| term.times(*probability, at));
+                apart.sum::<f64>() + share * products.mean(&integral, term)
+            };
+            Ok(Self::from_expectations(expected, integral.error))
         })?;
-        let expected = |term| integral.totals[products.column(term)].sum / integral.totals[0].sum;
-        let moments = Self::from_expectations(expected, integral.error);
         Ok(Self {
             cumulants: moments.cumulants.costly(),
             ..moments
@@ -71,8 +80,9 @@ impl<const P: usize> ScoreMoments<P> {
         let support = family.support();
         let outcomes: [_; TINY_SUPPORT as usize] = from_fn(|index| {
             let y = support.lower() + index as f64;
-            let probability =
-                (y <= support.upper()).then(|| special::exp(family.log_density(y, theta)));
+            let probability = support
+                .has_probability_at(y)
+                .then(|| special::exp(family.log_density(y, theta)));
             probability
                 .filter(|&p| p != 0.0)
                 .map(|p| (p, family.derivatives(y, theta)))
@@ -82,16 +92,7 @@ impl<const P: usize> ScoreMoments<P> {
         if (mass - 1.0).abs() > mass_tolerance(0.0) {
             return Err(DensityError::not_normalised(mass, &theta));
         }
-        let expected = |term| {
-            let parts = outcomes().map(|(p, at)| match term {
-                Term::Score(a) => p * at.score[a],
-                Term::Hessian(a, b) => p * at.hessian[a][b],
-                Term::Square(a, b) => p * at.score[a] * at.score[b],
-                Term::Cube(a, b, c) => p * at.score[a] * at.score[b] * at.score[c],
-                Term::HessianScore(a, b, c) => p * at.hessian[a][b] * at.score[c],
-            });
-            parts.sum()
-        };
+        let expected = |term: Term| outcomes().map(|(p, at)| term.times(*p, at)).sum();
         let moments = Self::from_expectations(expected, 0.0);
         let cubes = [
             moments.cumulants.score_cubed(),
@@ -138,6 +139,19 @@ impl<const P: usize> ScoreMoments<P> {
 }
 
 /// Writes the scores, then the second derivatives row by row.
+#[inline(never)]
+pub(super) fn derivative_fields<const P: usize, F: Family<P> + ?Sized>(
+    family: &F,
+    theta: [f64; P],
+    y: &[f64],
+    fields: &mut [Lanes],
+) {
+    vectorised(
+        #[inline(always)]
+        || write_derivatives(family, theta, y, fields),
+    );
+}
+
 #[inline(always)]
 fn write_derivatives<const P: usize, F: Family<P> + ?Sized>(
     family: &F,
@@ -159,7 +173,7 @@ fn write_derivatives<const P: usize, F: Family<P> + ?Sized>(
 
 /// A product of derivatives, with the parameters that they are taken in.
 #[derive(Clone, Copy, PartialEq)]
-enum Term {
+pub(super) enum Term {
     Score(usize),
     Hessian(usize, usize),
     Square(usize, usize),
@@ -168,6 +182,17 @@ enum Term {
 }
 
 impl Term {
+    /// This product at one response, times its `probability`.
+    pub(super) fn times<const P: usize>(self, probability: f64, at: &Derivatives<P>) -> f64 {
+        match self {
+            Self::Score(a) => probability * at.score[a],
+            Self::Hessian(a, b) => probability * at.hessian[a][b],
+            Self::Square(a, b) => probability * at.score[a] * at.score[b],
+            Self::Cube(a, b, c) => probability * at.score[a] * at.score[b] * at.score[c],
+            Self::HessianScore(a, b, c) => probability * at.hessian[a][b] * at.score[c],
+        }
+    }
+
     /// The equal term whose indices are in order.
     fn sorted(self) -> Self {
         match self {
@@ -183,22 +208,28 @@ impl Term {
     }
 }
 
-/// Every distinct [`Term`], as the columns after the mass.
-struct Products<'a> {
+/// Every distinct [`Term`] up to some order, as the columns after the mass.
+pub(super) struct Products<'a> {
     parameters: usize,
     terms: Vec<Term>,
     derivatives: &'a dyn Fn(&[f64], &mut [Lanes]),
 }
 
 impl<'a> Products<'a> {
-    fn new(parameters: usize, derivatives: &'a dyn Fn(&[f64], &mut [Lanes])) -> Self {
+    pub(super) fn new(
+        parameters: usize,
+        order: usize,
+        derivatives: &'a dyn Fn(&[f64], &mut [Lanes]),
+    ) -> Self {
         let mut terms = Vec::new();
         for a in 0..parameters {
             terms.push(Term::Score(a));
             for b in a..parameters {
                 terms.extend([Term::Hessian(a, b), Term::Square(a, b)]);
-                terms.extend((b..parameters).map(|c| Term::Cube(a, b, c)));
-                terms.extend((0..parameters).map(|c| Term::HessianScore(a, b, c)));
+                if order > 2 {
+                    terms.extend((b..parameters).map(|c| Term::Cube(a, b, c)));
+                    terms.extend((0..parameters).map(|c| Term::HessianScore(a, b, c)));
+                }
             }
         }
         Self {
@@ -206,6 +237,11 @@ impl<'a> Products<'a> {
             terms,
             derivatives,
         }
+    }
+
+    /// The mean of `term` over what was integrated.
+    pub(super) fn mean(&self, integral: &Integral, term: Term) -> f64 {
+        integral.totals[self.column(term)].sum / integral.totals[0].sum
     }
 
     fn column(&self, term: Term) -> usize {
@@ -253,11 +289,14 @@ impl Integrand for Products<'_> {
     }
 
     fn floor(&self, sizes: &mut [f64]) {
+        let square = |a: usize| sizes[self.column(Term::Square(a, a))];
+        let spreads: Vec<f64> = (0..self.parameters)
+            .map(|a| (square(a) / sizes[0]).sqrt())
+            .collect();
         for (column, &term) in (1..).zip(&self.terms) {
-            let spread = |a: usize| (sizes[self.column(Term::Square(a, a))] / sizes[0]).sqrt();
             let natural = match term {
-                Term::Hessian(a, b) => spread(a) * spread(b),
-                Term::HessianScore(a, b, c) => spread(a) * spread(b) * spread(c),
+                Term::Hessian(a, b) => spreads[a] * spreads[b],
+                Term::HessianScore(a, b, c) => spreads[a] * spreads[b] * spreads[c],
                 Term::Score(_) | Term::Square(..) | Term::Cube(..) => continue,
             };
             sizes[column] = sizes[column].max(natural * sizes[0]);

@@ -53,7 +53,7 @@ impl ComparedModel {
         let mut warnings = Vec::new();
         let outcome = match &candidate.fit {
             Ok(fit) => {
-                let estimates = Box::new(Estimates::new(fit.summary(), "model"));
+                let estimates = Box::new(Estimates::new(fit, fit.summary(), "model"));
                 warnings.extend(estimates.summary.warnings.iter().map(Warning::from));
                 let mass_below_zero = mass_below_zero(fit, counts).unwrap_or_else(|error| {
                     warnings.push(Warning::unavailable("mass below zero", error));
@@ -106,7 +106,7 @@ fn mass_below_zero(fit: &Fit<'_>, counts: &[f64]) -> Result<f64, cumulant::Error
     let mut mass = 0.0;
     for (distribution, &count) in fit.distributions().iter().zip(counts) {
         if let Some(distribution) = distribution.filter(|_| count > 0.0) {
-            mass += count * distribution.cdf(0.0)?;
+            mass += count * distribution.cdf(0.0_f64.next_down())?;
         }
     }
     Ok(mass / counts.iter().sum::<f64>())

@@ -8,7 +8,10 @@ use cumulant_data::Design;
 pub use self::comparison::{ComparedModel, Comparison};
 use crate::error::refuse_if;
 use crate::source::Dataset;
-use crate::{DesignSpec, Draws, Error, Figure, Method, Report, Reporter, Source, Warning, plot};
+use crate::{
+    DesignSpec, Draws, Error, Figure, Method, ModelSpec, Report, Reporter, Source, Warning,
+    Wrapping, plot,
+};
 
 const RAYLEIGH_METHODS: [Method; 4] = [
     Method::Ml,
@@ -18,13 +21,15 @@ const RAYLEIGH_METHODS: [Method; 4] = [
 ];
 
 /// What [`Reporter::compare`] compares.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CompareSpec {
-    /// The formula, with any weights and frequencies. The dispersion takes no formula.
+    /// The formula, with any weights and frequencies. Of the other parameters, only `zero` takes one.
     pub design: DesignSpec,
     /// The link of the Rayleigh models; log by default. The Gaussian one has the identity.
     pub link: Option<String>,
+    /// The zeros and censoring that every model is given.
+    pub wrapping: Wrapping,
     /// The bootstrap's settings.
     pub draws: Draws,
     /// Whether to make the [`figure`](Comparison::figure).
@@ -37,6 +42,7 @@ impl CompareSpec {
         Self {
             design: DesignSpec::new(formula),
             link: None,
+            wrapping: Wrapping::default(),
             draws: Draws::default(),
             plot: false,
         }
@@ -104,9 +110,13 @@ impl Reporter {
         refuse_if(spec.design.dispersion_formula.is_some(), message)?;
         spec.draws.check(Method::Bootstrap, true)?;
         self.report(|log| {
-            let rayleigh = log.watched(self.registry.model("rayleigh", spec.link.as_deref())?);
-            let gaussian = log.watched(self.registry.model("gaussian", None)?);
-            let dataset = log.reading(|log| Dataset::read(source, &spec.design, &rayleigh, None, log))?;
+            let model = |family: &str, link: Option<String>| {
+                let model = ModelSpec { link, wrapping: spec.wrapping, ..ModelSpec::new(family) };
+                model.build(&self.registry, &spec.design)
+            };
+            let rayleigh = log.watched(model("rayleigh", spec.link.clone())?);
+            let gaussian = log.watched(model("gaussian", None)?);
+let dataset = log.reading(|log| Dataset::read(source, &spec.design, &rayleigh, None, log))?;
             let (design, ones) = (&dataset.design, vec![[1.0]; dataset.design.rows()]);
             if design.offset().is_some() && rayleigh.link().name() != gaussian.link().name() {
                 let message = "the offset is added on each model's own link scale, so it does not mean \

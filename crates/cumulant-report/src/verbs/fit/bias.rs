@@ -2,7 +2,6 @@
 
 use cumulant::{Bias, Error, Fit, Summary};
 
-use super::Estimates;
 use crate::Table;
 use crate::source::Dataset;
 
@@ -16,13 +15,16 @@ pub(crate) struct Biases(Vec<(String, Bias)>);
 
 impl Biases {
     pub(crate) fn of(fit: &Fit<'_>, summary: &Summary) -> Result<Self, Error> {
-        // Pearson's dispersion is not the estimate that has this bias.
-        let constant =
-            (summary.dispersion_std_error).and(summary.dispersion_coefficient_name.clone());
-        let names = Estimates::listed(summary)
-            .map(|(name, _)| name)
-            .chain(constant);
-        Ok(Self(names.zip(fit.bias()?).collect()))
+        // Pearson's dispersion is not the estimate that has this bias, and is the last.
+        let others = summary.parameters.iter().map(|it| it.coefficients.len());
+        let listed = summary.coefficients.len() + others.sum::<usize>();
+        Ok(Self(
+            fit.coefficient_names()
+                .into_iter()
+                .zip(fit.bias()?)
+                .take(listed)
+                .collect(),
+        ))
     }
 
     pub(crate) fn table(&self) -> Table {

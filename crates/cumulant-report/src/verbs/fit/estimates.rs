@@ -1,6 +1,6 @@
 //! A fit's summary, as reports hold it.
 
-use cumulant::{Coefficient, Summary};
+use cumulant::{Coefficient, Fit, ParameterSummary, Summary};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::{Choice, Table};
@@ -13,33 +13,55 @@ pub struct Estimates {
     pub summary: Summary,
     /// Where the standard errors are from: `model`, `pearson`, `hc0`, `hc3` or `clustered`.
     pub covariance: &'static str,
+    /// Every coefficient's name in one list.
+    names: Vec<String>,
 }
 
 impl Estimates {
-    pub(crate) fn new(summary: Summary, covariance: &'static str) -> Self {
+    pub(crate) fn new(fit: &Fit<'_>, summary: Summary, covariance: &'static str) -> Self {
         Self {
             summary,
             covariance,
+            names: fit.coefficient_names(),
         }
     }
 
-    /// The location's coefficients and then the dispersion's, each with its name in one list.
-    pub(crate) fn listed(
-        summary: &Summary,
-    ) -> impl Iterator<Item = (String, &Coefficient)> + Clone {
-        let others = summary.dispersion_coefficients.iter();
-        let others = others.map(|row| (format!("{} (dispersion)", row.name), row));
-        summary
+    /// A row for each of the location's coefficients, and then of the other parameters'. A constant
+    /// dispersion has none.
+    pub fn table(&self) -> Table {
+        let summary = &self.summary;
+        let others = summary
+            .parameters
+            .iter()
+            .flat_map(|it| it.coefficients.iter().map(move |row| (row, Some(it))));
+        let all = summary
             .coefficients
             .iter()
-            .map(|row| (row.name.clone(), row))
-            .chain(others)
+            .map(|row| (row, None))
+            .chain(others);
+        let is_apart = |it: &ParameterSummary| it.is_dispersion && it.value.is_some();
+        let listed = self
+            .names
+            .iter()
+            .zip(all)
+            .filter(move |(_, (_, parameter))| !parameter.is_some_and(is_apart));
+        coefficient_table(listed.map(|(name, (row, _))| (name.clone(), row)))
     }
+}
 
-    /// A row for each of the location's coefficients, and then of the dispersion's.
-    pub fn table(&self) -> Table {
-        coefficient_table(Self::listed(&self.summary))
-    }
+#[derive(serde::Serialize)]
+struct ParameterEntry<'a> {
+    name: &'a str,
+    link: Option<&'a str>,
+    value: Option<f64>,
+    std_error: Option<f64>,
+    coefficients: Table,
+}
+
+#[derive(serde::Serialize)]
+struct CensoringEntry {
+    limit: f64,
+    n: u64,
 }
 
 pub(crate) fn coefficient_table<'a>(
@@ -79,6 +101,28 @@ impl Serialize for Estimates {
             "dispersion_coefficients",
             &table(&summary.dispersion_coefficients),
         )?;
+        let parameters = summary.parameters.iter().map(|it| ParameterEntry {
+            name: &it.name,
+            link: it.link.as_deref(),
+            value: it.value,
+            std_error: it.std_error,
+            coefficients: table(&it.coefficients),
+        });
+        object.serialize_entry("parameters", &Vec::from_iter(parameters))?;
+        for (name, censoring) in [
+            ("censored_below", summary.censored_below),
+            ("censored_above", summary.censored_above),
+        ] {
+            if let Some(it) = censoring {
+                object.serialize_entry(
+                    name,
+                    &CensoringEntry {
+                        limit: it.limit,
+                        n: it.observations,
+                    },
+                )?;
+            }
+        }
         let figures = [
             ("dispersion", summary.dispersion),
             ("dispersion_std_error", summary.dispersion_std_error),

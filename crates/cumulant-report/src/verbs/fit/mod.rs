@@ -63,10 +63,13 @@ impl FitSpec {
                 log.warn(Warning::unavailable("intervals", error));
                 let mut summary = fit.summary();
                 (summary.interval_kind, summary.level) = (self.intervals, self.level);
-                for row in summary
-                    .coefficients
+                let others = summary
+                    .parameters
                     .iter_mut()
+                    .flat_map(|it| &mut it.coefficients);
+                for row in (summary.coefficients.iter_mut())
                     .chain(&mut summary.dispersion_coefficients)
+                    .chain(others)
                 {
                     (row.lower, row.upper) = (f64::NAN, f64::NAN);
                 }
@@ -134,7 +137,7 @@ impl Reporter {
             let title = format!("{formula} ({family}, {})", summary.estimator);
             let saved = spec.save.then(|| SavedModel::new(&dataset.design, &fit));
             Ok(FitReport {
-                estimates: Estimates::new(summary, regression.covariance_name()),
+                estimates: Estimates::new(&fit, summary, regression.covariance_name()),
                 bias: bias.flatten().as_ref().map(Biases::table),
                 advice: advice.flatten(),
                 model: saved.transpose()?,

@@ -52,7 +52,7 @@ pub struct OwnDesign {
     pub model: ModelSpec,
     /// The formulas and weights. The formula needs no response.
     pub design: DesignSpec,
-    /// The true coefficients, and then the dispersion's unless that is known.
+    /// The true coefficients, and then those of each other parameter that is not known.
     pub truth: Vec<f64>,
 }
 
@@ -68,19 +68,7 @@ impl OwnDesign {
 
     /// Says which values the truth has, since a factor's columns are not plain from the formula.
     fn check_truth(&self, model: &Glm, dataset: &Dataset) -> Result<()> {
-        let mut names = dataset.design.names().to_vec();
-        match model.family().parameters().get(1) {
-            // The library counts those of a dispersion that has covariates.
-            Some(_) if self.design.dispersion_formula.is_some() => return Ok(()),
-            Some(second) if self.model.dispersion.is_none() => {
-                let name = second.name().unwrap_or("dispersion");
-                names.push(match &self.model.dispersion_link {
-                    Some(link) => format!("the {name} under its {link} link"),
-                    None => format!("the {name}"),
-                });
-            }
-            _ => {}
-        }
+        let names = model.coefficient_names(dataset.design.data())?;
         let (given, count) = (counted(self.truth.len(), "value"), names.len());
         let message = format!(
             "--truth has {given}, but the model has {count}: {}",

@@ -9,7 +9,7 @@ use faer::{Accum, MatMut, MatRef, Par};
 use super::{Outcome, Partial, RowBlock};
 use crate::algebra::kernels::{add_transposed_times, sum_of};
 use crate::algebra::product;
-use crate::likelihood::{BLOCK, ThirdOrder};
+use crate::likelihood::{BLOCK, MAX_PARAMETERS, ThirdOrder};
 use crate::passes::Hold;
 use crate::rules::{pairs, sway, swaying_rows, triples};
 
@@ -23,8 +23,8 @@ pub(super) fn leverage_sum(
     rows.expect()?;
     whiten(rows, root);
     let (axes, len, size) = (rows.axes, rows.len(), rows.len() * root.ncols());
-    let (mut weights, mut term) = ([[0.0; BLOCK]; 2], [0.0; BLOCK]);
-    for (a, b) in pairs(axes.0.len()) {
+    let (mut weights, mut term) = ([[0.0; BLOCK]; MAX_PARAMETERS], [0.0; BLOCK]);
+    for (a, b) in pairs(axes.0.len()).filter(|&(a, b)| rows.x[a].ncols() * rows.x[b].ncols() > 0) {
         let white = |a: usize| rows.spare[a * size..][..size].chunks_exact(len);
         let mut leverage = [0.0; BLOCK];
         vectorised(
@@ -84,7 +84,7 @@ pub(super) fn median_gaps(
     let along = |a: usize| product(rows.x[a], influence.get(rows.axes.working(a), ..));
     let v: Vec<_> = rows.axes.predictors().map(along).collect();
     let term = &mut [0.0; BLOCK][..rows.len()];
-    for triple in triples(v.len()) {
+    for triple in triples(v.len()).filter(|triple| triple.iter().all(|&a| rows.x[a].ncols() > 0)) {
         rows.terms.third_order(ThirdOrder::MedianBias, triple, term);
         for &t in shifted {
             let [first, second, third] = triple.map(|a| v[a].col_as_slice(t));

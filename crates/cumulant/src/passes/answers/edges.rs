@@ -18,6 +18,10 @@ pub(super) fn count(rows: &RowBlock<'_>, a: usize, test: &RowTest, out: &mut Par
     let gaps = |i: usize| scale.edges().map(move |edge| (eta[i] - edge).abs());
     match *test {
         RowTest::Invalid => count(&|i| !scale.domain.contains(eta[i])),
+        RowTest::OffMasses => {
+            let support = rows.part.likelihood.family.support();
+            count(&|i| !support.counts_as_point_mass(rows.y[i]));
+        }
         RowTest::Touches(margin) => count(&|i| gaps(i).any(|gap| gap < margin)),
         RowTest::Near(multiple, ref root) => {
             let spread = product(rows.x[a], root.view().get(rows.axes.working(a), ..));

@@ -55,7 +55,7 @@ pub(super) fn meat(
     }
     let (len, rank) = (rows.len(), root.ncols());
     let mut scores = Mat::<f64>::zeros(len, rank);
-    for a in rows.axes.predictors() {
+    for a in rows.active() {
         let mut own = rows.terms.score(a).to_vec();
         if let (0, Some(step)) = (a, step) {
             let falls = zip(rows.terms.information(0, 0), rows.shifts(rows.x[0], step));

@@ -23,7 +23,7 @@ impl RowBlock<'_> {
             Pass::Triangle(a) => least_squares::triangle(self, a, out),
             Pass::Residuals(a, target) => least_squares::residuals(self, a, target, out),
             Pass::WeightedResiduals(target) => least_squares::weighted(self, target, out),
-            Pass::DispersionScore(eta) => sums::dispersion_score(self, eta, out),
+            Pass::ConstantScore(a, eta) => sums::constant_score(self, a, eta, out),
             Pass::Sums(curvature, barrier) => sums::add(self, curvature, barrier, out)?,
             Pass::Leverages(terms, ref root, counts_sway) => {
                 cumulants::leverage_sum(self, terms, root.view(), counts_sway, out)?;
@@ -39,9 +39,11 @@ impl RowBlock<'_> {
                 edges::broken(self, a, point, white.view(), unit, out);
             }
             Pass::LeastCertain(_, ref root) => inference::least_certain(self, root.view(), out),
-            Pass::Gain(ways, derives) => separation::gain(self, ways, derives, out),
-            Pass::Movements(ways, ref step) => separation::movements(self, ways, step, out),
-            Pass::Escapes(ways, ref step, far) => separation::escapes(self, ways, step, far, out),
+            Pass::Gain(ref ways, derives) => separation::gain(self, ways, derives, out),
+            Pass::Movements(ref ways, ref step) => separation::movements(self, ways, step, out),
+            Pass::Escapes(ref ways, ref step, far) => {
+                separation::escapes(self, ways, step, far, out)
+            }
             Pass::Influence(ref root) => inference::influence(self, root.view(), out)?,
             Pass::Meat(meat, ref root, ref step) => {
                 inference::meat(self, meat, root.view(), step.as_deref(), out)?;

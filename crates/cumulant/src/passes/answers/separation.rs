@@ -4,17 +4,21 @@ use super::least_squares::add_gram;
 use super::{Partial, RowBlock};
 use crate::algebra::kernels::add_transposed_times;
 use crate::likelihood::BLOCK;
-use crate::passes::Ways;
+use crate::passes::{Way, Ways};
 
-impl Ways {
-    fn of(self, y: f64) -> f64 {
-        let end = self.0.iter().find(|(end, _)| *end == y);
-        end.map_or(0.0, |&(_, way)| way)
+impl Way {
+    /// The way (±1) that η can run off, or zero.
+    fn sign(self) -> f64 {
+        match self {
+            Self::Down => -1.0,
+            Self::Up => 1.0,
+            Self::Inside | Self::Anywhere => 0.0,
+        }
     }
 
     /// One row's gain, with its pull (the slope in η) and its stiffness.
-    fn gain(self, y: f64, eta: f64) -> [f64; 3] {
-        let way = self.of(y);
+    fn gain(self, eta: f64) -> [f64; 3] {
+        let way = self.sign();
         let slope = (1.0 + way * eta).recip();
         match way * eta > 0.0 {
             true => [(way * eta).ln_1p(), way * slope, slope * slope],
@@ -23,33 +27,52 @@ impl Ways {
     }
 }
 
-pub(super) fn gain(rows: &mut RowBlock<'_>, ways: Ways, derives: bool, out: &mut Partial) {
+/// The rows that the predictor matters to, each with its way and its η.
+fn concerned<'r>(
+    rows: &'r RowBlock<'_>,
+    ways: &'r Ways,
+) -> impl Iterator<Item = (usize, Way, f64)> + 'r {
+    let (support, eta) = (
+        rows.part.likelihood.family.support(),
+        rows.terms.eta(ways.predictor),
+    );
+    let way = move |y: f64| {
+        let special = ways.special.iter().find(|it| it.0 == support.recorded(y));
+        special.map_or(ways.rest, |it| it.1)
+    };
+    (rows.used().map(move |i| (i, way(rows.y[i]), eta[i])))
+        .filter(|&(_, way, _)| way != Way::Anywhere)
+}
+
+pub(super) fn gain(rows: &mut RowBlock<'_>, ways: &Ways, derives: bool, out: &mut Partial) {
     let [mut gains, mut pulls, mut weights] = [[0.0; BLOCK]; 3];
-    for i in rows.used() {
-        [gains[i], pulls[i], weights[i]] = ways.gain(rows.y[i], rows.terms.eta(0)[i]);
+    for (i, way, eta) in concerned(rows, ways) {
+        [gains[i], pulls[i], weights[i]] = way.gain(eta);
     }
     out.scalars[0] += gains.iter().sum::<f64>();
     if derives {
-        add_transposed_times(rows.x[0], &pulls[..rows.len()], &mut out.vector);
-        add_gram(rows, 0, &weights, out);
+        add_transposed_times(
+            rows.x[ways.predictor],
+            &pulls[..rows.len()],
+            &mut out.vector,
+        );
+        add_gram(rows, ways.predictor, &weights, out);
     }
 }
 
-pub(super) fn movements(rows: &RowBlock<'_>, ways: Ways, step: &[f64], out: &mut Partial) {
-    let shifts = rows.shifts(rows.x[0], step);
-    for i in rows.used() {
-        let [_, pull, stiffness] = ways.gain(rows.y[i], rows.terms.eta(0)[i]);
-        out.raise(&match ways.of(rows.y[i]) * shifts[i] > 0.0 {
+pub(super) fn movements(rows: &RowBlock<'_>, ways: &Ways, step: &[f64], out: &mut Partial) {
+    let shifts = rows.shifts(rows.x[ways.predictor], step);
+    for (i, way, eta) in concerned(rows, ways) {
+        let [_, pull, stiffness] = way.gain(eta);
+        out.raise(&match way.sign() * shifts[i] > 0.0 {
             true => [shifts[i].abs(), 0.0, stiffness * shifts[i] / pull],
             false => [0.0, shifts[i].abs(), 0.0],
         });
     }
 }
 
-pub(super) fn escapes(rows: &RowBlock<'_>, ways: Ways, step: &[f64], far: f64, out: &mut Partial) {
-    let shifts = rows.shifts(rows.x[0], step);
-    let escaping = rows
-        .used()
-        .filter(|&i| ways.of(rows.y[i]) * shifts[i] > far);
-    (out.listed).extend(escaping.map(|i| (rows.range.start + i, [0.0; 2])));
+pub(super) fn escapes(rows: &RowBlock<'_>, ways: &Ways, step: &[f64], far: f64, out: &mut Partial) {
+    let shifts = rows.shifts(rows.x[ways.predictor], step);
+    let escaping = concerned(rows, ways).filter(|&(i, way, _)| way.sign() * shifts[i] > far);
+    (out.listed).extend(escaping.map(|(i, ..)| (rows.range.start + i, [0.0; 2])));
 }

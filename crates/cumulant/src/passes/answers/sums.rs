@@ -38,10 +38,10 @@ pub(super) fn add(
         },
     );
     let (axes, x) = (rows.axes, rows.x);
-    for a in axes.predictors() {
+    for a in rows.active() {
         add_transposed_times(x[a], rows.terms.score(a), &mut out.vector[axes.working(a)]);
     }
-    for (a, b) in pairs(axes.0.len()) {
+    for (a, b) in pairs(axes.0.len()).filter(|&(a, b)| x[a].ncols() * x[b].ncols() > 0) {
         let weights = match curvature {
             Curvature::None => break,
             Curvature::Observed => rows.terms.curvature(a, b),
@@ -56,22 +56,22 @@ pub(super) fn add(
 fn add_barrier(rows: &mut RowBlock<'_>, strengths: [f64; 2]) {
     rows.expected_at.clear();
     let likelihood = rows.part.likelihood;
-    for (a, scale) in likelihood.scales.iter().enumerate() {
+    for (a, scale) in likelihood.estimated() {
         for i in rows.used() {
-            let strength = strengths[a] * rows.multipliers[i];
+            let strength = strengths[a.min(1)] * rows.multipliers[i];
             for edge in scale.edges() {
                 rows.terms.add_barrier(a, i, edge, strength);
             }
-            if a == 1 && likelihood.dispersion_may_escape() {
+            if a > 0 && scale.is_unitless {
                 rows.terms.add_tether(a, i, strength);
             }
         }
     }
 }
 
-pub(super) fn dispersion_score(rows: &mut RowBlock<'_>, eta: f64, out: &mut Partial) {
-    rows.terms.eta_mut(1).fill(eta);
+pub(super) fn constant_score(rows: &mut RowBlock<'_>, a: usize, eta: f64, out: &mut Partial) {
+    rows.terms.eta_mut(a).fill(eta);
     rows.observe();
-    out.scalars[0] += rows.terms.score(1).iter().sum::<f64>();
-    out.scalars[1] += rows.terms.curvature(1, 1).iter().sum::<f64>();
+    out.scalars[0] += rows.terms.score(a).iter().sum::<f64>();
+    out.scalars[1] += rows.terms.curvature(a, a).iter().sum::<f64>();
 }
