@@ -22,6 +22,7 @@ shareable!(cumulant_data:
     Design, DesignBuilder, Error, Formula, NumericFormula, ReadOptions, SavedModel, Table, TableError
 );
 shareable!(cumulant_raster: Map, MapReport, NamedBand, Region, geotiff::Grid);
+shareable!(cumulant: ParameterSummary, wrappers::Wrapper, wrappers::WrapError);
 shareable!(cumulant: Estimate, Meter, Progress, passes::Partial, passes::Request<'_>);
 shareable!(cumulant_report:
     Error, Figure, FitSpec, Report<Comparison>, Report<FitReport>, Report<StudyReport>, Reporter

@@ -19,13 +19,14 @@ pub struct Support {
     kind: Kind,
     lower: f64,
     upper: f64,
-    /// Whether any of the next three gives one.
+    /// Whether either of the next two gives one.
     has_point_masses: bool,
     has_mass_at_zero: bool,
-    /// The other point masses; infinite where there is none.
+    /// The other point masses; infinite where there is none. There are only two, since errors hold
+    /// a support and should stay small.
     masses: [f64; 2],
-    /// Where responses are censored below and above; infinite if they are not.
-    limits: [f64; 2],
+    /// Whether the first is a lower censoring limit, and the second an upper one.
+    is_limit: [bool; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +65,7 @@ impl Support {
             has_point_masses: false,
             has_mass_at_zero: false,
             masses: [f64::INFINITY; 2],
-            limits: [f64::NEG_INFINITY, f64::INFINITY],
+            is_limit: [false; 2],
         }
     }
 
@@ -104,7 +105,7 @@ impl Support {
     }
 
     /// Gives up to two values a probability of their own, besides
-    /// [zero](Self::with_mass_at_zero) and in place of any given before.
+    /// [zero](Self::with_mass_at_zero) and in place of any others or limits given before.
     #[must_use]
     pub const fn with_point_masses<const N: usize>(mut self, values: [f64; N]) -> Self {
         const {
@@ -113,7 +114,7 @@ impl Support {
                 "a support has at most two point masses besides zero"
             )
         };
-        self.masses = [f64::INFINITY; 2];
+        (self.masses, self.is_limit) = ([f64::INFINITY; 2], [false; 2]);
         let mut at = 0;
         while at < N {
             if values[at] == 0.0 {
@@ -123,32 +124,55 @@ impl Support {
             }
             at += 1;
         }
-        self.has_point_masses = self.has_mass_at_zero
-            || self.masses[0].min(self.masses[1]).is_finite()
-            || self.limits[0].is_finite()
-            || self.limits[1].is_finite();
+        self.has_point_masses =
+            self.has_mass_at_zero || self.masses[0].min(self.masses[1]).is_finite();
         self
     }
 
-    /// This support with all that lies at or beyond a limit gathered there.
-    pub(crate) fn censored(self, [below, above]: [f64; 2]) -> Self {
-        let is_kept = |y: f64| below < y && y < above;
-        Self {
+    /// This support with all that lies at or beyond a limit gathered there. `None` if that makes
+    /// more than two point masses besides zero.
+    pub(crate) fn censored(self, [below, above]: [f64; 2]) -> Option<Self> {
+        let (own, is_kept) = (self.limits(), |y: f64| below < y && y < above);
+        let limits = [below.max(own[0]), above.min(own[1])];
+        let mut kept = self
+            .masses
+            .into_iter()
+            .filter(|&y| is_kept(y) && !limits.contains(&y));
+        let masses = limits.map(|limit| match limit.is_finite() {
+            true => limit,
+            false => kept.next().unwrap_or(f64::INFINITY),
+        });
+        kept.next().is_none().then_some(Self {
             has_point_masses: true,
             has_mass_at_zero: self.has_mass_at_zero && is_kept(0.0),
-            masses: self
-                .masses
-                .map(|y| if is_kept(y) { y } else { f64::INFINITY }),
-            limits: [below.max(self.limits[0]), above.min(self.limits[1])],
+            masses,
+            is_limit: limits.map(f64::is_finite),
             ..self
-        }
+        })
+    }
+
+    /// Where responses are censored below and above; infinite if they are not.
+    #[inline(always)]
+    const fn limits(self) -> [f64; 2] {
+        [
+            if self.is_limit[0] {
+                self.masses[0]
+            } else {
+                f64::NEG_INFINITY
+            },
+            if self.is_limit[1] {
+                self.masses[1]
+            } else {
+                f64::INFINITY
+            },
+        ]
     }
 
     /// The support without its point masses. A continuous one runs on past any censoring limit.
     pub(crate) fn body(self) -> Self {
         let (mut lower, mut upper) = (self.lower, self.upper);
         if self.is_discrete() {
-            (lower, upper) = (lower.max(self.limits[0]), upper.min(self.limits[1]));
+            (lower, upper) = (lower.max(self.limits()[0]), upper.min(self.limits()[1]));
             while self.is_point_mass(lower) {
                 lower += 1.0;
             }
@@ -170,7 +194,7 @@ impl Support {
             f64::INFINITY
         };
         self.lower
-            .max(self.limits[0])
+            .max(self.limits()[0])
             .min(zero)
             .min(self.masses[0])
             .min(self.masses[1])
@@ -191,7 +215,7 @@ impl Support {
             f64::NEG_INFINITY
         };
         let masses = or_least(self.masses[0]).max(or_least(self.masses[1]));
-        self.upper.min(self.limits[1]).max(zero).max(masses)
+        self.upper.min(self.limits()[1]).max(zero).max(masses)
     }
 
     /// The values that were given a probability of their own, censoring limits included, in order.
@@ -201,13 +225,7 @@ impl Support {
         } else {
             f64::INFINITY
         };
-        let mut all = [
-            zero,
-            self.masses[0],
-            self.masses[1],
-            self.limits[0],
-            self.limits[1],
-        ];
+        let mut all = [zero, self.masses[0], self.masses[1]];
         all.sort_by(f64::total_cmp);
         let is_new = move |&at: &usize| all[at].is_finite() && !all[..at].contains(&all[at]);
         (0..all.len()).filter(is_new).map(move |at| all[at])
@@ -227,12 +245,12 @@ impl Support {
 
     /// The limit at or below which responses are [censored](crate::wrappers::Censored).
     pub fn censored_below(self) -> Option<f64> {
-        Some(self.limits[0]).filter(|limit| limit.is_finite())
+        Some(self.limits()[0]).filter(|limit| limit.is_finite())
     }
 
     /// The limit at or above which responses are [censored](crate::wrappers::Censored).
     pub fn censored_above(self) -> Option<f64> {
-        Some(self.limits[1]).filter(|limit| limit.is_finite())
+        Some(self.limits()[1]).filter(|limit| limit.is_finite())
     }
 
     /// What the response `y` counts as: itself, or the censoring limit that it lies beyond.
@@ -240,8 +258,8 @@ impl Support {
     pub fn recorded(self, y: f64) -> f64 {
         match y {
             _ if !self.has_point_masses || self.is_point_mass(y) => y,
-            _ if y < self.limits[0] => self.limits[0],
-            _ if y > self.limits[1] => self.limits[1],
+            _ if y < self.limits()[0] => self.limits()[0],
+            _ if y > self.limits()[1] => self.limits()[1],
             _ => y,
         }
     }
@@ -249,8 +267,8 @@ impl Support {
     #[inline(always)]
     pub(crate) fn is_point_mass(self, y: f64) -> bool {
         let is_listed = (y == self.masses[0]) | (y == self.masses[1]);
-        let is_limit = (y == self.limits[0]) | (y == self.limits[1]);
-        (self.has_mass_at_zero & (y == 0.0)) | ((is_listed | is_limit) & y.is_finite())
+
+        (self.has_mass_at_zero & (y == 0.0)) | (is_listed & y.is_finite())
     }
 
     /// Whether the family gives probabilities of single values rather than a density.

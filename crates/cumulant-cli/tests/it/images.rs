@@ -36,6 +36,23 @@ fn a_map_holds_each_windows_fit_and_counts_its_pixels() {
 }
 
 #[test]
+fn a_hurdle_maps_the_share_of_zeros_beside_the_rest() {
+    let folder = with_image(3, |at| if at < 2 { 0.0 } else { at as f32 });
+    folder.text(
+        "map --band a=in.tif --formula a~1 --values intensity --method ml --zeros hurdle \
+         --outputs mean --output out.tif",
+    );
+    let mut means = vec![0.0; 9];
+    let mut reader = Reader::open(folder.path("out.tif")).unwrap();
+    reader.read_rows(0..3, &[0], &mut [&mut means]).unwrap();
+    approx::assert_relative_eq!(
+        means[4],
+        7.0 / 9.0 * (PI / 4.0 * 5.0).sqrt(),
+        max_relative = 1e-6
+    );
+}
+
+#[test]
 fn a_region_is_fitted_and_its_rows_are_pixels() {
     let folder = with_image(4, |at| at as f32);
     let fit =

@@ -36,7 +36,7 @@ impl<F> Censored<F> {
     /// # Errors
     ///
     /// If there is no limit, a limit is not finite, the family has no probability beyond a limit or
-    /// none between them, or it takes proportions.
+    /// none between them, it takes proportions, or it would have over two point masses besides zero.
     pub fn new<const P: usize>(
         family: F,
         below: Option<f64>,
@@ -45,8 +45,7 @@ impl<F> Censored<F> {
     where
         F: Family<P>,
     {
-        let limits = checked_limits(&family.name(), family.support(), below, above)?;
-        let support = family.support().censored(limits);
+        let (limits, support) = censor(&family.name(), family.support(), below, above)?;
         Ok(Self {
             family,
             limits,
@@ -100,12 +99,13 @@ impl<F> Censored<F> {
     }
 }
 
-fn checked_limits(
+/// The limits, once checked, and the support that they leave.
+fn censor(
     name: &str,
     support: Support,
     below: Option<f64>,
     above: Option<f64>,
-) -> Result<[f64; 2], WrapError> {
+) -> Result<([f64; 2], Support), WrapError> {
     let refuse = |reason: String| {
         Err(WrapError(format!(
             "the {name} family cannot be censored: {reason}"
@@ -139,10 +139,13 @@ fn checked_limits(
             ));
         }
     }
-    let rest = support.censored(limits).body();
+    let Some(censored) = support.censored(limits) else {
+        return refuse("limits and point masses other than zero are two at most".to_owned());
+    };
+    let rest = censored.body();
     let (lower, upper) = (rest.lower().max(limits[0]), rest.upper().min(limits[1]));
     match lower < upper || (lower == upper && support.is_discrete()) {
-        true => Ok(limits),
+        true => Ok((limits, censored)),
         false => refuse(
             "the limits would censor every response; put the lower one well below the upper"
                 .to_owned(),

@@ -216,6 +216,8 @@ fn each_fault_in_a_family_is_named() {
             &[
                 "log fast path: observed information",
                 "log fast path: score",
+                "log of the survival function",
+                "log-CDF",
                 "score",
             ],
         ),

@@ -1,46 +1,14 @@
 //! The wrappers' closed forms against their own densities, and against what is known exactly.
 
 use cumulant_core::special::normal_cdf;
-use cumulant_core::wrappers::{Censored, WrapError, Zeros};
-use cumulant_core::{Family, verify};
+use cumulant_core::wrappers::{Censored, Zeros};
+use cumulant_core::{Family, Parameter, Real, Support, verify};
 use cumulant_families::*;
 
-macro_rules! verified {
-    ($($test:ident: $family:expr, at $grid:expr;)+) => {$(
-        #[test]
-        fn $test() -> Result<(), WrapError> {
-            verify::family_at(&$family?, &$grid).assert_ok();
-            Ok(())
-        }
-    )+};
-}
-
-verified! {
-    hurdle_rayleigh: Zeros::hurdle(Rayleigh), at [[1e-6, 0.02], [3.0, 0.4], [1e6, 0.93]];
-    hurdle_gaussian: Zeros::hurdle(Gaussian), at [[0.0, 1.0, 0.2], [-3.0, 4.0, 0.6], [50.0, 0.5, 0.1]];
-    hurdle_poisson: Zeros::hurdle(Poisson), at [[0.004, 0.3], [1.3, 0.6], [400.0, 0.2]];
-    inflated_poisson: Zeros::inflated(Poisson), at [[0.02, 0.3], [2.3, 0.6], [400.0, 0.2]];
-    hurdle_negative_binomial: Zeros::hurdle(NegativeBinomial), at [[0.3, 2.0, 0.3], [40.0, 0.2, 0.6]];
-    inflated_negative_binomial: Zeros::inflated(NegativeBinomial), at [[0.3, 2.0, 0.3], [40.0, 0.2, 0.6]];
-    inflated_beta: Zeros::inflated(Beta), at [[0.3, 0.7, 0.2], [0.8, 30.0, 0.5]];
-    hurdle_student_t: Zeros::hurdle(StudentT), at [[0.4, 2.0, 3.5, 0.25]];
-    inflated_tweedie: Zeros::inflated(Tweedie), at [[2.0, 1.5, 1.4, 0.25]];
-    hurdle_tweedie: Zeros::hurdle(Tweedie), at [[2.0, 1.5, 1.4, 0.25]];
-    tobit: Censored::below(Gaussian, 0.0), at [[0.0, 1.0], [-4.0, 2.0], [1e3, 1.0], [-9.0, 1.0]];
-    tobit_far_from_zero: Censored::new(Gaussian, Some(1e6), Some(1e6 + 3.0)), at [[1e6 + 1.0, 2.0]];
-    censored_rayleigh: Censored::new(Rayleigh, Some(1.5), Some(5.0)), at [[0.5], [3.0], [60.0]];
-    censored_weibull: Censored::above(Weibull, 2.0), at [[1.0, 0.6], [3.0, 4.0]];
-    censored_gamma: Censored::new(Gamma, Some(0.2), Some(3.0)), at [[1.0, 2.0], [3.0, 0.1]];
-    censored_beta: Censored::above(Beta, 0.9), at [[0.5, 0.7], [0.8, 30.0]];
-    censored_student_t: Censored::below(StudentT, -1.0), at [[0.4, 2.0, 3.5]];
-    censored_poisson: Censored::new(Poisson, Some(2.0), Some(9.0)), at [[0.4], [5.0], [25.0]];
-    poisson_of_three_values: Censored::above(Poisson, 2.0), at [[0.4], [5.0]];
-    censored_tweedie: Censored::above(Tweedie, 4.0), at [[2.0, 1.5, 1.4]];
-    hurdle_of_censored: Zeros::hurdle(Censored::new(Rayleigh, Some(1.5), Some(5.0))?), at [[3.0, 0.2]];
-    hurdle_of_tobit: Zeros::hurdle(Censored::below(Gaussian, 0.0)?), at [[0.5, 2.0, 0.2]];
-    inflated_censored_counts: Zeros::inflated(Censored::new(Poisson, Some(2.0), Some(9.0))?), at [[4.0, 0.2]];
-    censored_hurdle: Censored::new(Zeros::hurdle(Rayleigh)?, Some(1.5), Some(5.0)), at [[3.0, 0.2]];
-    censored_inflated_counts: Censored::above(Zeros::inflated(Poisson)?, 6.0), at [[4.0, 0.2]];
+#[test]
+fn a_compiled_wrapper_passes_verification() {
+    let grid = [[1e-6, 0.02], [3.0, 0.4], [1e6, 0.93]];
+    verify::family_at(&Zeros::hurdle(Rayleigh).unwrap(), &grid).assert_ok();
 }
 
 #[test]
@@ -103,4 +71,39 @@ fn a_wrapper_that_makes_no_sense_says_why() {
     for (error, cause) in refusals {
         assert!(error.to_string().contains(cause), "{error}");
     }
+}
+
+/// Exponential, but for half of the responses, which are rounded to one.
+#[derive(Debug)]
+struct Heaped;
+
+impl Family for Heaped {
+    fn support(&self) -> Support {
+        Support::positive().with_point_masses([1.0])
+    }
+
+    fn parameters(&self) -> [Parameter; 1] {
+        [Parameter::positive()]
+    }
+
+    fn log_density<T: Real>(&self, y: f64, [scale]: [T; 1]) -> T {
+        let rest = if y == 1.0 {
+            T::zero()
+        } else {
+            -scale.ln() - scale.recip() * y
+        };
+        rest - std::f64::consts::LN_2
+    }
+}
+
+#[test]
+fn a_mass_inside_the_support_counts_with_or_without_a_limit() {
+    let (below_one, censored) = (
+        -0.5 * (-0.5_f64).exp_m1(),
+        Censored::above(Heaped, 3.0).unwrap(),
+    );
+    assert!((Heaped.mean([2.0]).unwrap() - 1.5).abs() < 1e-9);
+    assert!((censored.cdf(1.0, [2.0]).unwrap() - below_one - 0.5).abs() < 1e-9);
+    assert!((censored.mean([2.0]).unwrap() - 0.5 + (-1.5_f64).exp_m1()).abs() < 1e-9);
+    assert!(Censored::new(Heaped, Some(0.5), Some(3.0)).is_err());
 }

@@ -117,7 +117,7 @@ pub(crate) struct TermBlock {
     /// Whether the rows differ in their locations alone.
     pub(super) others_are_uniform: bool,
     /// Costly cumulants along the location, kept from the earlier blocks of a run.
-    pub(super) curve: Option<Box<dyn Any + Send>>,
+    pub(super) curve: Option<Box<dyn Any + Send + Sync>>,
     /// The rows of this block and of the rest of its run, which a curve would serve.
     pub(super) rows_ahead: usize,
 }

@@ -4,7 +4,7 @@ use cumulant::{
     Covariance, Data, Fit, Glm, IntervalKind, Matrix, PredictionKind, ResidualKind, TestKind,
 };
 
-use crate::support::{REGISTRY, analytic_estimators, assert_close};
+use crate::support::{REGISTRY, analytic_estimators, assert_close, recorded};
 
 const REFERENCE: &str = include_str!("data/reference.txt");
 
@@ -16,15 +16,7 @@ struct Case {
 }
 
 fn values(case: &str, quantity: &str) -> Option<Vec<f64>> {
-    let prefix = format!("{case} {quantity} ");
-    let line = REFERENCE
-        .lines()
-        .find_map(|line| line.strip_prefix(&prefix))?;
-    Some(
-        line.split(' ')
-            .map(|value| value.parse().unwrap())
-            .collect(),
-    )
+    recorded(REFERENCE, case, quantity)
 }
 
 /// The cases that have this quantity.

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use cumulant::families::{Binomial, Gaussian, NegativeBinomial, Poisson};
 use cumulant::links::{Identity, Log, Logit};
 use cumulant::passes::{Part, Partial, Request, RowSource};
+use cumulant::wrappers::Wrapper;
 use cumulant::{Bootstrap, Data, Error, Estimate, Family, Firth, Glm, Matrix};
 use cumulant::{Parameter, Real, Support};
 
@@ -175,6 +176,23 @@ fn a_dispersion_takes_its_covariates_from_each_part() {
     let parts = split(&problem, [40, 170]);
     for estimator in analytic_estimators() {
         let model = Glm::new(NegativeBinomial, Log).estimator(estimator);
+        let (what, parts) = (model.estimator_name(), parts.each_ref().map(varying));
+        assert!(assert_as_dense(&what, &model, varying(&problem), parts));
+    }
+}
+
+#[test]
+fn zeros_and_a_third_parameter_give_the_dense_fit() {
+    let mut problem = Problem::sized("negative-binomial", "log", 300, 2, &mut seeded(5));
+    problem.y.iter_mut().step_by(4).for_each(|y| *y = 0.0);
+    fn varying(problem: &Problem) -> Data<'_> {
+        problem
+            .data()
+            .parameter_covariates("zero", problem.data().x())
+    }
+    let parts = split(&problem, [1, 170]);
+    for estimator in analytic_estimators() {
+        let model = wrapped("negative-binomial", &[Wrapper::Hurdle]).estimator(estimator);
         let (what, parts) = (model.estimator_name(), parts.each_ref().map(varying));
         assert!(assert_as_dense(&what, &model, varying(&problem), parts));
     }

@@ -8,8 +8,9 @@ use std::sync::LazyLock;
 
 use cumulant::rand::SeedableRng;
 use cumulant::rand::rngs::Xoshiro256PlusPlus;
+use cumulant::wrappers::Wrapper;
 use cumulant::{
-    AnyEstimator, CoxSnell, Firth, Fit, Jeffreys, MaximumLikelihood, Median, Mixed, Registry,
+    AnyEstimator, CoxSnell, Firth, Fit, Glm, Jeffreys, MaximumLikelihood, Median, Mixed, Registry,
 };
 pub use problems::{FAMILIES, Problem};
 
@@ -27,6 +28,29 @@ pub fn analytic_estimators() -> [AnyEstimator; 6] {
     ]
 }
 
+/// A built-in family under its default link, in these wrappers, the innermost first.
+pub fn wrapped(family: &str, wrappers: &[Wrapper]) -> Glm {
+    let plain = REGISTRY.model(family, None).unwrap();
+    wrappers
+        .iter()
+        .fold(plain, |model, &wrapper| model.wrapped(wrapper).unwrap())
+}
+
+pub const fn censored(below: Option<f64>, above: Option<f64>) -> Wrapper {
+    Wrapper::Censored { below, above }
+}
+
+/// The values on the line of an R script's output that starts with this case and quantity.
+pub fn recorded(output: &str, case: &str, quantity: &str) -> Option<Vec<f64>> {
+    let prefix = format!("{case} {quantity} ");
+    let line = output.lines().find_map(|line| line.strip_prefix(&prefix))?;
+    Some(
+        line.split(' ')
+            .map(|value| value.parse().unwrap())
+            .collect(),
+    )
+}
+
 pub fn seeded(seed: u64) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(seed)
 }
@@ -36,13 +60,21 @@ pub fn line(covariate: &[f64]) -> Vec<[f64; 2]> {
     covariate.iter().map(|&x| [1.0, x]).collect()
 }
 
-/// The location's coefficients, then the dispersion's.
+/// Each parameter's coefficients in turn.
 pub fn all_coefficients(fit: &Fit<'_>) -> Vec<f64> {
-    [fit.coefficients(), fit.dispersion_coefficients()].concat()
+    let names = fit.model().family().parameter_names();
+    names
+        .flat_map(|name| fit.parameter_coefficients(name).unwrap())
+        .copied()
+        .collect()
 }
 
 pub fn all_errors(fit: &Fit<'_>) -> Vec<f64> {
-    [fit.std_errors(), fit.dispersion_std_errors()].concat()
+    let names = fit.model().family().parameter_names();
+    names
+        .flat_map(|name| fit.parameter_std_errors(name).unwrap())
+        .copied()
+        .collect()
 }
 
 pub fn is_on_boundary(fit: &Fit<'_>) -> bool {
