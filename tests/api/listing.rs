@@ -120,7 +120,7 @@ fn describe(module: &str, item: &Item) -> Vec<String> {
         Item::Mod(item) if is_public(&item.vis) => {
             vec![format!("mod {module}{}{}", item.ident, marks(&item.attrs))]
         }
-        Item::Fn(item) if is_public(&item.vis) => vec![text(&item.sig) + &marks(&item.attrs)],
+        Item::Fn(item) if is_public(&item.vis) => vec![signature(&item.sig) + &marks(&item.attrs)],
         Item::Const(item) if is_public(&item.vis) => {
             vec![format!("const {}: {}", item.ident, text(&item.ty))]
         }
@@ -146,7 +146,7 @@ fn describe(module: &str, item: &Item) -> Vec<String> {
             let members = item.items.iter().map(|member| match member {
                 TraitItem::Fn(method) => {
                     let role = method.default.as_ref().map_or("required", |_| "provided");
-                    let (signature, marks) = (text(&method.sig), marks(&method.attrs));
+                    let (signature, marks) = (signature(&method.sig), marks(&method.attrs));
                     format!("{name}: {role} {signature}{marks}")
                 }
                 TraitItem::Const(constant) => format!("{name}: const {}", constant.ident),
@@ -180,7 +180,7 @@ fn describe_impl(
         None if public.contains(&name) => (block.items.iter())
             .filter_map(|member| match member {
                 ImplItem::Fn(method) if is_public(&method.vis) => {
-                    Some(text(&method.sig) + &marks(&method.attrs))
+                    Some(signature(&method.sig) + &marks(&method.attrs))
                 }
                 ImplItem::Const(constant) if is_public(&constant.vis) => {
                     Some(format!("const {}: {}", constant.ident, text(&constant.ty)))
@@ -191,4 +191,11 @@ fn describe_impl(
             .collect(),
         None => Vec::new(),
     }
+}
+
+/// Whether an argument is bound as `mut` is nothing to a caller.
+fn signature(signature: &syn::Signature) -> String {
+    text(signature)
+        .replace("(mut ", "(")
+        .replace(", mut ", ", ")
 }

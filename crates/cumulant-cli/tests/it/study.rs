@@ -24,7 +24,7 @@ fn a_rayleigh_constant_has_its_exact_bias() {
 #[test]
 fn the_truth_is_matched_to_named_coefficients() {
     let line = "study data.csv --formula y~g --family gamma --truth=1,2";
-    Folder::with_data(COUNTS).fails(line, 2, &["--truth", "(Intercept), gb, the dispersion"]);
+    Folder::with_data(COUNTS).fails(line, 2, &["--truth", "(Intercept), gb, (dispersion)"]);
 }
 
 #[test]

@@ -24,7 +24,8 @@ struct Accepted<const L: usize> {
 impl<const L: usize> Lanes<L> {
     /// Finds each usable lane's estimate, and returns the lanes in which it did.
     pub(crate) fn solve(&mut self, likelihood: &Likelihood, method: Method) -> Mask<L> {
-        if !self.frame.is_usable.any() || likelihood.scales[0].has_pole {
+        let needs_proof = likelihood.hides_separation() && !matches!(method, Method::Adjusted(_));
+        if !self.frame.is_usable.any() || likelihood.scales[0].has_pole || needs_proof {
             return Mask::NONE;
         }
         self.start(likelihood);

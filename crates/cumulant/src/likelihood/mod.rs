@@ -192,6 +192,15 @@ impl Likelihood {
         self.escapable().next().is_some()
     }
 
+    /// Whether an iteration can seem to arrive while the location runs off. A point mass's
+    /// probability can near one within a few of the response's deviations, so that the steps are
+    /// small against η.
+    pub(crate) fn hides_separation(&self) -> bool {
+        let support = self.family.support();
+        let limit = support.censored_below().or(support.censored_above());
+        support.has_point_masses() && (limit.is_some() || !self.scales[0].levels_off)
+    }
+
     /// Parameters that are unremarkable, or else known.
     pub(crate) fn typical(&self) -> Theta {
         self.each_parameter(|_, scale| scale.along_axis(0.25))

@@ -20,10 +20,9 @@ pub(crate) fn solve(
         failure: None,
     };
     let solved = tries.first_solution(given)?;
-    if adjustment.is_none()
-        && system.likelihood.family.support().has_point_masses()
-        && solved.escaped().next().is_some()
-    {
+    let has_masses = system.likelihood.family.support().has_point_masses();
+    let has_run_off = has_masses && solved.escaped().next().is_some();
+    if adjustment.is_none() && (has_run_off || system.likelihood.hides_separation()) {
         separation::rule_out(system)?;
     }
     match (adjustment, given) {

@@ -164,7 +164,7 @@ fn batches_and_windows_agree_with_single_fits() {
         ("rayleigh", &[Hurdle]),
         ("poisson", &[ZeroInflated]),
         ("gamma", &[Hurdle]),
-        ("gaussian", &[below(0.0), Hurdle]),
+        ("rayleigh", &[above(1.5), Hurdle]),
     ];
     for (family, wrappers) in cases {
         let (x, y) = with_zeros(family, 3 * 25, 3);
@@ -234,10 +234,22 @@ fn hard_responses_give_a_boundary_or_an_error_that_names_the_parameter() {
     }
 
     let one_level = [0.0, 0.0, 0.0, 0.0, 1.9, 2.1, 0.0, 2.5];
-    let errors: [(_, &[Wrapper], _, _); 5] = [
+    let errors: [(_, &[Wrapper], _, _); 7] = [
         ("rayleigh", &[Hurdle], [0.0; 8], "mean"),
         ("rayleigh", &[Hurdle], one_level, "mean"),
         ("gaussian", &[below(0.0)], one_level, "separat"),
+        (
+            "gaussian",
+            &[below(1e4)],
+            one_level.map(|y| y + 1e4),
+            "separat",
+        ),
+        (
+            "weibull",
+            &[above(101.5)],
+            even.map(|y| y + 100.0),
+            "separat",
+        ),
         ("gaussian", &[below(9.0)], even, "variance"),
         (
             "student-t",

@@ -120,8 +120,8 @@ fn newer_and_damaged_files_are_refused() {
         open(&file.to_string()).unwrap_err()
     };
     assert!(matches!(
-        edited("/version", json!(3)),
-        Error::NewerModel { found: 3, .. }
+        edited("/version", json!(4)),
+        Error::NewerModel { found: 4, .. }
     ));
     assert!(
         edited("/predictor/family", json!("cauchy"))
