@@ -55,6 +55,7 @@ pub struct Data<'a> {
 
 impl<'a> Data<'a> {
     /// The design matrix `x` and the response `y`.
+    #[inline]
     pub fn new(x: impl Into<Matrix<'a>>, y: &'a [f64]) -> Self {
         Self {
             y,

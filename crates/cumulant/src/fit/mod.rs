@@ -66,6 +66,7 @@ pub struct Fit<'a> {
 }
 
 impl<'a> Fit<'a> {
+    #[inline]
     pub(crate) fn new(model: Glm, data: Data<'a>, estimate: Cow<'a, Estimate>) -> Self {
         Self {
             model,

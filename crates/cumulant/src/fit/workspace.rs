@@ -45,6 +45,7 @@ impl Workspace {
     /// # Errors
     ///
     /// As [`Glm::fit_data`].
+    #[inline]
     pub fn fit<'a>(&'a mut self, model: &Glm, mut data: Data<'a>) -> Result<Fit<'a>, Error> {
         self.estimate(model, &mut data)?;
         Ok(Fit::new(model.clone(), data, Cow::Borrowed(&self.estimate)))

@@ -7,6 +7,7 @@ use super::square::List;
 use crate::Data;
 use crate::algebra::vector::{Vector, rows, update};
 use crate::likelihood::{BLOCK, Likelihood, MAX_PARAMETERS, PerParameter, Weights};
+use crate::passes::Shape;
 
 /// One value for each row of each problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,13 +68,10 @@ impl Plane {
                 }
             }
             Self::Column(k) => {
-                let (mut a, mut column) = (0, k);
-                for columns in data.columns(likelihood) {
-                    if column < columns {
-                        break;
-                    }
-                    (a, column) = (a + 1, column - columns);
-                }
+                let (a, column) = match k < data.x.columns() {
+                    true => (0, k),
+                    false => Shape::of(likelihood, data).locate(k),
+                };
                 let column = data.matrix(a).col(column).subrows(start, out.len());
                 match column.try_as_col_major() {
                     Some(column) => out.copy_from_slice(column.as_slice()),
@@ -144,10 +142,9 @@ impl PanelShape {
     /// The predictor that column `k` belongs to.
     #[inline(always)]
     pub(super) fn predictor(&self, k: usize) -> usize {
-        self.ends[..MAX_PARAMETERS - 1]
-            .iter()
-            .filter(|&&end| k >= end)
-            .count()
+        (0..MAX_PARAMETERS - 1)
+            .find(|&a| k < self.ends[a])
+            .unwrap_or(MAX_PARAMETERS - 1)
     }
 
     #[inline(always)]

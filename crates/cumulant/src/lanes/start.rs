@@ -27,6 +27,9 @@ impl<const L: usize> Lanes<L> {
         if scale.has_edge() {
             self.retreat_inside(scale, typical);
         }
+        if likelihood.predictors() == 1 {
+            return;
+        }
         let others = likelihood.estimated().skip(1);
         for (a, scale) in others.clone().skip(1) {
             self.regress_constant(a, Vector::all(ConstantSearch::new().eta(scale)));

@@ -139,10 +139,16 @@ fn add_products<'a, const L: usize>(
     weights: impl Fn(usize, usize) -> &'a [f64],
     out: &mut Square<L>,
 ) {
+    let (locations, own) = (panel.shape.locations(), weights(0, 0));
     for i in 0..size {
+        let (column, a) = (panel.column(i, run), panel.shape.predictor(i));
         for j in 0..=i {
-            let weights = weights(panel.shape.predictor(i), panel.shape.predictor(j));
-            out[i][j] += dot(panel.column(i, run), panel.column(j, run), Some(weights));
+            let weights = if i < locations {
+                own
+            } else {
+                weights(a, panel.shape.predictor(j))
+            };
+            out[i][j] += dot(column, panel.column(j, run), Some(weights));
         }
     }
 }

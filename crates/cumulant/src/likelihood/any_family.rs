@@ -54,6 +54,7 @@ impl AnyFamily {
     }
 
     /// The values that the response can take.
+    #[inline]
     pub fn support(&self) -> Support {
         self.support
     }

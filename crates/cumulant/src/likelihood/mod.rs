@@ -194,11 +194,18 @@ impl Likelihood {
 
     /// Whether an iteration can seem to arrive while the location runs off. A point mass's
     /// probability can near one within a few of the response's deviations, so that the steps are
-    /// small against η.
+    /// small against η. Counts with a mass can start where the likelihood is already level.
+    #[inline]
     pub(crate) fn hides_separation(&self) -> bool {
         let support = self.family.support();
-        let limit = support.censored_below().or(support.censored_above());
-        support.has_point_masses() && (limit.is_some() || !self.scales[0].levels_off)
+        let is_censored = || {
+            support
+                .censored_below()
+                .or(support.censored_above())
+                .is_some()
+        };
+        support.has_point_masses()
+            && (is_censored() || support.is_discrete() || !self.scales[0].levels_off)
     }
 
     /// Parameters that are unremarkable, or else known.

@@ -51,6 +51,7 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
+    #[inline]
     pub(crate) fn of(likelihood: &Likelihood, data: &Data<'_>) -> Self {
         Self {
             columns: data.columns(likelihood),

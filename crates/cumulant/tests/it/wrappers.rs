@@ -234,7 +234,7 @@ fn hard_responses_give_a_boundary_or_an_error_that_names_the_parameter() {
     }
 
     let one_level = [0.0, 0.0, 0.0, 0.0, 1.9, 2.1, 0.0, 2.5];
-    let errors: [(_, &[Wrapper], _, _); 7] = [
+    let errors: [(_, &[Wrapper], _, _); 8] = [
         ("rayleigh", &[Hurdle], [0.0; 8], "mean"),
         ("rayleigh", &[Hurdle], one_level, "mean"),
         ("gaussian", &[below(0.0)], one_level, "separat"),
@@ -249,6 +249,12 @@ fn hard_responses_give_a_boundary_or_an_error_that_names_the_parameter() {
             &[above(101.5)],
             even.map(|y| y + 100.0),
             "separat",
+        ),
+        (
+            "negative-binomial",
+            &[Hurdle],
+            [1.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0],
+            "mean",
         ),
         ("gaussian", &[below(9.0)], even, "variance"),
         (
