@@ -11,10 +11,16 @@ impl<const L: usize> Lanes<L> {
     /// Sets the value, the score and the curvature.
     #[inline(always)]
     pub(super) fn sum_narrow<const K: usize>(&mut self, likelihood: &Likelihood) {
-        let (mut value, mut score) = (Vector::ZERO, [Vector::ZERO; K]);
-        let mut curvature = [[Vector::ZERO; K]; K];
+        (self.value, self.pearson) = (Vector::ZERO, Vector::ZERO);
+        for i in 0..K {
+            self.score[i] = Vector::ZERO;
+            self.curvature[i][..K].fill(Vector::ZERO);
+        }
         for run in self.panel.runs() {
             self.observe_narrow::<K>(likelihood, &run);
+            // Sums that were held across that call would not stay in registers.
+            let (mut value, mut score): (_, [_; K]) = (self.value, from_fn(|i| self.score[i]));
+            let mut curvature: [[_; K]; K] = from_fn(|i| from_fn(|j| self.curvature[i][j]));
             let (block, len) = (&*self.blocks[0], run.len());
             let x: [_; K] = from_fn(|k| whole::<L>(self.panel.column(k, &run), len));
             let values = whole::<L>(block.value(), len);
@@ -31,13 +37,16 @@ impl<const L: usize> Lanes<L> {
                 }
                 next_row::<L>();
             }
+            self.value = value;
+            for i in 0..K {
+                self.score[i] = score[i];
+                self.curvature[i][..=i].copy_from_slice(&curvature[i][..=i]);
+            }
         }
-        (self.value, self.pearson) = (value, Vector::ZERO);
         for i in 0..K {
-            self.score[i] = score[i];
-            self.curvature[i][i] = curvature[i][i] + self.frame.aliased[i];
+            self.curvature[i][i] += self.frame.aliased[i];
             for j in 0..i {
-                (self.curvature[i][j], self.curvature[j][i]) = (curvature[i][j], curvature[i][j]);
+                self.curvature[j][i] = self.curvature[i][j];
             }
         }
     }
