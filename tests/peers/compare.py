@@ -175,7 +175,7 @@ def zeros(speed: str, _: Path) -> None:
     ours = measure([speed, "zero-inflated", 10, 5, path])
     peers: dict[str, Command] = {
         f"statsmodels, {name}": [PYTHON, HERE / "python_peers.py", name]
-        for name in ("bfgs", "lbfgs", "newton")
+        for name in ("bfgs", "lbfgs")
     }
     if shutil.which("Rscript"):
         peers["pscl"] = ["Rscript", HERE / "r_peers.R", "pscl"]
