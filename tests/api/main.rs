@@ -7,10 +7,11 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-const LIBRARIES: [&str; 6] = [
+const LIBRARIES: [&str; 7] = [
     "cumulant",
     "cumulant-core",
     "cumulant-data",
+    "cumulant-declared",
     "cumulant-families",
     "cumulant-raster",
     "cumulant-report",

@@ -1,13 +1,16 @@
 //! What the engines need to evaluate links and families on blocks of rows.
 //!
-//! This module serves the `cumulant` crate, which pins this one's exact version. It is not public
-//! API.
+//! This module serves `cumulant` and `cumulant-declared`, which pin this crate's exact version. It
+//! is not public API.
 
 pub use crate::dispatch::vectorised;
-pub use crate::family::derived::CumulantCurve;
+pub use crate::family::derived::{Axis, Grid, invert_draws, is_derived};
 use crate::family::dual::{differentiate, variables};
-pub use crate::fast_path::FusedBlock;
+pub use crate::fast_path::{FusedBlock, Observer};
+pub use crate::kernel::{Kernel, MAX_TERMS, score_term, second_term};
 pub use crate::link::LinkBlock;
+pub use crate::special::elementary::pow;
+pub use crate::special::normal::ln_normal_cdf_slopes;
 use crate::{Cumulants, DensityError, Derivatives, Family};
 
 /// Whether `cumulants` took a long sum or a quadrature.
@@ -40,4 +43,14 @@ pub fn log_sf<const P: usize>(
     theta: [f64; P],
 ) -> Result<Derivatives<P>, DensityError> {
     Ok(family.log_sf(y, variables(theta))?.derivatives())
+}
+
+/// The default of [`Family::start`].
+pub fn start<const P: usize>(family: &impl Family<P>, y: f64) -> f64 {
+    crate::family::derived::start(family, y)
+}
+
+/// The first parameter whose score is a combination of those before it.
+pub fn first_unidentified<const P: usize>(cumulants: &Cumulants<P>) -> Option<usize> {
+    cumulants.first_unidentified()
 }

@@ -97,6 +97,20 @@ impl<const P: usize> Cumulants<P> {
         self.costly
     }
 
+    /// By elimination: what is left of a diagonal entry is the variance that the earlier scores
+    /// do not explain.
+    pub(crate) fn first_unidentified(&self) -> Option<usize> {
+        let mut left = self.information;
+        (0..P).find(|&a| {
+            let own = left[a];
+            for row in &mut left[a + 1..] {
+                let share = row[a] / own[a];
+                (row.iter_mut().zip(own)).for_each(|(entry, own)| *entry -= share * own);
+            }
+            own[a] <= 1e-10 * self.information[a][a]
+        })
+    }
+
     /// The Fisher information i_ab.
     #[inline(always)]
     pub fn information(&self) -> Square<P> {

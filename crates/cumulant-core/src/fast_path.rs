@@ -36,6 +36,11 @@ impl FastPath {
     pub fn block(&self) -> &dyn FusedBlock {
         &*self.0
     }
+
+    #[doc(hidden)]
+    pub fn observer(&self) -> Arc<dyn Observer> {
+        self.0.clone()
+    }
 }
 
 impl fmt::Debug for FastPath {
@@ -44,28 +49,39 @@ impl fmt::Debug for FastPath {
     }
 }
 
-/// A [`Fused`] likelihood on slices of equal length.
-pub trait FusedBlock: Send + Sync {
-    /// See [`Fused::CONSTANT_CUMULANTS`].
-    fn has_constant_cumulants(&self) -> bool;
-
+/// A likelihood in the linear predictor, on slices of equal length.
+pub trait Observer: Send + Sync {
     /// Writes the log-likelihood, the score and the observed information.
     fn observed(&self, y: &[f64], eta: &[f64], out: [&mut [f64]; 3]);
+}
+
+impl fmt::Debug for dyn Observer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Observer").finish_non_exhaustive()
+    }
+}
+
+/// A [`Fused`] likelihood on slices of equal length.
+pub trait FusedBlock: Observer {
+    /// See [`Fused::CONSTANT_CUMULANTS`].
+    fn has_constant_cumulants(&self) -> bool;
 
     /// Writes the information, P and Q.
     fn expected(&self, eta: &[f64], out: [&mut [f64]; 3]);
 }
 
-impl<F: Fused> FusedBlock for F {
-    fn has_constant_cumulants(&self) -> bool {
-        F::CONSTANT_CUMULANTS
-    }
-
+impl<F: Fused> Observer for F {
     fn observed(&self, y: &[f64], eta: &[f64], [value, score, information]: [&mut [f64]; 3]) {
         vectorised(
             #[inline(always)]
             || observe(self, y, eta, value, score, information),
         );
+    }
+}
+
+impl<F: Fused> FusedBlock for F {
+    fn has_constant_cumulants(&self) -> bool {
+        F::CONSTANT_CUMULANTS
     }
 
     fn expected(&self, eta: &[f64], [information, p, q]: [&mut [f64]; 3]) {

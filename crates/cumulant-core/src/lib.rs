@@ -61,6 +61,7 @@ mod error;
 mod family;
 mod fast_path;
 mod interval;
+mod kernel;
 mod lineage;
 mod link;
 pub mod links;

@@ -24,6 +24,7 @@ pub struct Parameter {
     range: Interval,
     link: AnyLink,
     name: Option<&'static str>,
+    start: Option<f64>,
 }
 
 impl Parameter {
@@ -33,6 +34,7 @@ impl Parameter {
             range,
             link: link.into(),
             name: None,
+            start: None,
         }
     }
 
@@ -67,6 +69,19 @@ impl Parameter {
             name: Some(name),
             ..self
         }
+    }
+
+    /// Sets a typical value, from which the search for a fit's start sets out. None is needed unless
+    /// the density overflows, or has a false maximum, near 0, ½ or 1. One out of range is ignored.
+    #[must_use]
+    pub fn with_start(self, value: f64) -> Self {
+        let start = self.range.contains(value).then_some(value);
+        Self { start, ..self }
+    }
+
+    /// The typical value, if one was [set](Self::with_start).
+    pub fn start(&self) -> Option<f64> {
+        self.start
     }
 
     /// The values that the parameter can take.

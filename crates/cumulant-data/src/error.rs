@@ -83,6 +83,20 @@ pub enum Error {
         /// What the family takes.
         support: Support,
     },
+    /// A declared family's log-density is not finite at a response that its support holds.
+    #[error(
+        "{place}: the log-density of the {family} family is not finite at the response {value}; \
+         correct its support, or give that case a branch of `ifelse`"
+    )]
+    #[non_exhaustive]
+    DensityNotFinite {
+        /// The first such row.
+        place: Place,
+        /// The response.
+        value: f64,
+        /// The family's name.
+        family: String,
+    },
     /// A weight or a count in `cbind` is negative, or a frequency is not a count.
     #[error("{place}: {} is {value}, but {rule}", Shown(variable))]
     #[non_exhaustive]

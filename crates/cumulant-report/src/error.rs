@@ -85,6 +85,8 @@ impl From<cumulant::Error> for Error {
 
         let mut error = match cause {
             Cause::Cancelled => Self::new(ErrorKind::Cancelled, &cause),
+            // The family is at fault, whatever the data.
+            Cause::Density(cumulant::DensityError::NotNormalised { .. }) => Self::invalid(&cause),
             _ if cause.is_no_estimate() => Self::new(ErrorKind::NoEstimate, &cause),
             _ => Self::invalid(&cause),
         };

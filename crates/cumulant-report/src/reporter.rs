@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use cumulant::{Glm, Progress, Registry};
+use cumulant::{DeclaredFamily, Glm, Progress, Registry};
 use serde::Serialize;
 
 use crate::error::Result;
@@ -104,6 +104,16 @@ impl Reporter {
     /// The families and links that it knows.
     pub fn registry(&self) -> &Registry {
         &self.registry
+    }
+
+    /// Lets specifications name a family that is written as text, in place of any with its name.
+    ///
+    /// # Errors
+    ///
+    /// If the density fails its [check](DeclaredFamily::check).
+    pub fn declare(&mut self, family: &DeclaredFamily) -> Result<()> {
+        self.registry.add_declared(family)?;
+        Ok(())
     }
 
     /// Sets the hook that every model is [watched](Glm::watch) with. If it breaks, the report in

@@ -17,6 +17,7 @@
 //! | To | See |
 //! |---|---|
 //! | Describe a model | [`Glm`], [`families`], [`links`], or by name a [`Registry`] |
+//! | Write a family as text | [`DeclaredFamily`], [`Glm::declared`] |
 //! | Pass weights, offsets and names | [`Data`], [`Matrix`] |
 //! | Allow for zeros or censoring | [`wrappers`], [`Glm::wrapped`] |
 //! | Fix or model another parameter | [`Glm::known`], [`Data::parameter_covariates`] |
@@ -79,6 +80,7 @@ pub use cumulant_core::{
     AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, Interval, InverseLink,
     Link, Parameter, Real, Support, links, num_traits, rand, special, verify, wrappers,
 };
+pub use cumulant_declared::{DeclarationError, DeclaredFamily};
 pub use cumulant_families as families;
 pub use data::{Data, Matrix, Names};
 pub use estimate::Estimate;

@@ -5,7 +5,7 @@ use std::fmt;
 use cumulant_core::verify::Report;
 use cumulant_core::{AnyLink, Family, links};
 
-use crate::{AnyFamily, Error, Glm, families};
+use crate::{AnyFamily, DeclaredFamily, Error, Glm, families};
 
 /// Families and links to choose from by name at run time.
 ///
@@ -84,7 +84,20 @@ impl Registry {
 
     /// Adds a family, in place of any with its name.
     pub fn add_family<const P: usize>(&mut self, family: impl Family<P> + 'static) -> &mut Self {
-        let family = AnyFamily::new(family);
+        self.add(AnyFamily::new(family))
+    }
+
+    /// Adds a family that is written as text, in place of any with its name.
+    ///
+    /// # Errors
+    ///
+    /// If the density fails its [check](DeclaredFamily::check).
+    pub fn add_declared(&mut self, family: &DeclaredFamily) -> Result<&mut Self, Error> {
+        family.check()?;
+        Ok(self.add(family.into()))
+    }
+
+    fn add(&mut self, family: AnyFamily) -> &mut Self {
         self.families
             .retain(|other| !is_same_name(other.name(), family.name()));
         self.families.push(family);

@@ -1,11 +1,13 @@
 //! The options that several commands share, and how values are parsed.
 
+mod family;
 mod model;
 mod parameter;
 mod source;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use cumulant_report::Choice;
+pub use family::FamilyArg;
 pub use model::{ModelArgs, RandomArgs, RegressionArgs, RowArgs, WeightArgs};
 pub use parameter::{Setting, WrappingArgs};
 pub use source::{ImageArgs, SourceArgs, TABLE_OPTIONS, TableArgs};

@@ -1,9 +1,9 @@
 //! The options that describe a model.
 
 use clap::Args;
-use cumulant_report::{CovarianceKind, DesignSpec, Draws, Method, ModelSpec, Regression};
+use cumulant_report::{CovarianceKind, DesignSpec, Draws, Method, ModelSpec, Regression, Reporter};
 
-use super::{Setting, SourceArgs, WrappingArgs, choice, finite};
+use super::{FamilyArg, Setting, SourceArgs, WrappingArgs, choice, finite};
 use crate::failure::{Result, refuse_if};
 
 #[derive(Debug, Args)]
@@ -132,9 +132,9 @@ struct CovarianceArgs {
 /// The options that settle one fit, which `fit` and `anova` share.
 #[derive(Debug, Args)]
 pub struct RegressionArgs {
-    /// The response's distribution; `cumulant families` lists them
-    #[arg(long, value_name = "NAME")]
-    family: String,
+    /// The response's distribution: one that `cumulant families` lists, or a file that declares one
+    #[arg(long, value_name = "NAME|FILE.toml")]
+    pub family: FamilyArg,
 
     /// The estimator: maximum likelihood, or one that corrects its bias
     #[arg(long, default_value = "ml", ignore_case = true, value_parser = choice::<Method>())]
@@ -158,9 +158,9 @@ pub struct RegressionArgs {
 }
 
 impl RegressionArgs {
-    pub fn spec(&self) -> Result<Regression> {
+    pub fn spec(&self, reporter: &mut Reporter) -> Result<Regression> {
         let mut spec = Regression::default();
-        spec.model = self.model.spec(&self.family)?;
+        spec.model = self.model.spec(&self.family.make_known(reporter)?)?;
         spec.design = self.rows.add_to(self.source.design());
         spec.design.parameter_formulas = self.model.formulas();
         (spec.method, spec.draws) = (self.method, self.random.spec());

@@ -22,10 +22,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
-    let mut spec = AnovaSpec::new(args.regression.spec()?);
+    let mut reporter = console.reporter();
+    let mut spec = AnovaSpec::new(args.regression.spec(&mut reporter)?);
     spec.test = args.test;
-    let source = args.regression.source.source()?;
-    console.print(&console.reporter().anova(&spec, source)?)
+    let report = reporter.anova(&spec, args.regression.source.source()?);
+    console.print(&report.map_err(|it| args.regression.family.explain(it))?)
 }
 
 impl Layout for Anova {

@@ -5,21 +5,27 @@ use std::path::PathBuf;
 
 use cumulant_report::{CompareSpec, ComparedModel, Comparison, Table};
 
-use crate::args::{RandomArgs, Setting, SourceArgs, WeightArgs, WrappingArgs};
-use crate::failure::{Failure, Result, refuse_if};
+use crate::args::{FamilyArg, RandomArgs, Setting, SourceArgs, WeightArgs, WrappingArgs};
+use crate::failure::{Failure, Result};
 use crate::output::file::{self, check_targets};
 use crate::output::text::{paragraph, significant};
-use crate::output::{Console, Layout, write_figures};
+use crate::output::{Console, Layout, write_figures, write_table};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// The link of the Rayleigh models; the Gaussian one has the identity [default: log]
+    /// The families to rank by maximum likelihood, by name or by file [default: Rayleigh, with its
+    /// corrections, and Gaussian]
+    #[arg(long, value_name = "A,B.toml", value_delimiter = ',')]
+    family: Vec<FamilyArg>,
+
+    /// The link of every --family, or else of the Rayleigh models [default: each family's]
     #[arg(long, value_name = "NAME")]
     link: Option<String>,
 
-    /// Model the probability of a zero, as in 'zero ~ x'
+    /// Model a parameter that all the families have, as in 'zero ~ x', or take it as known in those
+    /// that have it, as in df=4
     #[arg(long, value_name = "SETTING", value_parser = Setting::parse)]
-    parameter: Option<Setting>,
+    parameter: Vec<Setting>,
 
     /// Draw the data with fitted means and 90% bands, and the residuals' Q-Q plots
     #[arg(long, value_name = "FILE.svg")]
@@ -37,20 +43,19 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
     let plot = args.plot.as_deref();
-    check_targets(&[("--plot", plot, &["svg"])], &args.source.paths())?;
-    let mut spec = CompareSpec::new("");
+    let mut inputs = args.source.paths();
+    inputs.extend(args.family.iter().filter_map(FamilyArg::path));
+    check_targets(&[("--plot", plot, &["svg"])], &inputs)?;
+    let (mut reporter, mut spec) = (console.reporter(), CompareSpec::new(""));
+    for family in &args.family {
+        spec.families.push(family.make_known(&mut reporter)?);
+    }
     spec.design = args.weights.add_to(args.source.design());
-    let parameter = args.parameter.as_ref();
-    refuse_if(
-        parameter.and_then(Setting::known).is_some(),
-        "--parameter takes only a formula here, as in 'zero ~ x'",
-    )?;
-    spec.design
-        .parameter_formulas
-        .extend(parameter.and_then(Setting::formula));
+    spec.design.parameter_formulas = args.parameter.iter().filter_map(Setting::formula).collect();
+    spec.known = args.parameter.iter().filter_map(Setting::known).collect();
     spec.wrapping = args.wrapping.spec();
     (spec.link, spec.draws, spec.plot) = (args.link.clone(), args.random.spec(), plot.is_some());
-    let mut report = console.reporter().compare(&spec, args.source.source()?)?;
+    let mut report = reporter.compare(&spec, args.source.source()?)?;
     let figure = report.body.figure.take().transpose().map_err(Failure::from);
     let plotted = figure.and_then(|figure| file::draw(figure.as_ref(), plot));
     console.print(&report).and(plotted)
@@ -105,6 +110,17 @@ impl Layout for Comparison {
         }
         write_figures(out, &table)?;
         writeln!(out)?;
+        if self
+            .models
+            .iter()
+            .all(|it| it.variant == self.models[0].variant)
+        {
+            if self.best.is_some() {
+                write_table(out, &self.ranking)?;
+                writeln!(out)?;
+            }
+            return paragraph(out, &self.verdict());
+        }
         paragraph(out, &self.verdict())?;
         paragraph(
             out,

@@ -48,18 +48,21 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
         args.bias && args.per_row && console.format == Format::Csv,
         "CSV holds one table; choose --bias or --rows, or use --format json",
     )?;
-    let source = &args.regression.source;
+    let (source, family) = (&args.regression.source, &args.regression.family);
     let save = args.save.as_deref();
     let plot = args.plot.as_deref();
     check_targets(
         &[("--save", save, &[]), ("--plot", plot, &["svg"])],
-        &source.paths(),
+        &Vec::from_iter(source.paths().into_iter().chain(family.path())),
     )?;
-    let mut spec = FitSpec::new(args.regression.spec()?);
+    let mut reporter = console.reporter();
+    let mut spec = FitSpec::new(args.regression.spec(&mut reporter)?);
     (spec.intervals, spec.level) = (args.intervals, args.level);
     (spec.bias, spec.advice) = (args.bias, console.format == Format::Text);
     (spec.rows, spec.save, spec.plot) = (args.per_row, save.is_some(), plot.is_some());
-    let report = console.reporter().fit(&spec, source.source()?)?;
+    let report = reporter
+        .fit(&spec, source.source()?)
+        .map_err(|it| family.explain(it))?;
 
     // A file that cannot be written must not cost the report.
     let model = save.zip(report.body.model.as_ref());
@@ -72,11 +75,7 @@ fn write_estimates(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()>
     let mut summary = estimates.summary.clone();
     // They are on standard error already.
     summary.warnings.clear();
-    let others = summary
-        .parameters
-        .iter_mut()
-        .flat_map(|it| &mut it.coefficients);
-    for row in summary.coefficients.iter_mut().chain(others) {
+    for row in summary.coefficients_mut() {
         row.name = printable(&row.name).into_owned();
     }
     writeln!(out, "{summary}")?;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use cumulant_raster::Output;
 use cumulant_report::{MapOutcome, MapSpec, Method};
 
-use crate::args::{ImageArgs, ModelArgs, RandomArgs, choice};
+use crate::args::{FamilyArg, ImageArgs, ModelArgs, RandomArgs, choice};
 use crate::failure::{Failure, Result};
 use crate::output::file::check_targets;
 use crate::output::text::paragraph;
@@ -24,9 +24,9 @@ pub struct Args {
     #[arg(long)]
     formula: String,
 
-    /// The response's distribution; nakagami suits multi-look amplitudes
-    #[arg(long, value_name = "NAME", default_value = "rayleigh")]
-    family: String,
+    /// The response's distribution, or a file that declares one; nakagami suits multi-look amplitudes
+    #[arg(long, value_name = "NAME|FILE.toml", default_value = "rayleigh")]
+    family: FamilyArg,
 
     /// The estimator
     #[arg(long, default_value = "firth", ignore_case = true, value_parser = choice::<Method>())]
@@ -67,15 +67,16 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
             ("--output", Some(&args.output), &[]),
             ("--preview", args.preview.as_deref(), &["png"]),
         ],
-        &args.image.paths().collect::<Vec<_>>(),
+        &Vec::from_iter(args.image.paths().chain(args.family.path())),
     )?;
+    let mut reporter = console.reporter_until(catch_signals());
+    let family = args.family.make_known(&mut reporter)?;
     let mut spec = MapSpec::new(&args.formula, &args.output);
-    (spec.model, spec.method) = (args.model.spec(&args.family)?, args.method);
+    (spec.model, spec.method) = (args.model.spec(&family)?, args.method);
     spec.parameter_formulas = args.model.formulas();
     (spec.draws, spec.window) = (args.random.spec(), args.window);
     (spec.outputs, spec.compress) = (args.outputs.clone(), args.compress);
     spec.preview = args.preview.clone();
-    let reporter = console.reporter_until(catch_signals());
     console.print(&reporter.map(&spec, args.image.bands()?)?)
 }
 

@@ -55,10 +55,11 @@ Examples:
       --formula 'hh ~ hv' --family nakagami")]
     Fit(fit::Args),
 
-    /// Fit Rayleigh and Gaussian models side by side
+    /// Rank families, or fit Rayleigh and Gaussian models side by side
     #[command(after_help = "\
-Example:
-  cumulant compare wind.csv --formula 'wind ~ temperature' --plot wind.svg")]
+Examples:
+  cumulant compare wind.csv --formula 'wind ~ temperature' --plot wind.svg
+  cumulant compare wind.csv --formula 'wind ~ temperature' --family weibull,gamma,rice.toml")]
     Compare(compare::Args),
 
     /// Test each term that can be dropped from a model
@@ -95,7 +96,7 @@ Example:
     Families,
 
     /// Check a family against its density, or a link against itself
-    #[command(after_help = "Example:\n  cumulant verify rayleigh")]
+    #[command(after_help = "Examples:\n  cumulant verify rayleigh\n  cumulant verify gumbel.toml")]
     Verify(verify::Args),
 
     /// Print a shell's completion script

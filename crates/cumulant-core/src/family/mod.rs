@@ -6,6 +6,7 @@ pub(crate) mod dual;
 use rand::Rng;
 
 use self::derived::Side;
+use crate::kernel::Kernel;
 use crate::name::name_of;
 use crate::{
     AnyLink, Cumulants, DensityError, Derivatives, FastPath, Lineage, Parameter, Real, Support,
@@ -206,6 +207,12 @@ pub trait Family<const P: usize = 1>: Send + Sync {
     /// no third parameter; `dispersion` is then the known value, if the family has one.
     fn fast_path(&self, link: &AnyLink, dispersion: Option<f64>) -> Option<FastPath> {
         let _ = (link, dispersion);
+        None
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn kernel(&self) -> Option<&dyn Kernel> {
         None
     }
 

@@ -146,7 +146,7 @@ pub(crate) fn softplus(x: f64) -> f64 {
 
 /// xᵖ, to about 1 + |p ln x| ulps. A negative `x` needs a whole `p`.
 #[inline(always)]
-pub(crate) fn pow(x: f64, p: f64) -> f64 {
+pub fn pow(x: f64, p: f64) -> f64 {
     let size = exp(p * ln(x.abs()));
     let odd_sign = if p.trunc() == p { -1.0 } else { f64::NAN };
     let sign = if (x < 0.0) & ((0.5 * p).trunc() != 0.5 * p) {

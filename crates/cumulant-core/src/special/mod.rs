@@ -15,10 +15,10 @@
 //! ```
 
 mod coefficients;
-mod elementary;
+pub(crate) mod elementary;
 mod gamma;
 mod incomplete;
-mod normal;
+pub(crate) mod normal;
 mod polynomial;
 
 pub use elementary::{exp, exp_m1, ln, ln_1p, ln_gap};

@@ -74,7 +74,7 @@ pub fn ln_normal_cdf(x: f64) -> f64 {
 
 /// The first two derivatives of ln Φ(x).
 #[inline(always)]
-pub(crate) fn ln_normal_cdf_slopes(x: f64) -> (f64, f64) {
+pub fn ln_normal_cdf_slopes(x: f64) -> (f64, f64) {
     let (ratio, density) = (mills_ratio(x.abs()), normal_density(x));
     let first = if x < 0.0 {
         1.0 / ratio

@@ -64,6 +64,8 @@ const DISPERSIONS: [f64; 3] = [-1.1, 0.3, 1.7];
 /// - starting values are in range, and an exponential dispersion family is one;
 /// - each fast path offered for a built-in link equals the family and link evaluated in turn.
 ///
+/// At some point of it, the information must tell the parameters apart.
+///
 /// A positive location goes from about 0.02 to 100, and another positive one from 0.3 to 5. A
 /// point at which the density cannot be integrated fails. For other values, see [`family_at`].
 pub fn family<const P: usize, F: Family<P> + ?Sized>(family: &F) -> Report {
@@ -74,7 +76,7 @@ pub fn family<const P: usize, F: Family<P> + ?Sized>(family: &F) -> Report {
             (0, _) => &LOCATIONS_WITH_DISPERSION,
             _ => &DISPERSIONS,
         };
-        let axis = Axis::natural(parameter.range());
+        let axis = Axis::of(parameter);
         let vary = |mut theta: [f64; P]| {
             positions.iter().map(move |&position| {
                 theta[index] = axis.value(position);
@@ -83,7 +85,20 @@ pub fn family<const P: usize, F: Family<P> + ?Sized>(family: &F) -> Report {
         };
         grid = grid.into_iter().flat_map(vary).collect();
     }
-    family_at(family, &grid)
+    let mut report = family_at(family, &grid);
+    // A sound family may lose a parameter at special values, but not at all of them.
+    let mut found = grid
+        .iter()
+        .filter_map(|&theta| Some((theta, family.cumulants(theta).ok()?.first_unidentified())));
+    if let Some((theta, Some(a))) = found.next()
+        && found.all(|other| other.1.is_some())
+    {
+        report
+            .at(&theta)
+            .entry(&[a])
+            .holds("the parameter is identified", false);
+    }
+    report
 }
 
 /// Makes the checks of [`family`] at the parameters in `grid`. An empty grid does not pass.

@@ -1,6 +1,5 @@
 //! The integration tests of `cumulant-core`.
 
-mod curve;
 mod densities;
 mod distribution;
 mod expectations;

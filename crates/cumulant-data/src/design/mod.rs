@@ -143,6 +143,16 @@ impl Design {
                 family: family.clone(),
                 support,
             }),
+            cumulant::Error::DensityNotFinite {
+                row,
+                value,
+                ref family,
+                ..
+            } => Some(Error::DensityNotFinite {
+                place: self.place(row)?,
+                value,
+                family: family.clone(),
+            }),
             cumulant::Error::NotFinite {
                 input,
                 row,

@@ -33,7 +33,7 @@ pub(crate) fn figure(
     let response = (data.response.0, &used(data.response.1));
     let (mut bands, mut residuals) = (Vec::new(), Vec::new());
     let (view, mut is_cut) = (view(response.1), false);
-    for ((name, fit), colour) in models.iter().zip(COLOURS) {
+    for ((name, fit), colour) in models.iter().zip(COLOURS.into_iter().cycle()) {
         let means = fit.fitted()?;
         let (x_label, x) = data.covariate.unwrap_or(("fitted mean", &means));
         let x = &used(x);

@@ -49,6 +49,7 @@ impl Origin {
             Cause::Model(_) => return error.into(),
             Cause::NotFinite { place, .. }
             | Cause::OutsideSupport { place, .. }
+            | Cause::DensityNotFinite { place, .. }
             | Cause::InvalidWeight { place, .. }
             | Cause::UnseenLevel { place, .. } => Some(place),
             _ => None,

@@ -1,6 +1,7 @@
 //! The checks of a family or a link.
 
 use cumulant::verify::{self, Outcome};
+use cumulant::{AnyFamily, DeclaredFamily};
 use serde::Serialize;
 
 use crate::{Error, Report, Reporter, Table};
@@ -17,6 +18,9 @@ pub struct Verdict {
     pub quantities: Table,
     /// Each check that failed, in words.
     pub failures: Vec<String>,
+    /// Why a fit would refuse this declared family.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refusal: Option<String>,
     /// Every check. It is not serialised.
     #[serde(skip)]
     pub checks: verify::Report,
@@ -33,13 +37,28 @@ impl Reporter {
             Ok(link) => verify::link(&*link),
             Err(_) => self.registry.verify(name)?,
         };
-        Ok(Report::of(Verdict {
+        Ok(Report::of(Verdict::new(name, checks)))
+    }
+
+    /// As [`verify`](Self::verify), for a family that need not be fit to [`declare`](Self::declare).
+    pub fn verify_declared(&self, family: &DeclaredFamily) -> Report<Verdict> {
+        let mut verdict = Verdict::new(family.name(), AnyFamily::from(family).verify());
+        verdict.refusal = family.check().err().map(|error| error.to_string());
+        verdict.ok &= verdict.refusal.is_none();
+        Report::of(verdict)
+    }
+}
+
+impl Verdict {
+    fn new(name: &str, checks: verify::Report) -> Self {
+        Self {
             name: name.to_owned(),
             ok: checks.is_ok(),
             quantities: tally(&checks),
             failures: checks.failures().map(ToString::to_string).collect(),
+            refusal: None,
             checks,
-        }))
+        }
     }
 }
 

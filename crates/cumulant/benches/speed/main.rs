@@ -8,11 +8,15 @@
 //! - `zero-inflated COLUMNS ZERO_COLUMNS FILE`: a zero-inflated Poisson fit, whose `zero` has the first
 //!   columns;
 //! - `windows SIDE`: a Rayleigh Firth fit at every pixel of a simulated pair;
-//! - `plug-in`: a Firth fit of 1,000 × 5 from closed forms and from the density alone.
+//! - `plug-in KIND SIZE`: a built-in family, then its density alone in Rust and as text, then those
+//!   two once they have been used. `KIND` is `rayleigh-ml`, `rayleigh-firth`, `gamma` or `student-t`
+//!   on `SIZE` rows, or `windows` on an image that wide.
 //!
 //! A file is little-endian doubles: X row by row, then y. Each line of output is the least time in
 //! seconds, for one problem, followed by the first problem's coefficients.
 
+mod densities;
+mod plug_ins;
 mod simulated;
 
 use std::hint::black_box;
@@ -114,7 +118,7 @@ fn main() -> Outcome {
             zero_inflated(columns.parse()?, zero_columns.parse()?, path)
         }
         ["windows", side] => simulated::windows(side.parse()?),
-        ["plug-in"] => simulated::plug_in(),
+        ["plug-in", kind, size] => plug_ins::run(kind, size.parse()?),
         _ => simulated::windows(3),
     }
 }

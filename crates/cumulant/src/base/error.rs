@@ -4,6 +4,7 @@ use std::fmt;
 
 use cumulant_core::wrappers::WrapError;
 use cumulant_core::{DensityError, Support};
+use cumulant_declared::DeclarationError;
 
 /// Why a fit or an inference gave no result. Rows and columns count from zero.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -69,6 +70,23 @@ pub enum Error {
         /// What the family takes.
         support: Support,
     },
+    /// A declared family's log-density is not finite at a response that its support holds.
+    #[error(
+        "the log-density of the {family} family is not finite at the response {value} in row {row}; \
+         correct its support, or give that case a branch of `ifelse`"
+    )]
+    #[non_exhaustive]
+    DensityNotFinite {
+        /// Its row.
+        row: usize,
+        /// The value.
+        value: f64,
+        /// The family's name.
+        family: String,
+    },
+    /// A declared family's text or density is wrong.
+    #[error(transparent)]
+    Declaration(#[from] DeclarationError),
     /// There are fewer rows than coefficients.
     #[error(
         "{rows} usable rows cannot determine {coefficients} coefficients; \

@@ -67,8 +67,7 @@ impl Glm {
         let is_quick = runner().uses_lanes(first.rows(), &first);
         let share = if is_quick { SHARE } else { 1 + count / 4096 };
         batch.fill(share, &|start, sheet| {
-            let own = |offset| problem(start + offset);
-            runner().fit_all(&first, first_index + start as u64, &own, sheet)
+            runner().fit_all(&first, first_index, problem, start, sheet)
         })?;
         Ok(batch)
     }

@@ -48,12 +48,13 @@ impl<'a> Runner<'a> {
         self.lanes.get_or_insert_with(Lanes::new)
     }
 
-    /// Fills `sheet`, whose problems must have the columns of `first`.
+    /// Fills `sheet` with the problems `from` this one, which must have the columns of `first`.
     pub(super) fn fit_all<'d>(
         &mut self,
         first: &Data<'_>,
         first_index: u64,
         problem: &dyn Fn(usize) -> Data<'d>,
+        from: usize,
         sheet: &mut Sheet<'_>,
     ) -> Result<(), Error> {
         let (likelihood, count) = (self.likelihood, sheet.statuses.len());
@@ -61,7 +62,7 @@ impl<'a> Runner<'a> {
         let (expected, mut group) = (columns(first), Vec::with_capacity(LANES));
         for start in (0..count).step_by(LANES) {
             group.clear();
-            group.extend((start..count).take(LANES).map(problem));
+            group.extend((from + start..from + count).take(LANES).map(problem));
             let (mut places, mut lender) = ([Place::Invalid; LANES], None);
             for (lane, data) in group.iter_mut().enumerate() {
                 let is_valid = (!data.has_named() || data.arrange(&likelihood.family).is_ok())
@@ -89,9 +90,12 @@ impl<'a> Runner<'a> {
                     Place::Invalid => sheet.fail(at, Status::InvalidInput),
                     Place::Lane if solved.get(lane) => {}
                     _ => {
-                        let mut data = problem(at);
+                        let mut data = problem(from + at);
                         self.model.bind(&mut data)?;
-                        sheet.write(at, self.model.estimate(data, first_index + at as u64))?;
+                        sheet.write(
+                            at,
+                            self.model.estimate(data, first_index + (from + at) as u64),
+                        )?;
                     }
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::{Data, Names};
 use crate::likelihood::MAX_PARAMETERS;
-use crate::{AnyFamily, Error, Input, RowDistribution};
+use crate::{AnyFamily, DeclaredFamily, Error, Input, RowDistribution};
 
 /// The most coefficients in a model. Its information matrix then takes 800 MB.
 const MAX_COEFFICIENTS: usize = 10_000;
@@ -65,7 +65,20 @@ impl Data<'_> {
     }
 
     /// Checks the shape, the offsets and the weights.
+    #[inline(always)]
     pub(crate) fn check_rows(&self) -> Result<(), Error> {
+        // Most problems of a batch have nothing but a design and a response.
+        let is_bare = self.z.iter().all(Option::is_none)
+            && self.offsets.iter().all(Option::is_none)
+            && self.names.iter().all(Option::is_none)
+            && self.weights.or(self.frequencies).is_none();
+        match is_bare && self.x.columns() <= MAX_COEFFICIENTS {
+            true => Ok(()),
+            false => self.check_extras(),
+        }
+    }
+
+    fn check_extras(&self) -> Result<(), Error> {
         self.check_shape()?;
         for (a, offset) in self.offsets.iter().enumerate() {
             for (row, &value) in offset.unwrap_or_default().iter().enumerate() {
@@ -88,9 +101,32 @@ impl Data<'_> {
 
     pub(crate) fn check_response(&self, family: &AnyFamily) -> Result<(), Error> {
         Error::check_size("responses", self.rows(), self.y.len())?;
-        if family.supports_all(self.y) {
-            return Ok(());
+        if !family.supports_all(self.y) {
+            self.check_support(family)?;
         }
+        match family.declaration() {
+            Some(declared) => self.check_density(family, declared),
+            None => Ok(()),
+        }
+    }
+
+    /// A fit leaves out the terms that are free of the parameters, so it would not notice these.
+    fn check_density(&self, family: &AnyFamily, declared: &DeclaredFamily) -> Result<(), Error> {
+        let is_wrappers =
+            |y: f64| !family.wrappers().is_empty() && family.support().counts_as_point_mass(y);
+        let counts = |row: usize| self.count(row) > 0.0 && !is_wrappers(self.y[row]);
+        declared
+            .first_impossible(self.y, &counts)
+            .map_or(Ok(()), |row| {
+                Err(Error::DensityNotFinite {
+                    row,
+                    value: self.y[row],
+                    family: declared.name().to_owned(),
+                })
+            })
+    }
+
+    fn check_support(&self, family: &AnyFamily) -> Result<(), Error> {
         let support = family.support();
         for (row, &value) in self.y.iter().enumerate() {
             check_finite(Input::Response, row, None, value)?;

@@ -1,5 +1,7 @@
 //! Coefficients turned into each row's parameters.
 
+use std::iter::zip;
+
 use crate::algebra::add_into;
 use crate::algebra::kernels::{BLOCK, compensated_times};
 use crate::base::random::generator;
@@ -14,6 +16,7 @@ pub(crate) struct RowParameters<'a> {
     pub(crate) coefficients: &'a [f64],
     /// Stands in every row for the dispersion that the coefficients give.
     pub(crate) dispersion: Option<f64>,
+    tabulates_means: bool,
 }
 
 /// One row of the data under a model.
@@ -24,6 +27,8 @@ pub(crate) struct Row {
     /// NaN where the linear predictor is missing or outside its domain.
     pub(crate) theta: Theta,
     pub(crate) weight: f64,
+    /// NaN, unless it came from a table.
+    pub(crate) tabulated_mean: f64,
 }
 
 impl<'a> RowParameters<'a> {
@@ -36,6 +41,23 @@ impl<'a> RowParameters<'a> {
             likelihood,
             coefficients,
             dispersion,
+            tabulates_means: false,
+        }
+    }
+
+    /// For visits that will ask for every row's [`mean`](Self::mean).
+    pub(crate) fn with_means(self) -> Self {
+        let tabulates_means = self.likelihood.family.has_derived_mean();
+        Self {
+            tabulates_means,
+            ..self
+        }
+    }
+
+    pub(crate) fn mean(self, row: Row) -> Result<f64, Error> {
+        match row.tabulated_mean.is_nan() {
+            true => self.distribution(row).mean(),
+            false => Ok(row.tabulated_mean),
         }
     }
 
@@ -58,19 +80,42 @@ impl<'a> RowParameters<'a> {
                 rest = &rest[columns[a]..];
                 add_into(eta, data.offsets[a].map_or(&[], |all| &all[start..][..len]));
             }
+            let eta = |i: usize| std::array::from_fn(|a| etas[a][i]);
+            let mut means = [f64::NAN; BLOCK];
+            if self.tabulates_means {
+                let mut columns = [[0.0; BLOCK]; MAX_PARAMETERS];
+                for i in 0..len {
+                    zip(&mut columns, self.theta(eta(i)))
+                        .for_each(|(column, value)| column[i] = value);
+                }
+                let (family, theta) = (
+                    &self.likelihood.family,
+                    columns.each_ref().map(|it| &it[..len]),
+                );
+                let worth = data.rows() as f64 / len as f64;
+                family.derived_means(
+                    &theta[..family.parameters().len()],
+                    worth,
+                    &mut means[..len],
+                );
+            }
             for (index, i) in (start..).zip(0..len) {
-                let eta = std::array::from_fn(|a| etas[a][i]);
-                let mut theta = self.likelihood.theta(eta);
-                theta[1] = self.dispersion.unwrap_or(theta[1]);
                 visit(Row {
                     index,
-                    eta,
-                    theta,
+                    eta: eta(i),
+                    theta: self.theta(eta(i)),
                     weight: data.weight(index),
+                    tabulated_mean: means[i],
                 })?;
             }
         }
         Ok(())
+    }
+
+    fn theta(self, eta: PerParameter<f64>) -> Theta {
+        let mut theta = self.likelihood.theta(eta);
+        theta[1] = self.dispersion.unwrap_or(theta[1]);
+        theta
     }
 
     pub(crate) fn rows(self, data: &Data<'_>) -> Vec<Row> {

@@ -77,10 +77,8 @@ impl Fit<'_> {
     ///
     /// If the family has no mean.
     pub fn rmse(&self) -> Result<f64, Error> {
-        let parameters = self.parameters();
-        let square = |row: Row| {
-            Ok((self.response(row.index) - parameters.distribution(row).mean()?).powi(2))
-        };
+        let parameters = self.parameters().with_means();
+        let square = |row: Row| Ok((self.response(row.index) - parameters.mean(row)?).powi(2));
         Ok((parameters.sum(&self.data, &square)? / self.estimate.observations).sqrt())
     }
 

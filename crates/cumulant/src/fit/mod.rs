@@ -174,7 +174,7 @@ impl<'a> Fit<'a> {
     /// If the family has no mean.
     pub fn fitted(&self) -> Result<Vec<f64>, Error> {
         let parameters = self.parameters();
-        parameters.map(&self.data, &mut |row| parameters.distribution(row).mean())
+        (parameters.with_means()).map(&self.data, &mut |row| parameters.mean(row))
     }
 
     /// Each row's fitted distribution, with the [`dispersion`](Self::dispersion) that is reported.

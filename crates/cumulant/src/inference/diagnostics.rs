@@ -46,7 +46,10 @@ impl Fit<'_> {
     ///
     /// If the family lacks the mean, variance, deviance or CDF that `kind` needs.
     pub fn residuals(&self, kind: ResidualKind) -> Result<Vec<f64>, Error> {
-        let parameters = self.parameters();
+        let parameters = match kind {
+            ResidualKind::Response => self.parameters().with_means(),
+            _ => self.parameters(),
+        };
         let mut rng = match kind {
             ResidualKind::Quantile { seed } => generator(seed, 0),
             _ => generator(0, 0),
@@ -54,7 +57,7 @@ impl Fit<'_> {
         parameters.map(&self.data, &mut |row| {
             let y = self.response(row.index);
             match kind {
-                ResidualKind::Response => Ok(y - parameters.distribution(row).mean()?),
+                ResidualKind::Response => Ok(y - parameters.mean(row)?),
                 _ if self.data.count(row.index) == 0.0 => Ok(f64::NAN),
                 _ if self.estimate.is_perfect() => Ok(0.0),
                 ResidualKind::Pearson => self.unscaled(row).standardise(y),

@@ -115,6 +115,19 @@ pub struct Summary {
     pub warnings: Vec<Warning>,
 }
 
+impl Summary {
+    /// Every row of every table of coefficients, to restate or to blank.
+    pub fn coefficients_mut(&mut self) -> impl Iterator<Item = &mut Coefficient> {
+        let others = self
+            .parameters
+            .iter_mut()
+            .flat_map(|it| &mut it.coefficients);
+        (self.coefficients.iter_mut())
+            .chain(&mut self.dispersion_coefficients)
+            .chain(others)
+    }
+}
+
 impl Fit<'_> {
     /// The location's coefficient of this [name](crate::Data::names), with a 95% Wald interval.
     pub fn coefficient(&self, name: &str) -> Option<Coefficient> {

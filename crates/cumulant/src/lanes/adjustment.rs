@@ -11,7 +11,7 @@ use crate::rules::{Correction, pairs, swaying_rows, triples};
 impl<const L: usize> Lanes<L> {
     /// Firth's adjustment where the cumulants are constant, and so the same at every point.
     #[inline(never)]
-    pub(super) fn adjust_constant(&mut self, cumulants: ConstantCumulants) {
+    pub(super) fn adjust_constant(&mut self, cumulants: &ConstantCumulants) {
         let size = self.size();
         // The targets have been used, so their plane is free.
         let (leverages, others) = self.panel.split(Plane::Target);

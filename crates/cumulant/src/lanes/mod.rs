@@ -99,7 +99,7 @@ impl<const L: usize> Lanes<L> {
             frame: Frame::EMPTY,
             passes: 0,
             panel: Panel::default(),
-            blocks: vec![TermBlock::new()],
+            blocks: vec![TermBlock::interleaving(L)],
         })
     }
 

@@ -80,7 +80,7 @@ impl<const L: usize> Lanes<L> {
     fn fix_adjustment(&mut self, likelihood: &Likelihood, method: Method) -> Option<Correction> {
         let size = self.size();
         self.adjustment[..size].fill(Vector::ZERO);
-        match (method, likelihood.constant_cumulants) {
+        match (method, likelihood.constant_cumulants()) {
             (Method::Adjusted(Correction::Mean | Correction::Mixed), Some(cumulants)) => {
                 self.adjust_constant(cumulants);
                 None
@@ -299,7 +299,7 @@ impl<const L: usize> Lanes<L> {
     fn subtract_bias(&mut self, likelihood: &Likelihood) -> Mask<L> {
         let size = self.size();
         let is_inside = self.factor_information(likelihood, Wanted::Expected);
-        match likelihood.constant_cumulants {
+        match likelihood.constant_cumulants() {
             Some(cumulants) => self.adjust_constant(cumulants),
             None => drop(self.adjust(likelihood, Correction::Mean)),
         }

@@ -100,13 +100,13 @@ impl PanelShape {
         for a in 1..MAX_PARAMETERS {
             ends[a] += ends[a - 1];
         }
+        let rows = data.rows();
         Self {
-            rows: data.rows(),
+            rows,
             ends,
-            has_multiplier: data.weights.is_some() || data.frequencies.is_some(),
-            has_precision: data.weights.is_some() && likelihood.weights_divide_dispersion(),
-            has_offset: data.offsets.map(|offset| offset.is_some()),
+            ..Self::default()
         }
+        .with(likelihood, data)
     }
 
     /// A shape that also holds `data`, which has the same columns.
@@ -225,8 +225,7 @@ impl<const L: usize> Panel<L> {
             }
             Plane::Column(k) if is_even && k < shape.locations() => {
                 for (lane, data) in problems.iter().enumerate() {
-                    let x = data.matrix(0);
-                    self.set_lane(plane, lane, (0..x.nrows()).map(|row| x[(row, k)]));
+                    self.set_lane(plane, lane, data.x.view().col(k).iter().copied());
                 }
             }
             _ => {
@@ -308,6 +307,12 @@ impl<const L: usize> Panel<L> {
             multiplier: self.optional(Plane::Multiplier, rows),
             precision: self.optional(Plane::Precision, rows),
         }
+    }
+
+    /// A guess at how many rows a table would serve. Problems that come in groups come in many.
+    #[inline(always)]
+    pub(super) fn rows_served(&self) -> usize {
+        self.shape.rows * L * L * L.min(4)
     }
 
     /// The rows, in runs that each fill a block.

@@ -23,7 +23,7 @@ impl<const L: usize> Lanes<L> {
     ) -> Mask<L> {
         let size = self.size();
         let mut is_sound = Mask::ALL;
-        if let Some(cumulants) = likelihood.constant_cumulants {
+        if let Some(cumulants) = likelihood.constant_cumulants() {
             let error = cumulants.information.sqrt().recip();
             for i in 0..size {
                 for j in 0..size {
@@ -107,7 +107,7 @@ impl<const L: usize> Lanes<L> {
     #[inline(never)]
     fn means(&mut self, likelihood: &Likelihood, run: &Range<usize>) -> &[f64] {
         let block = &mut *self.blocks[0];
-        block.begin(run.len() * L);
+        block.begin_among(run.len() * L, self.panel.rows_served());
         vectorised(
             #[inline(always)]
             || {

@@ -25,19 +25,27 @@ impl<const L: usize> Lanes<L> {
     /// After a pass with expected terms, each run's are in its own block.
     #[inline(always)]
     pub(super) fn sum(&mut self, likelihood: &Likelihood, wanted: Wanted) {
-        match (wanted, likelihood.predictors(), self.panel.shape.size()) {
-            (Wanted::Observed, 1, 1) => self.dispatch_narrow::<1>(likelihood),
-            (Wanted::Observed, 1, 2) => self.dispatch_narrow::<2>(likelihood),
-            (Wanted::Observed, 1, 3) => self.dispatch_narrow::<3>(likelihood),
+        let shape = &self.panel.shape;
+        match (
+            wanted,
+            likelihood.predictors(),
+            shape.locations(),
+            shape.size(),
+        ) {
+            (Wanted::Observed, 1, 1, _) => self.dispatch_narrow::<1, 1>(likelihood),
+            (Wanted::Observed, 1, 2, _) => self.dispatch_narrow::<2, 2>(likelihood),
+            (Wanted::Observed, 1, 3, _) => self.dispatch_narrow::<3, 3>(likelihood),
+            (Wanted::Observed, 2, 1, 2) => self.dispatch_narrow::<1, 2>(likelihood),
+            (Wanted::Observed, 2, 2, 3) => self.dispatch_narrow::<2, 3>(likelihood),
             _ => self.sum_wide(likelihood, wanted),
         }
     }
 
     #[inline(never)]
-    fn dispatch_narrow<const K: usize>(&mut self, likelihood: &Likelihood) {
+    fn dispatch_narrow<const J: usize, const K: usize>(&mut self, likelihood: &Likelihood) {
         vectorised(
             #[inline(always)]
-            || self.sum_narrow::<K>(likelihood),
+            || self.sum_narrow::<J, K>(likelihood),
         );
     }
 
@@ -50,7 +58,7 @@ impl<const L: usize> Lanes<L> {
                 for (index, run) in self.panel.runs().enumerate() {
                     let index = if wanted == Wanted::Observed { 0 } else { index };
                     if index == self.blocks.len() {
-                        self.blocks.push(TermBlock::new());
+                        self.blocks.push(TermBlock::interleaving(L));
                     }
                     self.sum_run(likelihood, wanted, index, &run);
                 }
@@ -100,7 +108,7 @@ impl<const L: usize> Lanes<L> {
         run: &Range<usize>,
     ) {
         let (size, panel, block) = (self.size(), &self.panel, &mut *self.blocks[index]);
-        block.begin(run.len() * L);
+        block.begin_among(run.len() * L, panel.rows_served());
         for a in 0..likelihood.predictors() {
             panel.predict(a, run, &self.point, block.eta_mut(a));
         }

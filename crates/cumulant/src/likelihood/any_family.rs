@@ -7,9 +7,11 @@ use cumulant_core::block::vectorised;
 use cumulant_core::verify::{self, Report};
 use cumulant_core::wrappers::{Censored, Wrapper, Zeros};
 use cumulant_core::{Family, Lineage, Parameter, Support};
+use cumulant_declared::{DeclaredFamily, Typed};
 
 use super::methods::{Erased, MAX_PARAMETERS, Methods};
 use super::retyped::Retyped;
+use super::tabulated::Tables;
 use crate::Error;
 
 /// What parameters are called if their family does not say.
@@ -24,6 +26,8 @@ pub struct AnyFamily {
     exponential_dispersion: bool,
     pub(crate) lineage: Arc<Lineage>,
     pub(crate) methods: Arc<dyn Methods>,
+    pub(super) tables: Arc<Tables>,
+    declaration: Option<DeclaredFamily>,
 }
 
 impl AnyFamily {
@@ -45,7 +49,14 @@ impl AnyFamily {
             exponential_dispersion: P >= 2 && family.is_exponential_dispersion(),
             lineage: family.lineage().into(),
             methods: Arc::new(Erased::<_, P, VECTORISES>(family)),
+            tables: Arc::default(),
+            declaration: None,
         }
+    }
+
+    /// The declared family inside any wrappers, if it was not compiled.
+    pub fn declaration(&self) -> Option<&DeclaredFamily> {
+        self.declaration.as_ref()
     }
 
     /// The family's name.
@@ -128,7 +139,7 @@ impl AnyFamily {
 
     /// Each wrapper is compiled once for each number of parameters, rather than for each family.
     pub(crate) fn wrapped(&self, wrapper: Wrapper) -> Result<Self, Error> {
-        match (wrapper, self.parameters.len()) {
+        let wrapped = match (wrapper, self.parameters.len()) {
             (Wrapper::Censored { below, above }, 1) => self.censored::<1>(below, above),
             (Wrapper::Censored { below, above }, 2) => self.censored::<2>(below, above),
             (Wrapper::Censored { below, above }, 3) => self.censored::<3>(below, above),
@@ -141,7 +152,12 @@ impl AnyFamily {
                 found: count + 1,
                 limit: MAX_PARAMETERS,
             }),
-        }
+        };
+        let declaration = self.declaration.clone();
+        Ok(Self {
+            declaration,
+            ..wrapped?
+        })
     }
 
     fn censored<const P: usize>(
@@ -196,6 +212,24 @@ impl AnyFamily {
                 outside == 0
             },
         )
+    }
+}
+
+/// The density is not [checked](DeclaredFamily::check), so that [`verify`](AnyFamily::verify) can
+/// show all that is wrong with it.
+impl From<&DeclaredFamily> for AnyFamily {
+    fn from(family: &DeclaredFamily) -> Self {
+        let erased = match family.parameters().len() {
+            1 => Self::erase::<1, false>(Typed(family.clone())),
+            2 => Self::erase::<2, false>(Typed(family.clone())),
+            3 => Self::erase::<3, false>(Typed(family.clone())),
+            _ => Self::erase::<4, false>(Typed(family.clone())),
+        };
+        let declaration = Some(family.clone());
+        Self {
+            declaration,
+            ..erased
+        }
     }
 }
 

@@ -8,7 +8,7 @@
     reason = "plain loops always inline and unroll"
 )]
 
-use cumulant_core::block::{CumulantCurve, is_costly, vectorised};
+use cumulant_core::block::{is_costly, vectorised};
 use cumulant_core::{Cumulants, DensityError, Family, Interval};
 
 use super::BLOCK;
@@ -56,10 +56,7 @@ fn observe_rows<const P: usize, const A: usize, const UNIFORM: bool>(
     for row in 0..y.len().min(BLOCK) {
         let theta = theta_at::<P, UNIFORM>(jets, row);
         let at = family.derivatives(y[row], theta);
-        // A clamped location is as good as the true one only if the response pushes it outwards.
-        let misplaced = (theta[0] <= clamp.lower()) & (at.score[0] > 0.0)
-            | (theta[0] >= clamp.upper()) & (at.score[0] < 0.0);
-        out[Packing::VALUE].0[row] = if misplaced { f64::NAN } else { at.value };
+        out[Packing::VALUE].0[row] = unless_misplaced(at.value, theta[0], at.score[0], clamp);
         for a in 0..A {
             let slope = jets[a].first[row];
             out[Packing::score(a)].0[row] = at.score[a] * slope;
@@ -73,7 +70,15 @@ fn observe_rows<const P: usize, const A: usize, const UNIFORM: bool>(
     }
 }
 
-/// Rows whose parameters are NaN, or whose cumulants fail, get NaN. The first failure is returned.
+/// A clamped location is as good as the true one only if the response pushes it outwards.
+#[inline(always)]
+pub(super) fn unless_misplaced(value: f64, location: f64, score: f64, clamp: Interval) -> f64 {
+    let misplaced =
+        (location <= clamp.lower()) & (score > 0.0) | (location >= clamp.upper()) & (score < 0.0);
+    if misplaced { f64::NAN } else { value }
+}
+
+/// Fills the block's expected terms, unless they are costly or some row's fail.
 pub(super) fn expect<
     const P: usize,
     const A: usize,
@@ -82,60 +87,27 @@ pub(super) fn expect<
 >(
     family: &impl Family<P>,
     block: &mut TermBlock,
-) -> Result<(), DensityError> {
+) -> Attempt {
     let (jets, out, len) = (&block.jets[..], &mut block.terms[..], block.len);
-    let theta = |row| theta_at::<P, UNIFORM>(jets, row);
-    let is_valid = |theta: &[f64; P]| theta.iter().all(|value| !value.is_nan());
-    let mut valid = (0..len).map(theta).filter(is_valid);
-    let mut last = valid.next().map(|theta| (theta, cumulants(family, theta)));
-    if const { VECTORISES } && matches!(&last, Some((_, Ok(at))) if !is_costly(at)) {
-        let complete = vectorised(
+    let mut rows = (0..len).map(|row| theta_at::<P, UNIFORM>(jets, row));
+    let first = rows.find(|theta| theta.iter().all(|value| !value.is_nan()));
+    match first.map(|theta| cumulants(family, theta)) {
+        Some(Ok(at)) if is_costly(&at) => Attempt::Costly,
+        Some(Ok(_)) if const { VECTORISES } => vectorised(
             #[inline(always)]
-            || expect_rows::<P, A, UNIFORM>(family, len, jets, out),
-        );
-        if complete {
-            return Ok(());
-        }
+            || expect_rows::<P, A, UNIFORM, true>(family, len, jets, out),
+        ),
+        Some(Ok(_)) => expect_rows::<P, A, UNIFORM, false>(family, len, jets, out),
+        _ => Attempt::Failed,
     }
+}
 
-    let mut curve = None;
-    if let (Some((first, Ok(at))), true) = (&last, UNIFORM)
-        && is_costly(at)
-    {
-        let (lowest, highest) = valid.fold((first[0], first[0]), |(lowest, highest), theta| {
-            (lowest.min(theta[0]), highest.max(theta[0]))
-        });
-        let kept = block
-            .curve
-            .take()
-            .and_then(|it| it.downcast::<CumulantCurve<P>>().ok());
-        // If the budget runs out, the next block tries again, so it is a few blocks' worth at most.
-        let rows = block.rows_ahead.min(4 * BLOCK);
-        let fitted = match kept.filter(|it| it.is_for(*first)) {
-            Some(kept) => kept.extended(family, lowest, highest, rows),
-            None if lowest < highest => CumulantCurve::fit(family, *first, lowest, highest, rows),
-            None => Ok(None),
-        };
-        curve = fitted.unwrap_or(None);
-    }
-    let (mut outcome, unknown) = (Ok(()), unknown());
-    for row in 0..len {
-        let theta = theta(row);
-        if !is_valid(&theta) {
-            store_one::<P, A>(&unknown, jets, row, out);
-        } else if let Some(curve) = &curve {
-            store_one::<P, A>(&curve.at(theta[0]), jets, row, out);
-        } else {
-            last.take_if(|(known, _)| *known != theta);
-            let (_, found) = last.get_or_insert_with(|| (theta, cumulants(family, theta)));
-            if let (Ok(()), Err(error)) = (&outcome, &*found) {
-                outcome = Err(error.clone());
-            }
-            store_one::<P, A>(found.as_ref().unwrap_or(&unknown), jets, row, out);
-        }
-    }
-    block.curve = curve.map(|it| Box::new(it) as _);
-    outcome
+/// What came of [`expect`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Attempt {
+    Done,
+    Costly,
+    Failed,
 }
 
 /// One copy serves all the calls that are not in a vector loop.
@@ -147,37 +119,27 @@ pub(super) fn cumulants<const P: usize>(
     family.cumulants(theta)
 }
 
-/// Whether every row succeeded.
 #[inline(always)]
-fn expect_rows<const P: usize, const A: usize, const UNIFORM: bool>(
+fn expect_rows<const P: usize, const A: usize, const UNIFORM: bool, const INLINES: bool>(
     family: &impl Family<P>,
     len: usize,
     jets: &[Jet],
     out: &mut [Aligned],
-) -> bool {
+) -> Attempt {
     let (jets, out) = (&jets[..P], &mut out[..Packing(A).columns()]);
     for row in 0..len.min(BLOCK) {
-        match family.cumulants(theta_at::<P, UNIFORM>(jets, row)) {
+        let theta = theta_at::<P, UNIFORM>(jets, row);
+        let found = if const { INLINES } {
+            family.cumulants(theta)
+        } else {
+            cumulants(family, theta)
+        };
+        match found {
             Ok(at) => store::<P, A>(&at, jets, row, out),
-            Err(_) => return false,
+            Err(_) => return Attempt::Failed,
         }
     }
-    true
-}
-
-fn unknown<const P: usize>() -> Cumulants<P> {
-    let square = [[f64::NAN; P]; P];
-    Cumulants::from_moments(square, [square; P], [square; P])
-}
-
-#[inline(never)]
-fn store_one<const P: usize, const A: usize>(
-    at: &Cumulants<P>,
-    jets: &[Jet],
-    row: usize,
-    out: &mut [Aligned],
-) {
-    store::<P, A>(at, &jets[..P], row, &mut out[..Packing(A).columns()]);
+    Attempt::Done
 }
 
 #[inline(always)]

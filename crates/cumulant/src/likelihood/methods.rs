@@ -3,9 +3,11 @@
 use std::array::from_fn;
 
 use cumulant_core::{AnyLink, DensityError, Derivatives, Family, FastPath, Interval, block};
-use rand::Rng;
+use rand::distr::Open01;
+use rand::{Rng, RngExt};
 
-use super::family_loops as loops;
+use super::family_loops::{self as loops, Attempt};
+use super::interpreted;
 use super::terms::TermBlock;
 use crate::base::random::Generator;
 
@@ -29,7 +31,7 @@ pub(crate) enum Logarithm {
 /// [`Family`] in a form that is `dyn`-compatible. Arrays that are written are flattened.
 pub(crate) trait Methods: Send + Sync {
     fn observe(&self, y: &[f64], clamp: Interval, block: &mut TermBlock);
-    fn expect(&self, block: &mut TermBlock) -> Result<(), DensityError>;
+    fn expect(&self, block: &mut TermBlock) -> Attempt;
     fn start(&self, y: &[f64], out: &mut [f64]);
     fn fast_path(&self, link: &AnyLink, dispersion: Option<f64>) -> Option<FastPath>;
     fn is_canonical(&self, link: &AnyLink, theta: Theta) -> bool;
@@ -53,8 +55,7 @@ pub(crate) trait Methods: Send + Sync {
     fn variance(&self, theta: Theta) -> Result<f64, DensityError>;
     fn cdf(&self, y: f64, theta: Theta) -> Result<f64, DensityError>;
     fn sf(&self, y: f64, theta: Theta) -> Result<f64, DensityError>;
-    fn log_cdf(&self, y: f64, theta: Theta) -> Result<f64, DensityError>;
-    fn log_sf(&self, y: f64, theta: Theta) -> Result<f64, DensityError>;
+    fn logarithm(&self, which: Logarithm, y: f64, theta: Theta) -> Result<f64, DensityError>;
     fn quantile(&self, probability: f64, theta: Theta) -> Result<f64, DensityError>;
     fn draw(&self, theta: Theta, rng: &mut dyn Rng) -> Result<f64, DensityError>;
     /// Draws every `stride`th entry of `out`, from the first.
@@ -83,7 +84,9 @@ pub(super) fn padded<const P: usize>(theta: [f64; P]) -> Theta {
 
 impl<F: Family<P>, const P: usize, const VECTORISES: bool> Methods for Erased<F, P, VECTORISES> {
     fn observe(&self, y: &[f64], clamp: Interval, block: &mut TermBlock) {
-        if const { P == 1 } || (const { P == 2 } && block.width == 1) {
+        if let Some(kernel) = self.0.kernel() {
+            interpreted::observe(kernel, y, clamp, block);
+        } else if const { P == 1 } || (const { P == 2 } && block.width == 1) {
             loops::observe::<P, 1, true, VECTORISES>(&self.0, y, clamp, block);
         } else if block.others_are_uniform {
             loops::observe::<P, P, true, VECTORISES>(&self.0, y, clamp, block);
@@ -92,7 +95,7 @@ impl<F: Family<P>, const P: usize, const VECTORISES: bool> Methods for Erased<F,
         }
     }
 
-    fn expect(&self, block: &mut TermBlock) -> Result<(), DensityError> {
+    fn expect(&self, block: &mut TermBlock) -> Attempt {
         if const { P == 1 } || (const { P == 2 } && block.width == 1) {
             loops::expect::<P, 1, true, VECTORISES>(&self.0, block)
         } else if block.others_are_uniform {
@@ -186,12 +189,12 @@ impl<F: Family<P>, const P: usize, const VECTORISES: bool> Methods for Erased<F,
         self.0.sf(y, own(theta))
     }
 
-    fn log_cdf(&self, y: f64, theta: Theta) -> Result<f64, DensityError> {
-        self.0.log_cdf(y, own(theta))
-    }
-
-    fn log_sf(&self, y: f64, theta: Theta) -> Result<f64, DensityError> {
-        self.0.log_sf(y, own(theta))
+    fn logarithm(&self, which: Logarithm, y: f64, theta: Theta) -> Result<f64, DensityError> {
+        match which {
+            Logarithm::Likelihood | Logarithm::Density => Ok(self.log_density(y, theta)),
+            Logarithm::Cdf => self.0.log_cdf(y, own(theta)),
+            Logarithm::Sf => self.0.log_sf(y, own(theta)),
+        }
     }
 
     fn quantile(&self, probability: f64, theta: Theta) -> Result<f64, DensityError> {
@@ -209,6 +212,12 @@ impl<F: Family<P>, const P: usize, const VECTORISES: bool> Methods for Erased<F,
         out: &mut [f64],
         stride: usize,
     ) -> Result<(), DensityError> {
+        if self.0.kernel().is_some() {
+            let mut draws = Vec::from_iter(out.iter().step_by(stride).map(|_| rng.sample(Open01)));
+            block::invert_draws(&self.0, own(theta), &mut draws)?;
+            (out.iter_mut().step_by(stride).zip(draws)).for_each(|(out, draw)| *out = draw);
+            return Ok(());
+        }
         // A copy stays in registers.
         let mut local = rng.clone();
         for out in out.iter_mut().step_by(stride) {

@@ -4,23 +4,28 @@
 
 mod any_family;
 mod collapse;
+mod constant;
 mod family_loops;
 mod fingerprint;
+mod interpreted;
 mod methods;
 mod retyped;
 mod row_distribution;
 mod scale;
 mod stretched;
+mod table;
+mod tabulated;
 mod terms;
 
 use std::iter::zip;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub use any_family::AnyFamily;
 
 pub(crate) use collapse::Collapse;
-use cumulant_core::block::vectorised;
-use cumulant_core::links::Identity;
+pub(crate) use constant::ConstantCumulants;
+use cumulant_core::block::{Observer, vectorised};
+use cumulant_core::links::{Identity, Log};
 use cumulant_core::{AnyLink, DensityError, FastPath, Interval, Link};
 pub(crate) use fingerprint::is_same_fingerprint;
 pub(crate) use methods::{MAX_PARAMETERS, PerParameter, Theta};
@@ -31,6 +36,9 @@ pub(crate) use terms::{Column, TermBlock, ThirdOrder};
 
 use crate::Error;
 pub(crate) use crate::algebra::kernels::BLOCK;
+
+/// About how many times a fit needs the cumulants of every row.
+const USUAL_PASSES: f64 = 8.0;
 
 /// What is done with one of a family's parameters.
 #[derive(Clone, Debug)]
@@ -60,30 +68,10 @@ pub(crate) struct Likelihood {
     /// How many parameters the derivatives are taken in: the location alone, or all of them.
     width: usize,
     fast_path: Option<FastPath>,
-    pub(crate) constant_cumulants: Option<ConstantCumulants>,
+    /// That path's observed terms, or a declared family's, which has no expected ones to give.
+    observer: Option<Arc<dyn Observer>>,
+    constant_cumulants: OnceLock<Option<ConstantCumulants>>,
     is_canonical: OnceLock<bool>,
-}
-
-/// The cumulants of a likelihood in which they are the same for every linear predictor.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ConstantCumulants {
-    pub(crate) information: f64,
-    /// The value of [`ThirdOrder::MeanBias`].
-    pub(crate) mean_bias: f64,
-}
-
-impl ConstantCumulants {
-    fn of(path: &FastPath) -> Option<Self> {
-        path.block().has_constant_cumulants().then(|| {
-            let [mut information, mut p, mut q] = [[0.0]; 3];
-            path.block()
-                .expected(&[0.0], [&mut information, &mut p, &mut q]);
-            Self {
-                information: information[0],
-                mean_bias: 0.5 * (p[0] + q[0]),
-            }
-        })
-    }
 }
 
 impl Likelihood {
@@ -118,7 +106,7 @@ impl Likelihood {
                     while scales.len() < a {
                         scales.extend(Scale::new(Interval::REAL, Identity.into()));
                     }
-                    scales.push(Scale::new(range, link.clone()).ok_or_else(unreached)?);
+                    scales.push(Scale::of(parameter, link.clone()).ok_or_else(unreached)?);
                     constant_columns[a] = 1;
                 }
             }
@@ -127,13 +115,18 @@ impl Likelihood {
         let fast_path = is_location_alone
             .then(|| family.methods.fast_path(&scales[0].link, known[1]))
             .flatten();
+        let is_fusible =
+            is_location_alone && scales[0].link.is::<Log>() && family.wrappers().is_empty();
+        let declared = family.declaration().filter(|_| is_fusible);
+        let declared = declared.and_then(|it| it.with_log_link(known[1].unwrap_or(f64::NAN)));
         Ok(Self {
+            observer: fast_path.as_ref().map(FastPath::observer).or(declared),
             family: family.clone(),
             scales,
             known,
             constant_columns,
             width: if is_location_alone { 1 } else { roles.len() },
-            constant_cumulants: fast_path.as_ref().and_then(ConstantCumulants::of),
+            constant_cumulants: OnceLock::new(),
             fast_path,
             is_canonical: OnceLock::new(),
         })
@@ -255,7 +248,7 @@ impl Likelihood {
 
     /// A rough linear predictor for each response. It may be NaN or outside the domain.
     pub(crate) fn start(&self, y: &[f64], out: &mut [f64]) {
-        self.family.methods.start(y, out);
+        self.family.start(y, out);
         self.scales[0].link.link_block(out);
     }
 
@@ -263,11 +256,11 @@ impl Likelihood {
     pub(crate) fn observe(&self, block: &mut TermBlock, y: &[f64], weights: Weights<'_>) {
         let (len, location) = (block.len, &self.scales[0]);
         block.widen(self.width);
-        if let (Some(path), [Aligned(value), Aligned(score), Aligned(curvature), ..]) =
-            (&self.fast_path, &mut block.terms[..])
+        if let (Some(observer), [Aligned(value), Aligned(score), Aligned(curvature), ..]) =
+            (&self.observer, &mut block.terms[..])
         {
             let eta = &block.eta[0][..len];
-            path.block().observed(y, eta, [value, score, curvature]);
+            observer.observed(y, eta, [value, score, curvature]);
             if location.has_edge() {
                 for (value, &eta) in value.iter_mut().zip(eta) {
                     let is_valid = location.domain.contains(eta);
@@ -297,9 +290,14 @@ impl Likelihood {
             path.block()
                 .expected(&block.eta[0][..block.len], [information, p, q]);
             Ok(())
+        } else if let Some(constant) = self.constant_cumulants() {
+            let columns = &mut block.terms[Packing(1).observed()..];
+            zip(columns, constant.terms)
+                .for_each(|(column, term)| column.0[..block.len].fill(term));
+            Ok(())
         } else {
             self.fill_jets(block, weights);
-            self.family.methods.expect(block)
+            self.family.expect(block, |block| self.passes_served(block))
         };
         multiply(
             &mut block.terms[Packing(self.width).observed()..],
@@ -308,10 +306,26 @@ impl Likelihood {
         outcome
     }
 
+    /// A table is made for the exact value of a parameter that all the rows share. If that is
+    /// estimated, the table lasts for one pass.
+    fn passes_served(&self, block: &TermBlock) -> f64 {
+        let theta = TermBlock::theta(&block.jets, block.len, block.width);
+        match self.estimated().any(|(a, _)| theta[a].len() == 1) {
+            true => 1.0,
+            false => USUAL_PASSES,
+        }
+    }
+
     /// The mean in each of the block's rows; NaN where there is none. It uses up the block.
     pub(crate) fn means<'b>(&self, block: &'b mut TermBlock, weights: Weights<'_>) -> &'b [f64] {
         self.fill_jets(block, weights);
-        if !self.family.is_exponential_dispersion() {
+        if self.family.has_derived_mean() {
+            let theta = &TermBlock::theta(&block.jets, block.len, self.width)[..block.jets.len()];
+            let worth = block.worth();
+            self.family
+                .derived_means(theta, worth, &mut block.eta[0][..block.len]);
+            return block.eta(0);
+        } else if !self.family.is_exponential_dispersion() {
             if let (1, Some(known)) = (self.width, self.known[1]) {
                 block.jets[1].value[..block.len].fill(known);
             }

@@ -29,11 +29,13 @@ impl<const P: usize> Retyped<P> {
         Ok(Derivatives::new(value, gradient, hessian))
     }
 
+    #[inline]
     fn chained<T: Real>(&self, which: Logarithm, y: f64, theta: [T; P]) -> Result<T, DensityError> {
-        Ok(T::chain_many(
-            theta,
-            self.differentiate(which, y, theta.map(Real::value))?,
-        ))
+        let at = theta.map(Real::value);
+        Ok(match T::HAS_DERIVATIVES {
+            true => T::chain_many(theta, self.differentiate(which, y, at)?),
+            false => self.0.methods.logarithm(which, y, padded(at))?.into(),
+        })
     }
 }
 
@@ -48,16 +50,8 @@ impl<const P: usize> Family<P> for Retyped<P> {
     }
 
     fn log_density<T: Real>(&self, y: f64, theta: [T; P]) -> T {
-        match T::HAS_DERIVATIVES {
-            true => self
-                .chained(Logarithm::Density, y, theta)
-                .unwrap_or(f64::NAN.into()),
-            false => self
-                .0
-                .methods
-                .log_density(y, padded(theta.map(Real::value)))
-                .into(),
-        }
+        let found = self.chained(Logarithm::Density, y, theta);
+        found.unwrap_or(f64::NAN.into())
     }
 
     fn name(&self) -> String {
@@ -117,25 +111,11 @@ impl<const P: usize> Family<P> for Retyped<P> {
     }
 
     fn log_cdf<T: Real>(&self, y: f64, theta: [T; P]) -> Result<T, DensityError> {
-        match T::HAS_DERIVATIVES {
-            true => self.chained(Logarithm::Cdf, y, theta),
-            false => Ok(self
-                .0
-                .methods
-                .log_cdf(y, padded(theta.map(Real::value)))?
-                .into()),
-        }
+        self.chained(Logarithm::Cdf, y, theta)
     }
 
     fn log_sf<T: Real>(&self, y: f64, theta: [T; P]) -> Result<T, DensityError> {
-        match T::HAS_DERIVATIVES {
-            true => self.chained(Logarithm::Sf, y, theta),
-            false => Ok(self
-                .0
-                .methods
-                .log_sf(y, padded(theta.map(Real::value)))?
-                .into()),
-        }
+        self.chained(Logarithm::Sf, y, theta)
     }
 
     fn quantile(&self, probability: f64, theta: [f64; P]) -> Result<f64, DensityError> {

@@ -1,7 +1,7 @@
 //! A parameter seen through its link.
 
 use cumulant_core::block::{LinkBlock, vectorised};
-use cumulant_core::{AnyLink, Interval};
+use cumulant_core::{AnyLink, Interval, Parameter};
 
 use super::stretched::Stretched;
 use super::terms::Jet;
@@ -26,6 +26,8 @@ pub(crate) struct Scale {
     pub(crate) has_pole: bool,
     /// Whether η is free of the response's units, as a logarithm or a logit is.
     pub(crate) is_unitless: bool,
+    /// The position on the axis from which a start is searched for.
+    pub(crate) origin: f64,
 }
 
 impl Scale {
@@ -62,7 +64,16 @@ impl Scale {
             levels_off,
             has_pole,
             is_unitless,
+            origin: 0.0,
         })
+    }
+
+    /// As [`new`](Self::new), from the parameter's own start if the link reaches it.
+    pub(super) fn of(parameter: &Parameter, link: AnyLink) -> Option<Self> {
+        let scale = Self::new(parameter.range(), link)?;
+        let start = parameter.start().filter(|&it| scale.range.contains(it));
+        let origin = start.map_or(0.0, |start| position(scale.range, start));
+        Some(Self { origin, ..scale })
     }
 
     /// The finite ends of the domain.
@@ -133,5 +144,20 @@ pub(super) fn along_axis(range: Interval, t: f64) -> f64 {
         (true, false) => lower + t.exp(),
         (false, true) => upper - (-t).exp(),
         (false, false) => t,
+    }
+}
+
+/// The inverse of [`along_axis`].
+fn position(range: Interval, value: f64) -> f64 {
+    let ln_distance = |end: f64| {
+        if end.is_finite() {
+            (value - end).abs().ln()
+        } else {
+            0.0
+        }
+    };
+    match range == Interval::REAL {
+        true => value,
+        false => ln_distance(range.lower()) - ln_distance(range.upper()),
     }
 }

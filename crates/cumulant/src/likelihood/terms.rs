@@ -1,9 +1,8 @@
 //! The likelihood's terms in a cache-sized block of rows.
 
-use std::any::Any;
 use std::iter::zip;
 
-use cumulant_core::block::vectorised;
+use cumulant_core::block::{score_term, second_term, vectorised};
 
 use super::methods::{MAX_PARAMETERS, PerParameter};
 use crate::algebra::kernels::BLOCK;
@@ -38,15 +37,14 @@ fn pair(a: usize, b: usize) -> usize {
 impl Packing {
     pub(super) const VALUE: usize = 0;
 
-    /// Each parameter's score comes just before its second derivatives with those up to it.
     #[inline(always)]
     pub(super) const fn score(a: usize) -> usize {
-        triangular(a + 1)
+        score_term(a)
     }
 
     #[inline(always)]
     pub(super) fn curvature(a: usize, b: usize) -> usize {
-        Self::score(a.max(b)) + 1 + a.min(b)
+        second_term(a, b)
     }
 
     /// The number of observed terms. The expected ones follow.
@@ -116,10 +114,10 @@ pub(crate) struct TermBlock {
     pub(super) jets_are_current: bool,
     /// Whether the rows differ in their locations alone.
     pub(super) others_are_uniform: bool,
-    /// Costly cumulants along the location, kept from the earlier blocks of a run.
-    pub(super) curve: Option<Box<dyn Any + Send + Sync>>,
-    /// The rows of this block and of the rest of its run, which a curve would serve.
-    pub(super) rows_ahead: usize,
+    /// The rows of the whole pass, which a table would serve.
+    pub(super) rows_served: usize,
+    /// How many problems take turns in the rows.
+    pub(super) problems: usize,
 }
 
 /// A combination of P_abc and Q_abc that an adjustment sums.
@@ -136,6 +134,11 @@ pub(crate) enum ThirdOrder {
 
 impl TermBlock {
     pub(crate) fn new() -> Box<Self> {
+        Self::interleaving(1)
+    }
+
+    /// For so many `problems`, whose rows take turns.
+    pub(crate) fn interleaving(problems: usize) -> Box<Self> {
         Box::new(Self {
             eta: [[0.0; BLOCK]; MAX_PARAMETERS],
             terms: Vec::new(),
@@ -144,8 +147,8 @@ impl TermBlock {
             len: 0,
             jets_are_current: false,
             others_are_uniform: false,
-            curve: None,
-            rows_ahead: 0,
+            rows_served: 0,
+            problems,
         })
     }
 
@@ -162,15 +165,30 @@ impl TermBlock {
     /// Begins a block of `len` rows that stands alone. The caller then writes its linear predictors.
     #[inline(always)]
     pub(crate) fn begin(&mut self, len: usize) {
-        self.resume(len, len);
-        self.curve = None;
+        self.begin_among(len, len);
     }
 
-    /// Begins a later block of a run, which has this many rows left. A run's blocks must be the same
-    /// on any number of threads, since each leaves its mark on the last digits of the next.
+    /// Begins a block that is one part of about this many `rows`.
     #[inline(always)]
-    pub(crate) fn resume(&mut self, len: usize, rows_ahead: usize) {
-        (self.len, self.rows_ahead, self.jets_are_current) = (len, rows_ahead, false);
+    pub(crate) fn begin_among(&mut self, len: usize, rows: usize) {
+        (self.len, self.rows_served, self.jets_are_current) = (len, rows.max(len), false);
+    }
+
+    /// How many rows of the pass each of the block's stands for.
+    pub(super) fn worth(&self) -> f64 {
+        self.rows_served as f64 / self.len as f64
+    }
+
+    /// Each parameter in every row, or once if that is the same in all of them.
+    pub(super) fn theta(jets: &[Jet], len: usize, width: usize) -> PerParameter<&[f64]> {
+        std::array::from_fn(|a| match jets.get(a).map(|jet| &jet.value[..len]) {
+            Some([first, rest @ ..])
+                if a > 0 && (width == 1 || rest.iter().all(|it| it == first)) =>
+            {
+                std::slice::from_ref(first)
+            }
+            all => all.unwrap_or(&[f64::NAN]),
+        })
     }
 
     #[inline(always)]

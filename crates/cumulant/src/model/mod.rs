@@ -19,7 +19,7 @@ pub use problem::{Problem, Solution};
 use self::settings::{Prepared, Settings};
 use crate::likelihood::Likelihood;
 use crate::rules::Method;
-use crate::{AnyFamily, Data, Error, Meter, Progress, Work};
+use crate::{AnyFamily, Data, DeclaredFamily, Error, Meter, Progress, Work};
 
 /// A generalised linear model: a family, its links and an estimator.
 ///
@@ -56,6 +56,35 @@ impl Glm {
     /// As [`new`](Self::new), with the family's own default link.
     pub fn with_default_link<const P: usize>(family: impl Family<P> + 'static) -> Self {
         Self::of(AnyFamily::new(family), None)
+    }
+
+    /// As [`with_default_link`](Self::with_default_link), for a family that is written as text.
+    ///
+    /// # Errors
+    ///
+    /// If the density fails its [check](DeclaredFamily::check).
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use cumulant::{Firth, Glm};
+    ///
+    /// let exponential = r#"
+    ///     name = "exponential"
+    ///     support = "positive"
+    ///     parameters = [{ name = "mean", range = "positive" }]
+    ///     log_density = "-log(mean) - y / mean"
+    /// "#;
+    /// let model = Glm::declared(&exponential.parse()?)?.estimator(Firth);
+    /// let fit = model.fit(&[[1.0]; 3], &[1.0, 2.0, 7.0])?;
+    ///
+    /// // Firth's estimate of this mean is the sum over N − ½.
+    /// assert!((fit.coefficients()[0].exp() - 4.0).abs() < 1e-9);
+    /// # Ok::<(), cumulant::Error>(())
+    /// ```
+    pub fn declared(family: &DeclaredFamily) -> Result<Self, Error> {
+        family.check()?;
+        Ok(Self::of(family.into(), None))
     }
 
     pub(crate) fn of(family: AnyFamily, link: Option<AnyLink>) -> Self {

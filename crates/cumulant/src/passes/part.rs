@@ -101,14 +101,13 @@ impl<'a> Part<'a> {
     ) -> Result<(), Error> {
         let pooled = lock(&self.scratch).pop();
         let mut scratch = pooled.unwrap_or_default();
-        scratch.begin_run();
-        let end = self.data.rows().min(blocks.end * BLOCK * request.stride);
+
         for block in blocks {
             if (block + 1) % BLOCKS_PER_POLL == 0 {
                 self.meter.poll()?;
             }
             let start = block * BLOCK * request.stride;
-            let mut rows = RowBlock::load(self, request, start..end, &mut scratch);
+            let mut rows = RowBlock::load(self, request, start, &mut scratch);
             out.fault = rows.answer(&request.pass, out).err();
             if out.fault.is_some() {
                 break;

@@ -22,13 +22,6 @@ pub(super) struct Scratch {
     expected_at: Vec<f64>,
 }
 
-impl Scratch {
-    /// Forgets what the last run of blocks left.
-    pub(super) fn begin_run(&mut self) {
-        self.terms.iter_mut().for_each(|terms| terms.begin(0));
-    }
-}
-
 /// One block of rows, with its linear predictors in `terms`.
 pub(super) struct RowBlock<'a> {
     pub(super) part: &'a Part<'a>,
@@ -47,15 +40,15 @@ pub(super) struct RowBlock<'a> {
 }
 
 impl<'a> RowBlock<'a> {
-    /// The first block of the rows that are left in a `run`.
+    /// The block that begins at row `start`.
     pub(super) fn load(
         part: &'a Part<'a>,
         request: &'a Request<'_>,
-        run: Range<usize>,
+        start: usize,
         scratch: &'a mut Scratch,
     ) -> Self {
         let (data, axes) = (&part.data, &*request.axes);
-        let (start, len) = (run.start, BLOCK.min(data.rows() - run.start));
+        let len = BLOCK.min(data.rows() - start);
         let own = |all: &'a [f64]| &all[start..start + len];
         let ones = MatRef::from_column_major_slice(&ONES[..len], len, 1);
         let mut given = [ones.subcols(0, 0); _];
@@ -65,7 +58,7 @@ impl<'a> RowBlock<'a> {
                 .map_or(ones, |it| it.view().subrows(start, len));
         }
         let (terms, mut x) = (scratch.terms.get_or_insert_with(TermBlock::new), given);
-        terms.resume(len, run.len().div_ceil(request.stride).max(len));
+        terms.begin_among(len, data.rows() / request.stride);
         for (a, (basis, working)) in zip(&axes.0, &mut scratch.working).enumerate() {
             x[a] = basis.apply(given[a], working);
             let eta = terms.eta_mut(a);

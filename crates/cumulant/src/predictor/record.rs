@@ -21,6 +21,12 @@ use crate::{Error, Glm, Predictor, Registry};
 pub struct PredictorRecord {
     /// The family inside any wrappers.
     family: String,
+    /// Its text, if it was declared. Format versions 1 and 2 have none.
+    #[cfg_attr(
+        feature = "serde",
+        serde(default, skip_serializing_if = "Option::is_none")
+    )]
+    declaration: Option<String>,
     /// The innermost first. Format versions 1 and 2 have none, nor `later_parameters`.
     #[cfg_attr(feature = "serde", serde(default))]
     wrappers: Vec<SavedWrapper>,
@@ -199,6 +205,7 @@ impl Predictor {
         };
         PredictorRecord {
             family: family.lineage.base.clone(),
+            declaration: family.declaration().map(|it| it.text().to_owned()),
             wrappers: family
                 .wrappers()
                 .iter()
@@ -218,7 +225,8 @@ impl Predictor {
         }
     }
 
-    /// The predictor that was saved, with its family and links found in `registry`.
+    /// The predictor that was saved, with its family and links found in `registry`. A
+    /// [declared](crate::DeclaredFamily) family is in the record itself.
     ///
     /// # Errors
     ///
@@ -229,7 +237,16 @@ impl Predictor {
             family: record.family.clone(),
             link: record.link.clone(),
         };
-        let mut model = registry.model(&record.family, Some(&record.link))?;
+        let mut model = match &record.declaration {
+            Some(text) => {
+                let model = Glm::declared(&text.parse()?)?;
+                model.parameter_link(
+                    model.family().parameter_name(0),
+                    registry.link(&record.link)?,
+                )
+            }
+            None => registry.model(&record.family, Some(&record.link))?,
+        };
         for wrapper in &record.wrappers {
             model = model.wrapped(wrapper.get())?;
         }

@@ -51,6 +51,8 @@ pub(crate) struct ConstantSearch {
     position: f64,
     below: f64,
     above: f64,
+    /// The last position at which the score showed the way.
+    footing: Option<f64>,
 }
 
 impl ConstantSearch {
@@ -62,29 +64,52 @@ impl ConstantSearch {
             position: 0.0,
             below: -Self::LIMIT,
             above: Self::LIMIT,
+            footing: None,
         }
     }
 
     /// Where to probe next, or the answer.
     pub(crate) fn eta(&self, scale: &Scale) -> f64 {
-        scale.eta_along_axis(self.position)
+        scale.eta_along_axis(scale.origin + self.position)
     }
 
     /// Takes in the score and the observed information at [`eta`](Self::eta), each over the
     /// problem's unit, and returns whether that point will do.
     pub(crate) fn advance(&mut self, scale: &Scale, [score, curvature]: [f64; 2]) -> bool {
         const STEP: f64 = 0.01;
-        let at = |shift: f64| scale.eta_along_axis(self.position + shift);
+        let at = |shift: f64| scale.eta_along_axis(scale.origin + self.position + shift);
         let (before, here, after) = (at(-STEP), at(0.0), at(STEP));
         let slope = (after - before) / (2.0 * STEP);
         let bend = (after - 2.0 * here + before) / STEP.powi(2);
         let (score, curvature) = (score * slope, curvature * slope * slope - score * bend);
-        let is_near = score.abs() <= (0.3 * curvature).max(0.05);
+        // Where the likelihood has levelled off, the nearest point is the best start.
+        let is_level = score.abs().max(curvature.abs()) < 0.3 && self.footing.is_some();
+        let is_near = score.abs() <= (0.3 * curvature).max(0.05) && !is_level;
         if (is_near && score.is_finite()) || self.above - self.below < 0.3 {
             return true;
         }
-        // An overflow means that the search has gone too far out.
-        match score > 0.0 || (score.is_nan() && self.position < 0.0) {
+        let is_too_far = score.is_nan() || is_level;
+        self.footing = if is_too_far {
+            self.footing
+        } else {
+            Some(self.position)
+        };
+        let Some(footing) = self.footing else {
+            // The response's units may lie on either side.
+            let next = if self.position > 0.0 {
+                -self.position
+            } else {
+                3.0 - 1.5 * self.position
+            };
+            self.position = if next < Self::LIMIT { next } else { 0.0 };
+            return self.position == 0.0;
+        };
+        let lies_above = if is_too_far {
+            self.position < footing
+        } else {
+            score > 0.0
+        };
+        match lies_above {
             true => self.below = self.position,
             false => self.above = self.position,
         }

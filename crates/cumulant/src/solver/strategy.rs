@@ -20,9 +20,8 @@ pub(crate) fn solve(
         failure: None,
     };
     let solved = tries.first_solution(given)?;
-    let has_masses = system.likelihood.family.support().has_point_masses();
-    let has_run_off = has_masses && solved.escaped().next().is_some();
-    if adjustment.is_none() && (has_run_off || system.likelihood.hides_separation()) {
+    // The probability of a point mass can level off long before the iteration notices.
+    if adjustment.is_none() && system.likelihood.family.support().has_point_masses() {
         separation::rule_out(system)?;
     }
     match (adjustment, given) {
@@ -60,7 +59,11 @@ impl Tries<'_, '_> {
             return Ok(solved);
         }
         let (stop, [start, last]) = self.failure.take().ok_or(Error::NoValidStart)?;
-        let runaway = undetermined::runaway(self.system, &start, &last)?;
+        let runaway = match &stop {
+            Stop::Final(Error::Density(error)) => undetermined::out_of_reach(self.system, error),
+            _ => None,
+        };
+        let runaway = runaway.or(undetermined::runaway(self.system, &start, &last)?);
         Err(runaway.unwrap_or_else(|| stop.explain(self.system, &last)))
     }
 

@@ -3,13 +3,15 @@
 //! A zero under a hurdle has no bearing on the mean. The expected information does not show that,
 //! since it counts the responses that a row might have had.
 
+use cumulant_core::DensityError;
+use cumulant_core::block::Axis;
 use faer::Mat;
 
 use super::{System, ways};
 use crate::Error;
 use crate::algebra::{Flat, InverseRoot, moved};
 use crate::base::error::listed;
-use crate::likelihood::Scale;
+use crate::likelihood::{MAX_PARAMETERS, Scale};
 use crate::passes::{Pass, RowTest, Way, Ways};
 
 /// Leaving out some rows has freed a coefficient if it multiplies its variance by more than this.
@@ -25,7 +27,7 @@ pub(super) fn runaway(
     last: &[f64],
 ) -> Result<Option<Error>, Error> {
     let (likelihood, family) = (system.likelihood, &system.likelihood.family);
-    if family.is_plain() {
+    if family.is_plain() && !family.has_derived_cumulants() {
         return Ok(None);
     }
     let distance = |a: usize, scale: &Scale| match system.axes.columns(a).start {
@@ -50,6 +52,45 @@ pub(super) fn runaway(
         parameter: family.parameter_name(a),
         reason: "it runs to an end of its range with no estimate there, as when some responses are tied or fitted exactly; take it as known, or choose another family or estimator".to_owned(),
     }))
+}
+
+/// The parameter that has gone so far out that the cumulants are lost to rounding, if that is the
+/// cause of `error`. It is the one whose return towards its start restores them.
+pub(super) fn out_of_reach(system: &System<'_>, error: &DensityError) -> Option<Error> {
+    let (theta, far) = match error {
+        DensityError::Irregular { theta, .. }
+        | DensityError::Inaccurate { theta, .. }
+        | DensityError::Divergent { theta, .. } => (theta, 4.0),
+        // Nearer in, the density itself is the likelier cause.
+        DensityError::NotNormalised { theta, .. } => (theta, RUN_OFF),
+        _ => return None,
+    };
+    let family = &system.likelihood.family;
+    let mut own = system
+        .likelihood
+        .estimated()
+        .skip(1)
+        .filter(|it| it.0 < theta.len());
+    let (a, position) = own.find_map(|(a, _)| {
+        let axis = Axis::of(&family.parameters()[a]);
+        let (position, mut nearer) = (axis.position(theta[a]), [0.5; MAX_PARAMETERS]);
+        nearer[..theta.len()].copy_from_slice(theta);
+        nearer[a] = axis.value(position.signum());
+        (position.abs() > far && family.has_cumulants_at(nearer)).then_some((a, position))
+    })?;
+    let range = family.parameters()[a].range();
+    let end = if position > 0.0 {
+        range.upper()
+    } else {
+        range.lower()
+    };
+    Some(Error::Undetermined {
+        parameter: family.parameter_name(a),
+        reason: format!(
+            "it runs towards {end}, and at {:.0e} the density is lost to rounding; the data suit the family's limit there, so fit that family or take the parameter as known",
+            theta[a]
+        ),
+    })
 }
 
 /// Fails if the rows at point masses leave some coefficient free.

@@ -7,6 +7,7 @@ mod batches;
 mod boundaries;
 mod convergence;
 mod counts;
+mod declared;
 mod estimability;
 mod fallback;
 mod inference;

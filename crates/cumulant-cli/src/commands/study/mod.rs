@@ -9,7 +9,8 @@ use clap::ArgGroup;
 use cumulant_report::{Method, OwnDesign, Scenario, StudySpec};
 
 use crate::args::{
-    ModelArgs, RandomArgs, RowArgs, TABLE_OPTIONS, TableArgs, choice, finite, probability,
+    FamilyArg, ModelArgs, RandomArgs, RowArgs, TABLE_OPTIONS, TableArgs, choice, finite,
+    probability,
 };
 use crate::failure::Result;
 use crate::output::Console;
@@ -43,9 +44,9 @@ pub struct Args {
     #[arg(long)]
     formula: Option<String>,
 
-    /// The response's distribution; `cumulant families` lists them
-    #[arg(long, value_name = "NAME")]
-    family: Option<String>,
+    /// The response's distribution: one that `cumulant families` lists, or a file that declares one
+    #[arg(long, value_name = "NAME|FILE.toml")]
+    family: Option<FamilyArg>,
 
     /// The true coefficients, then those of each other parameter that is not known
     #[arg(long, value_name = "B1,B2", value_delimiter = ',', value_parser = finite)]
@@ -97,16 +98,22 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
     let (data, plot) = (args.data.as_deref(), args.plot.as_deref());
-    check_targets(&[("--plot", plot, &["svg"])], data.as_slice())?;
-    let (reporter, mut spec) = (console.reporter(), StudySpec::default());
+    let inputs = data
+        .into_iter()
+        .chain(args.family.as_ref().and_then(FamilyArg::path));
+    check_targets(&[("--plot", plot, &["svg"])], &Vec::from_iter(inputs))?;
+    let (mut reporter, mut spec) = (console.reporter(), StudySpec::default());
     (spec.methods, spec.runs) = (args.methods.clone(), args.runs as usize);
     (spec.level, spec.draws, spec.plot) = (args.level, args.random.spec(), plot.is_some());
     let report = match (data, &args.formula, &args.family, args.scenario.zip(args.n)) {
         (Some(path), Some(formula), Some(family), _) => {
-            let mut own = OwnDesign::new(formula, family, &args.truth);
-            (own.model, own.design) = (args.model.spec(family)?, args.rows.add_to(own.design));
+            let name = family.make_known(&mut reporter)?;
+            let mut own = OwnDesign::new(formula, &name, &args.truth);
+            (own.model, own.design) = (args.model.spec(&name)?, args.rows.add_to(own.design));
             own.design.parameter_formulas = args.model.formulas();
-            reporter.study(&spec, &own, args.table.source(path))?
+            reporter
+                .study(&spec, &own, args.table.source(path))
+                .map_err(|it| family.explain(it))?
         }
         (.., Some((scenario, n))) => reporter.study_scenario(&spec, scenario, n as usize)?,
         _ => {

@@ -1,11 +1,11 @@
 //! Increasing maps from the whole line to an interval.
 
 use crate::dispatch::vectorised;
-use crate::{Interval, special};
+use crate::{Interval, Parameter, special};
 
 /// A map from a position on the whole line to a value in an interval.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Axis {
+pub struct Axis {
     shape: Shape,
     lower: f64,
     upper: f64,
@@ -33,7 +33,7 @@ impl Axis {
 
     /// The identity for the whole line, the logarithm for a half-line, or else the logit.
     #[inline]
-    pub(crate) fn natural(range: Interval) -> Self {
+    pub fn natural(range: Interval) -> Self {
         let (lower, upper) = (range.lower(), range.upper());
         let (shape, origin) = match (lower.is_finite(), upper.is_finite()) {
             (false, false) => (Shape::Linear, 0.0),
@@ -49,8 +49,15 @@ impl Axis {
         }
     }
 
+    /// The natural axis of a parameter, from its start if it has one.
+    pub fn of(parameter: &Parameter) -> Self {
+        let axis = Self::natural(parameter.range());
+        let origin = parameter.start().unwrap_or(axis.origin);
+        Self { origin, ..axis }
+    }
+
     /// Puts position zero at `origin`. A linear axis also turns logarithmic beyond `unit`.
-    pub(crate) fn centred(self, origin: f64, unit: f64) -> Self {
+    pub fn centred(self, origin: f64, unit: f64) -> Self {
         let shape = if self.is_linear() {
             Shape::Sinh { unit }
         } else {
@@ -68,13 +75,15 @@ impl Axis {
         self.shape == Shape::Linear
     }
 
+    /// The value at position zero.
     #[inline]
-    pub(crate) fn origin(self) -> f64 {
+    pub fn origin(self) -> f64 {
         self.origin
     }
 
+    /// The value at `position`.
     #[inline(always)]
-    pub(crate) fn value(self, position: f64) -> f64 {
+    pub fn value(self, position: f64) -> f64 {
         let Self {
             lower,
             upper,
@@ -82,7 +91,7 @@ impl Axis {
             ..
         } = self;
         match self.shape {
-            Shape::Linear => position,
+            Shape::Linear => origin + position,
             Shape::Sinh { unit } => {
                 let grown = special::exp(position);
                 origin + 0.5 * unit * (grown - 1.0 / grown)
@@ -101,7 +110,8 @@ impl Axis {
         }
     }
 
-    pub(super) fn values(self, positions: &[f64], out: &mut [f64]) {
+    /// The [`value`](Self::value) at each position.
+    pub fn values(self, positions: &[f64], out: &mut [f64]) {
         vectorised(
             #[inline(always)]
             || {
@@ -114,7 +124,7 @@ impl Axis {
 
     /// The inverse of [`value`](Self::value), to full relative accuracy near the origin.
     #[inline]
-    pub(crate) fn position(self, value: f64) -> f64 {
+    pub fn position(self, value: f64) -> f64 {
         let Self {
             lower,
             upper,
@@ -130,12 +140,62 @@ impl Axis {
             }
         };
         match self.shape {
-            Shape::Linear => value,
+            Shape::Linear => value - origin,
             Shape::Sinh { unit } => ((value - origin) / unit).asinh(),
             Shape::Above => ln_distance(lower),
             Shape::Below => -ln_distance(upper),
             Shape::Between => ln_distance(lower) - ln_distance(upper),
         }
+    }
+
+    /// The [`position`](Self::position) of each value, to absolute rather than relative accuracy.
+    pub fn positions(self, values: &[f64], out: &mut [f64]) {
+        #[inline(always)]
+        fn each(values: &[f64], out: &mut [f64], position: impl Fn(f64) -> f64) {
+            for (out, &value) in out.iter_mut().zip(values) {
+                *out = position(value);
+            }
+        }
+        let Self {
+            lower,
+            upper,
+            origin,
+            ..
+        } = self;
+        let [below, above] = [origin - lower, upper - origin].map(f64::recip);
+        vectorised(
+            #[inline(always)]
+            || match self.shape {
+                Shape::Linear => each(values, out, |x| x - origin),
+                Shape::Sinh { unit } => each(
+                    values,
+                    out,
+                    #[inline(always)]
+                    |x| {
+                        let sinh = (x - origin) / unit;
+                        special::ln(sinh.abs() + (1.0 + sinh * sinh).sqrt()).copysign(sinh)
+                    },
+                ),
+                Shape::Above => each(
+                    values,
+                    out,
+                    #[inline(always)]
+                    |x| special::ln((x - lower) * below),
+                ),
+                Shape::Below => each(
+                    values,
+                    out,
+                    #[inline(always)]
+                    |x| -special::ln((upper - x) * above),
+                ),
+                Shape::Between => each(
+                    values,
+                    out,
+                    #[inline(always)]
+                    |x| special::ln((x - lower) * below / ((upper - x) * above)),
+                ),
+            },
+        );
     }
 
     /// The derivative of the value in the position, at `value`.

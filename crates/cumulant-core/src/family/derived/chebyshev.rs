@@ -6,14 +6,15 @@ use crate::dispatch::vectorised;
 
 /// A grid of Chebyshev points and the transform from values there to Chebyshev coefficients.
 #[derive(Debug)]
-pub(super) struct Grid {
+pub struct Grid {
     points: Vec<f64>,
     /// One row for each coefficient.
     transform: Vec<f64>,
 }
 
 impl Grid {
-    pub(super) fn new(count: usize) -> Self {
+    /// Of at least two points.
+    pub fn new(count: usize) -> Self {
         let degree = count - 1;
         // The sine keeps the points exactly symmetric.
         let points: Vec<f64> = (0..count)
@@ -37,12 +38,13 @@ impl Grid {
         Self { points, transform }
     }
 
-    pub(super) fn points(&self) -> &[f64] {
+    /// In rising order.
+    pub fn points(&self) -> &[f64] {
         &self.points
     }
 
     /// The weights that give coefficient `k` from the values.
-    pub(super) fn row(&self, k: usize) -> &[f64] {
+    pub fn row(&self, k: usize) -> &[f64] {
         &self.transform[k * self.points.len()..][..self.points.len()]
     }
 

@@ -1,6 +1,9 @@
 //! A family at fixed parameters, with its type erased.
 
+use std::slice;
+
 use super::axis::{Axis, Side};
+use super::tally;
 use crate::dispatch::vectorised;
 use crate::{DensityError, Family, Interval, Support, special};
 
@@ -32,11 +35,13 @@ pub(super) fn with_density<const P: usize, F: Family<P> + ?Sized, T>(
     work: impl FnOnce(&Density<'_>) -> Result<T, DensityError>,
 ) -> Result<T, DensityError> {
     check_parameters(family, theta)?;
-    let log_density = |y: &[f64], out: &mut [f64]| {
-        vectorised(
+    tally::count();
+    let log_density = |y: &[f64], out: &mut [f64]| match family.kernel() {
+        Some(kernel) => kernel.log_densities(y, &theta.each_ref().map(slice::from_ref), out),
+        None => vectorised(
             #[inline(always)]
             || log_densities(family, theta, y, out),
-        );
+        ),
     };
     let (whole, support) = (family.support(), family.support().body());
     // One of the whole numbers in the body is summed with them.

@@ -6,7 +6,7 @@ use super::axis::Side;
 use super::chebyshev;
 use super::density::{Density, with_density};
 use super::layout::Layout;
-use super::quadrature::{self, Plan};
+use super::quadrature::{self, Integral, Plan};
 use super::rule::{Mass, Rule};
 use crate::{DensityError, Family, special};
 
@@ -49,9 +49,18 @@ pub(crate) fn sample<const P: usize, F: Family<P> + ?Sized, R: Rng + ?Sized>(
     theta: [f64; P],
     rng: &mut R,
 ) -> Result<f64, DensityError> {
-    let probability = rng.sample(rand::distr::Open01);
+    let mut draw = [rng.sample(rand::distr::Open01)];
+    invert_draws(family, theta, &mut draw).map(|()| draw[0])
+}
+
+/// Turns uniform draws into the family's. They share the work that the parameters alone settle.
+pub fn invert_draws<const P: usize, F: Family<P> + ?Sized>(
+    family: &F,
+    theta: [f64; P],
+    draws: &mut [f64],
+) -> Result<(), DensityError> {
     with_density(family, theta, "sampler", |density| {
-        draw(density, &tail(family, theta), probability)
+        draw_all(density, &tail(family, theta), draws)
     })
 }
 
@@ -70,58 +79,81 @@ fn quantile_of(
     invert(&Layout::new(density)?, tails, probability)
 }
 
-fn draw(density: &Density<'_>, tails: Tails<'_>, probability: f64) -> Result<f64, DensityError> {
+fn draw_all(
+    density: &Density<'_>,
+    tails: Tails<'_>,
+    draws: &mut [f64],
+) -> Result<(), DensityError> {
     if !density.masses.is_empty() {
-        return quantile_of(density, tails, probability);
+        return (draws.iter_mut())
+            .try_for_each(|y| quantile_of(density, tails, *y).map(|it| *y = it));
     }
     let layout = Layout::new(density)?;
-    if (FAR_TAIL..1.0 - FAR_TAIL).contains(&probability)
-        && let Some(y) = walk_from_peak(&layout, tails, probability)?
-    {
-        return Ok(y);
+    let mut walk = Walk {
+        layout: &layout,
+        tails,
+        below: None,
+        halves: [None, None],
+    };
+    for draw in draws {
+        let is_ordinary = (FAR_TAIL..1.0 - FAR_TAIL).contains(draw);
+        let found = if is_ordinary { walk.to(*draw)? } else { None };
+        *draw = found.map_or_else(|| invert(&layout, tails, *draw), Ok)?;
     }
-    invert(&layout, tails, probability)
+    Ok(())
 }
 
 /// Calls the CDF once, at the peak, and integrates the density from there. That costs little more
 /// than a search when the CDF has a closed form, and much less when it has not.
-///
-/// `None` if the integral fails or disagrees with the CDF.
-fn walk_from_peak(
-    layout: &Layout<'_>,
-    tails: Tails<'_>,
-    probability: f64,
-) -> Result<Option<f64>, DensityError> {
-    let discrete = layout.density.support.is_discrete();
-    let below = tails(Side::Lower, layout.peak.top)?;
-    let side = if probability <= below {
-        Side::Lower
-    } else {
-        Side::Upper
-    };
-    let plan = Plan {
-        edges: vec![layout.centre() + if discrete { 1.0 } else { 0.0 }],
-        steps: Side::BOTH.map(|which| (which == side).then(|| side.of(layout.steps()))),
-    };
-    let mut rule = Rule::new(layout, &Mass, layout.height);
-    let (before, within) = side.of([(0.0, below), (below, 1.0 - below)]);
-    let half = quadrature::integrate(&mut rule, plan).ok();
-    let Some(half) = half.filter(|half| layout.has_mass(half, within)) else {
-        return Ok(None);
-    };
+struct Walk<'a> {
+    layout: &'a Layout<'a>,
+    tails: Tails<'a>,
+    /// The CDF at the peak.
+    below: Option<f64>,
+    /// The integral on each side of it, once that was tried.
+    halves: [Option<Option<Integral>>; 2],
+}
 
-    let mut wanted = (probability - before) / within * half.totals[0].sum;
-    for panel in &half.panels {
-        if wanted <= panel.mass() {
-            return Ok(if discrete {
-                count_within(&mut rule, panel.edges, wanted)
-            } else {
-                Some(value_within(&mut rule, panel.edges, wanted))
-            });
+impl Walk<'_> {
+    /// `None` if the integral fails or disagrees with the CDF.
+    fn to(&mut self, probability: f64) -> Result<Option<f64>, DensityError> {
+        let (layout, discrete) = (self.layout, self.layout.density.support.is_discrete());
+        let below = self
+            .below
+            .map_or_else(|| (self.tails)(Side::Lower, layout.peak.top), Ok)?;
+        self.below = Some(below);
+        let side = if probability <= below {
+            Side::Lower
+        } else {
+            Side::Upper
+        };
+        let mut rule = Rule::new(layout, &Mass, layout.height);
+        let (before, within) = side.of([(0.0, below), (below, 1.0 - below)]);
+        let half = self.halves[side as usize].get_or_insert_with(|| {
+            let plan = Plan {
+                edges: vec![layout.centre() + if discrete { 1.0 } else { 0.0 }],
+                steps: Side::BOTH.map(|which| (which == side).then(|| side.of(layout.steps()))),
+            };
+            let half = quadrature::integrate(&mut rule, plan).ok();
+            half.filter(|half| layout.has_mass(half, within))
+        });
+        let Some(half) = half else {
+            return Ok(None);
+        };
+
+        let mut wanted = (probability - before) / within * half.totals[0].sum;
+        for panel in &half.panels {
+            if wanted <= panel.mass() {
+                return Ok(if discrete {
+                    count_within(&mut rule, panel.edges, wanted)
+                } else {
+                    Some(value_within(&mut rule, panel.edges, wanted))
+                });
+            }
+            wanted -= panel.mass();
         }
-        wanted -= panel.mass();
+        Ok(None)
     }
-    Ok(None)
 }
 
 /// The whole number at which a panel's mass reaches `wanted`.

@@ -13,7 +13,7 @@ mod asymptote;
 mod axis;
 mod canonical;
 mod chebyshev;
-mod curve;
+
 mod density;
 mod distribution;
 mod inversion;
@@ -25,10 +25,14 @@ mod rule;
 mod saturated;
 mod score;
 mod tail;
+mod tally;
 
-pub use curve::CumulantCurve;
+pub use axis::Axis;
+pub use chebyshev::Grid;
+pub use inversion::invert_draws;
+pub use tally::is_derived;
 
-pub(crate) use axis::{Axis, Side};
+pub(crate) use axis::Side;
 pub(crate) use canonical::is_canonical;
 pub(crate) use distribution::{cdf, sf};
 pub(crate) use inversion::{quantile, sample};

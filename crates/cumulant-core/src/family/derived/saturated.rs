@@ -2,15 +2,19 @@
 
 use super::axis::Axis;
 use super::density::check_parameters;
+use super::tally;
 use crate::{DensityError, Derivatives, Family, Interval, Support};
 
 const MOST_STEPS: usize = 200;
+/// A gain in log-likelihood that is too small to choose a start by.
+const LEVEL: f64 = 0.3;
 /// The search stays this far from a range's end at zero, where second derivatives still fit.
 const NEAREST: f64 = 1e-140;
 
 pub(crate) fn start<const P: usize, F: Family<P> + ?Sized>(family: &F, y: f64) -> f64 {
-    let ranges = family.parameters().map(|parameter| parameter.range());
-    let nominal = ranges.map(|range| Axis::natural(range).origin());
+    tally::count();
+    let parameters = family.parameters();
+    let nominal = parameters.each_ref().map(|it| Axis::of(it).origin());
     let support = family.support();
     if !support.contains(y) {
         return nominal[0];
@@ -31,14 +35,25 @@ pub(crate) fn start<const P: usize, F: Family<P> + ?Sized>(family: &F, y: f64) -
     };
     let pulled = neighbour.map_or(y, |(neighbour, share)| y + share * (neighbour - y));
     let search = Search {
-        range: ranges[0],
+        range: parameters[0].range(),
         likelihood: &likelihood,
         tolerance: 1e-5,
     };
     let guess = search.best_guess(pulled, nominal[0]);
-    match search.climb(guess) {
-        Summit::Inside(point) => point.location,
-        Summit::AtEnd { .. } => guess.location,
+    let (best, is_inside) = match search.climb(guess) {
+        Summit::Inside(point) => (point, true),
+        Summit::AtEnd { point, .. } => (point, false),
+    };
+    // The other parameters may be far from the response's units, and leave the likelihood level.
+    let axis = Axis::natural(search.range);
+    let is_remote =
+        !axis.is_linear() && (axis.position(best.location) - axis.position(pulled)).abs() > 1.0;
+    if is_remote && search.range.contains(pulled) && best.value - search.at(pulled).value < LEVEL {
+        pulled
+    } else if is_inside {
+        best.location
+    } else {
+        guess.location
     }
 }
 

@@ -1,12 +1,14 @@
 //! Expected products of the log-likelihood's derivatives, and the cumulants that they give.
 
 use std::array::from_fn;
+use std::slice;
 
-use super::density::{Lanes, check_parameters, with_density};
+use super::density::{BATCH, Lanes, check_parameters, with_density};
 use super::layout::{Layout, mass_tolerance};
 use super::quadrature::Integral;
 use super::rule::Integrand;
 use crate::dispatch::vectorised;
+use crate::kernel::{Kernel, MAX_TERMS, score_term, second_term};
 use crate::{Cumulants, DensityError, Derivatives, Family, special};
 
 const QUANTITY: &str = "information or a third cumulant";
@@ -146,10 +148,25 @@ pub(super) fn derivative_fields<const P: usize, F: Family<P> + ?Sized>(
     y: &[f64],
     fields: &mut [Lanes],
 ) {
-    vectorised(
-        #[inline(always)]
-        || write_derivatives(family, theta, y, fields),
-    );
+    match family.kernel() {
+        Some(kernel) => kernel_fields(kernel, &theta.each_ref().map(slice::from_ref), y, fields),
+        None => vectorised(
+            #[inline(always)]
+            || write_derivatives(family, theta, y, fields),
+        ),
+    }
+}
+
+fn kernel_fields(kernel: &dyn Kernel, theta: &[&[f64]], y: &[f64], fields: &mut [Lanes]) {
+    let (count, mut terms) = (theta.len(), [[0.0; BATCH]; MAX_TERMS]);
+    let mut columns = terms.each_mut().map(|column| &mut column[..]);
+    kernel.derivatives(y, theta, &mut columns[..score_term(count)]);
+    for a in 0..count {
+        fields[a] = terms[score_term(a)];
+        for b in 0..count {
+            fields[count * (1 + a) + b] = terms[second_term(a, b)];
+        }
+    }
 }
 
 #[inline(always)]

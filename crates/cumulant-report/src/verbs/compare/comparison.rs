@@ -31,6 +31,9 @@ pub struct ComparedModel {
     pub link: String,
     #[serde(skip)]
     is_maximum: bool,
+    /// The coefficients that AIC counts.
+    #[serde(skip)]
+    estimated: u64,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -80,6 +83,9 @@ impl ComparedModel {
             variant: candidate.variant.clone(),
             link: candidate.model.link().name(),
             is_maximum: candidate.is_maximum,
+            estimated: candidate.fit.as_ref().map_or(0, |fit| {
+                (0.5 * fit.aic() + fit.log_likelihood()).round() as u64
+            }),
         }
     }
 
@@ -120,6 +126,9 @@ pub struct Comparison {
     pub models: Vec<ComparedModel>,
     /// The name of the maximum likelihood fit with the least AIC, if they are ranked.
     pub best: Option<String>,
+    /// The `name` of each such fit from the best to the worst, with its `link`, its number of
+    /// `coefficients`, its `log_likelihood` and `aic`, and the `gap` to the least AIC.
+    pub ranking: Table,
     /// The data with fitted means and 90% bands, over Q-Q plots, if that was asked for. One that
     /// cannot be made does not cost the report. It is not serialised.
     #[serde(skip)]
@@ -133,10 +142,22 @@ impl Comparison {
         let mut comparison = Self {
             models,
             best: None,
+            ranking: Table::default(),
             figure: None,
             is_ranked,
         };
-        comparison.best = comparison.ranking().first().map(|it| it.0.to_owned());
+        let ranked = comparison.ranked();
+        let column = |of: fn(&Summary) -> f64| ranked.iter().map(move |it| of(it.1));
+        let least = column(|it| it.aic).fold(f64::INFINITY, f64::min);
+        let ranking = Table::default()
+            .words("name", ranked.iter().map(|it| &it.0.name))
+            .words("link", ranked.iter().map(|it| &it.0.link))
+            .counts("coefficients", ranked.iter().map(|it| it.0.estimated))
+            .numbers("log_likelihood", 6, column(|it| it.log_likelihood))
+            .numbers("aic", 6, column(|it| it.aic))
+            .numbers("gap", 3, column(|it| it.aic).map(|aic| aic - least));
+        (comparison.best, comparison.ranking) =
+            (ranked.first().map(|it| it.0.name.clone()), ranking);
         comparison
     }
 
@@ -153,26 +174,28 @@ impl Comparison {
         })
     }
 
-    /// The names and AICs of the maximum likelihood fits, from the best to the worst.
-    fn ranking(&self) -> Vec<(&str, f64)> {
+    /// The maximum likelihood fits, from the best to the worst.
+    fn ranked(&self) -> Vec<(&ComparedModel, &Summary)> {
         let maxima = self
             .models
             .iter()
             .filter(|it| it.is_maximum && self.is_ranked);
-        let ranking = maxima.filter_map(|it| Some((it.name.as_str(), it.summary()?.aic)));
-        let mut ranking: Vec<_> = ranking.filter(|(_, aic)| !aic.is_nan()).collect();
-        ranking.sort_by(|a, b| a.1.total_cmp(&b.1));
-        ranking
+        let ranked = maxima.filter_map(|it| Some((it, it.summary()?)));
+        let mut ranked = Vec::from_iter(ranked.filter(|it| !it.1.aic.is_nan()));
+        ranked.sort_by(|a, b| a.1.aic.total_cmp(&b.1.aic));
+        ranked
     }
 
     /// Which model fits best and by how much, in a sentence or two.
     pub fn verdict(&self) -> String {
-        let ranking = self.ranking();
+        let leaders = self.ranked().into_iter().take(3);
+        let ranking = Vec::from_iter(leaders.map(|(model, it)| (model.name.as_str(), it.aic)));
         let [(best, least), others @ ..] = ranking.as_slice() else {
             return match self.is_ranked {
                 true => "No model has a maximum likelihood estimate, so none is ranked.".to_owned(),
-                false => "The weights mean something else in each family, so no model is ranked."
-                    .to_owned(),
+                false => {
+                    "These families' AICs cannot be compared, so no model is ranked.".to_owned()
+                }
             };
         };
         if others.is_empty() {

@@ -1,12 +1,12 @@
-//! Rayleigh and Gaussian models side by side.
+//! Families side by side: Rayleigh and Gaussian, or any others.
 
 mod comparison;
 
-use cumulant::{Data, Fit, Glm};
+use cumulant::{AnyFamily, Data, Fit, Glm, Registry};
 use cumulant_data::Design;
 
 pub use self::comparison::{ComparedModel, Comparison};
-use crate::error::refuse_if;
+use crate::error::{refuse_if, refuse_repeats};
 use crate::source::Dataset;
 use crate::{
     DesignSpec, Draws, Error, Figure, Method, ModelSpec, Report, Reporter, Source, Warning,
@@ -24,9 +24,14 @@ const RAYLEIGH_METHODS: [Method; 4] = [
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CompareSpec {
-    /// The formula, with any weights and frequencies. Of the other parameters, only `zero` takes one.
+    /// The formula, with any weights and frequencies. Another parameter takes one only if every
+    /// family has it.
     pub design: DesignSpec,
-    /// The link of the Rayleigh models; log by default. The Gaussian one has the identity.
+    /// The families to rank by maximum likelihood. With none, Rayleigh is set beside Gaussian.
+    pub families: Vec<String>,
+    /// The parameters that are known in whichever families have them, each by its name and value.
+    pub known: Vec<(String, f64)>,
+    /// The link of all the `families`, or else of the Rayleigh models; each one's own by default.
     pub link: Option<String>,
     /// The zeros and censoring that every model is given.
     pub wrapping: Wrapping,
@@ -41,11 +46,68 @@ impl CompareSpec {
     pub fn new(formula: impl Into<String>) -> Self {
         Self {
             design: DesignSpec::new(formula),
+            families: Vec::new(),
+            known: Vec::new(),
             link: None,
             wrapping: Wrapping::default(),
             draws: Draws::default(),
             plot: false,
         }
+    }
+
+    /// One for each family.
+    fn models(&self, registry: &Registry) -> Result<Vec<Glm>, Error> {
+        let families = match self.families.as_slice() {
+            [] => vec![("rayleigh", self.link.clone()), ("gaussian", None)],
+            listed => listed
+                .iter()
+                .map(|it| (it.as_str(), self.link.clone()))
+                .collect(),
+        };
+        let (mut models, mut unused) = (Vec::new(), self.known.clone());
+        for (family, link) in families {
+            let mut spec = ModelSpec {
+                link,
+                wrapping: self.wrapping,
+                ..ModelSpec::new(family)
+            };
+            let plain = spec.build(registry, &DesignSpec::default())?;
+            let is_own = |known: &(String, f64)| plain.family().position(&known.0).is_ok();
+            spec.known = self.known.iter().cloned().filter(is_own).collect();
+            unused.retain(|known| !is_own(known));
+            models.push(
+                spec.build(registry, &self.design)
+                    .map_err(|it| it.about(family))?,
+            );
+        }
+        if let Some((name, _)) = unused.first() {
+            return Err(Error::invalid(format!(
+                "--parameter: no family here has a parameter `{name}`"
+            )));
+        }
+        refuse_repeats(
+            "--family",
+            &Vec::from_iter(models.iter().map(|it| it.family().name())),
+        )?;
+        Ok(models)
+    }
+
+    fn candidates<'a>(
+        &self,
+        models: &[Glm],
+        design: &'a Design,
+        ones: &'a [[f64; 1]],
+    ) -> Vec<Candidate<'a>> {
+        let fit = |model, method| Candidate::new(model, method, self.draws, design);
+        let ([], [rayleigh, gaussian]) = (self.families.as_slice(), models) else {
+            return models.iter().map(|model| fit(model, Method::Ml)).collect();
+        };
+        let mut all = Vec::from(RAYLEIGH_METHODS.map(|method| fit(rayleigh, method)));
+        all.extend([
+            fit(gaussian, Method::Ml),
+            Candidate::constant(rayleigh, design, ones),
+        ]);
+        all
     }
 }
 
@@ -92,10 +154,12 @@ impl<'a> Candidate<'a> {
 }
 
 impl Reporter {
-    /// Fits Rayleigh by maximum likelihood and three corrections, Gaussian, and a constant Rayleigh.
+    /// Ranks families by AIC. Unless they are listed, it fits Rayleigh by maximum likelihood and three
+    /// corrections, Gaussian, and a constant Rayleigh.
     ///
-    /// Each model is the one that [`fit`](Self::fit) gives. A prior weight multiplies one family's
-    /// log-likelihood and divides the other's dispersion, so with weights they are not ranked.
+    /// Each model is the one that [`fit`](Self::fit) gives, to the rows that the first family reads.
+    /// They are not ranked if a prior weight multiplies one's log-likelihood and divides another's
+    /// dispersion, or if one gives a response a probability and another gives it a density.
     ///
     /// # Errors
     ///
@@ -108,60 +172,85 @@ impl Reporter {
         let message =
             "--dispersion-formula does not apply: not every model compared has a dispersion";
         refuse_if(spec.design.dispersion_formula.is_some(), message)?;
-        spec.draws.check(Method::Bootstrap, true)?;
+        let is_listed = !spec.families.is_empty();
+        spec.draws.check(
+            if is_listed {
+                Method::Ml
+            } else {
+                Method::Bootstrap
+            },
+            !is_listed,
+        )?;
         self.report(|log| {
-            let model = |family: &str, link: Option<String>| {
-                let model = ModelSpec { link, wrapping: spec.wrapping, ..ModelSpec::new(family) };
-                model.build(&self.registry, &spec.design)
-            };
-            let rayleigh = log.watched(model("rayleigh", spec.link.clone())?);
-            let gaussian = log.watched(model("gaussian", None)?);
-let dataset = log.reading(|log| Dataset::read(source, &spec.design, &rayleigh, None, log))?;
+            let models = spec.models(&self.registry)?.into_iter();
+            let models = Vec::from_iter(models.map(|model| log.watched(model)));
+            let dataset = log.reading(|log| Dataset::read(source, &spec.design, &models[0], None, log))?;
             let (design, ones) = (&dataset.design, vec![[1.0]; dataset.design.rows()]);
-            if design.offset().is_some() && rayleigh.link().name() != gaussian.link().name() {
-                let message = "the offset is added on each model's own link scale, so it does not mean \
-                               the same in the Gaussian model as in the Rayleigh ones";
+            let link = models[0].link().name();
+            if let (Some(_), Some(other)) = (design.offset(), models.iter().find(|it| it.link().name() != link)) {
+                let message = format!(
+                    "the offset is added on each model's own link scale, so it does not mean the same \
+                     in the {} family as in the {} one",
+                    other.family().name(),
+                    models[0].family().name()
+                );
                 log.warn(Warning::new("offset", message));
             }
 
-            let candidates = log.fitting(|| {
-                let fit = |model, method| Candidate::new(model, method, spec.draws, design);
-                let mut all = Vec::from(RAYLEIGH_METHODS.map(|method| fit(&rayleigh, method)));
-                all.push(fit(&gaussian, Method::Ml));
-                all.push(Candidate::constant(&rayleigh, design, &ones));
-                all
-            });
+            let candidates = log.fitting(|| spec.candidates(&models, design, &ones));
             if let Err(error) = &candidates[0].fit
-                && (!error.is_no_estimate() || candidates.iter().all(|other| other.fit.is_err()))
+                && (!(is_listed || error.is_no_estimate()) || candidates.iter().all(|other| other.fit.is_err()))
             {
                 return Err(dataset.origin.explain(error.clone()));
             }
 
-            let is_ranked = weights_mean_the_same(&candidates, design);
-            if !is_ranked {
-                let message = "a weight multiplies the log-likelihood of the Rayleigh models but \
-                               divides the variance of the Gaussian one, so their AICs cannot be \
-                               compared; if the weights count repeats, give them as --frequencies";
-                log.warn(Warning::new("weights", message));
-            }
+            let fitted = candidates.iter().filter(|it| !is_listed || it.fit.is_ok());
             let counts = dataset.counts();
+            let obstacle = obstacle(&Vec::from_iter(fitted.map(|it| it.model.family())), design, &counts);
             let models = candidates.iter().map(|it| ComparedModel::of(it, &counts));
-            let mut comparison = Comparison::new(models.collect(), is_ranked);
-            log.warn_all(comparison.warnings());
+            let mut comparison = Comparison::new(models.collect(), obstacle.is_none());
+            log.warn_all(obstacle.into_iter().chain(comparison.warnings()));
             comparison.figure = (spec.plot).then(|| draw(&candidates, &dataset, &counts, &spec.design.formula));
             Ok(comparison)
         })
     }
 }
 
-/// Weights of zero and one only choose rows, in any family.
-fn weights_mean_the_same(candidates: &[Candidate<'_>], design: &Design) -> bool {
-    let divides = |it: &Candidate<'_>| it.model.family().is_exponential_dispersion();
-    let mut weights = design.weights().unwrap_or_default().iter();
-    weights.all(|&it| it == 0.0 || it == 1.0)
-        || candidates
-            .iter()
-            .all(|it| divides(it) == divides(&candidates[0]))
+/// Why these families' AICs cannot be compared.
+fn obstacle(families: &[&AnyFamily], design: &Design, counts: &[f64]) -> Option<Warning> {
+    let split = |test: &dyn Fn(&AnyFamily) -> bool| {
+        let [with, without] =
+            [true, false].map(|wanted| families.iter().find(|it| test(it) == wanted));
+        Some((with?.name(), without?.name()))
+    };
+    // Weights of zero and one only choose rows, in any family.
+    let is_weighted = design
+        .weights()
+        .unwrap_or_default()
+        .iter()
+        .any(|&it| it != 0.0 && it != 1.0);
+    if is_weighted && let Some((divided, multiplied)) = split(&AnyFamily::is_exponential_dispersion)
+    {
+        let message = format!(
+            "a weight multiplies the log-likelihood of the {multiplied} family but divides the \
+             variance of the {divided} one, so their AICs cannot be compared; if the weights count \
+             repeats, give them as --frequencies"
+        );
+        return Some(Warning::new("weights", message));
+    }
+    let mut used = design
+        .response()
+        .iter()
+        .zip(counts)
+        .filter(|it| *it.1 > 0.0);
+    used.find_map(|(&y, _)| {
+        let (discrete, continuous) = split(&|it| it.support().has_probability_at(it.support().recorded(y)))?;
+        let message = format!(
+            "the {discrete} family gives the response {y} a probability and the {continuous} one gives \
+             it a density, so their AICs cannot be compared; list families of one kind"
+        );
+        Some(Warning::new("incomparable", message))
+    })
 }
 
 /// One model of each family, since the corrected ones differ by little more than a line's width.

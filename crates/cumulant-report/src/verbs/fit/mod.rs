@@ -63,14 +63,7 @@ impl FitSpec {
                 log.warn(Warning::unavailable("intervals", error));
                 let mut summary = fit.summary();
                 (summary.interval_kind, summary.level) = (self.intervals, self.level);
-                let others = summary
-                    .parameters
-                    .iter_mut()
-                    .flat_map(|it| &mut it.coefficients);
-                for row in (summary.coefficients.iter_mut())
-                    .chain(&mut summary.dispersion_coefficients)
-                    .chain(others)
-                {
+                for row in summary.coefficients_mut() {
                     (row.lower, row.upper) = (f64::NAN, f64::NAN);
                 }
                 Ok(summary)

@@ -1,0 +1,59 @@
+//! Every family of the gallery passes `verify`, and finds its own start on any scale.
+
+use std::fs;
+use std::path::Path;
+
+use cumulant::families::Weibull;
+use cumulant::{AnyFamily, DeclaredFamily, Family, Firth, Glm};
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+
+fn gallery() -> Vec<DeclaredFamily> {
+    let files = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("families")).unwrap();
+    let texts = files.map(|file| fs::read_to_string(file.unwrap().path()).unwrap());
+    let families = Vec::from_iter(texts.map(|text| text.parse().unwrap()));
+    assert!(families.len() >= 8);
+    families
+}
+
+#[test]
+fn each_passes_its_checks() {
+    for family in gallery() {
+        AnyFamily::from(&family).verify().assert_ok();
+    }
+}
+
+/// A change of units shifts the log-likelihood by N times its logarithm, and does nothing else.
+#[test]
+fn each_fits_alike_in_any_units() {
+    let x = Vec::from_iter((0..300).map(|row| [1.0, f64::from(row) / 300.0]));
+    for family in gallery().iter().filter(|it| !it.support().is_discrete()) {
+        let plain = Glm::declared(family).unwrap();
+        // Rice is smoother than Rayleigh, and the textured laws are rougher.
+        let (shape, rng) = (
+            if family.name() == "rice" { 3.0 } else { 1.4 },
+            &mut StdRng::seed_from_u64(1),
+        );
+        let y = Vec::from_iter(
+            x.iter()
+                .map(|x| Weibull.sample([x[1].exp(), shape], rng).unwrap()),
+        );
+        for model in [plain.estimator(Firth), plain] {
+            let expected = model.fit(&x, &y).unwrap().log_likelihood();
+            for unit in [1e-6_f64, 1e6] {
+                let scaled = Vec::from_iter(y.iter().map(|y| y * unit));
+                let found = model
+                    .fit(&x, &scaled)
+                    .map(|fit| fit.log_likelihood() + 300.0 * unit.ln());
+                let is_same = found
+                    .as_ref()
+                    .is_ok_and(|found| (found - expected).abs() < 1e-6);
+                assert!(
+                    is_same,
+                    "{} × {unit}: {found:?}, not {expected}",
+                    family.name()
+                );
+            }
+        }
+    }
+}
