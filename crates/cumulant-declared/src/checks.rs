@@ -137,7 +137,7 @@ impl<const P: usize> Typed<P> {
     fn explain(&self, theta: [f64; P], error: &DensityError) -> DeclarationError {
         let (place, support) = (self.0.describe(&theta), self.support());
         DeclarationError::new(match (error, self.first_undefined(theta)) {
-            (DensityError::NotNormalised { mass, .. }, _) => format!(
+            (DensityError::NotNormalised { mass, .. }, None) => format!(
                 "the density {} to {} rather than 1 at {place}; check that `log_density` has all its \
                  constants, that the response takes {support}, and the parameters' ranges",
                 if support.is_discrete() {

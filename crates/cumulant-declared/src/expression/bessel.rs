@@ -9,6 +9,8 @@ use cumulant_core::special::{LN_SQRT_2PI, digamma, exp, exp_m1, ln_gamma, trigam
 const NEGLIGIBLE: f64 = -42.0;
 /// The power series takes about x/2 terms, and is needed up to x = ν²/2.
 const MOST_TERMS: u32 = 20_000;
+/// Far past this, rounding would hide the fall of the integrand of K.
+const LARGEST_ORDER: f64 = 1e12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Bessel {
@@ -49,7 +51,7 @@ impl Bessel {
         let x = exp(u);
         match self {
             _ if !(x + order).is_finite() => [f64::NAN; 6],
-            Self::K if x > 1e-300 => k_by_quadrature(x, order),
+            Self::K if x > 1e-300 && order.abs() <= LARGEST_ORDER => k_by_quadrature(x, order),
             Self::I if order > -1.0 && x > (0.5 * order * order).max(20.0) => i_far(u, x, order),
             Self::I if order > -1.0 => i_by_series(u, x, order),
             _ => [f64::NAN; 6],

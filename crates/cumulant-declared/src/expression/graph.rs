@@ -114,7 +114,6 @@ impl Graph {
         self.insert(Node::Input(input), is_positive)
     }
 
-    /// A logarithm undoes an exponential before that can overflow.
     pub(crate) fn unary(&mut self, operation: Unary, x: Id) -> Id {
         use Unary::{Cosh, Exp, Ln, Ln1p, Negate, NormalCdf, Reciprocal, Softplus, Sqrt};
         match (operation, self.node(x)) {
@@ -122,7 +121,7 @@ impl Graph {
             (Negate, Node::Unary(Negate, inner))
             | (Reciprocal, Node::Unary(Reciprocal, inner))
             | (Ln, Node::Unary(Exp, inner)) => inner,
-            (Ln, Node::Unary(NormalCdf, inner)) => self.unary(Unary::LnNormalCdf, inner),
+
             (Ln1p, Node::Unary(Exp, inner)) => self.unary(Softplus, inner),
             (Ln, Node::Binary(Binary::Add, one, rest) | Node::Binary(Binary::Add, rest, one))
                 if self.value(one) == Some(1.0) =>

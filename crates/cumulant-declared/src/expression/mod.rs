@@ -3,6 +3,7 @@
 mod bessel;
 mod derivative;
 mod graph;
+mod logarithm;
 mod operation;
 mod program;
 

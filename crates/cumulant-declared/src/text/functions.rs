@@ -6,7 +6,7 @@ type Apply = fn(&mut Graph, &[Id]) -> Id;
 
 /// Each one's name, how many arguments it takes, and its node.
 const FUNCTIONS: [(&str, usize, Apply); 31] = [
-    ("log", 1, |graph, x| graph.unary(Unary::Ln, x[0])),
+    ("log", 1, |graph, x| graph.logarithm(x[0])),
     ("log1p", 1, |graph, x| graph.unary(Unary::Ln1p, x[0])),
     ("exp", 1, |graph, x| graph.unary(Unary::Exp, x[0])),
     ("expm1", 1, |graph, x| graph.unary(Unary::ExpM1, x[0])),
@@ -39,8 +39,8 @@ const FUNCTIONS: [(&str, usize, Apply); 31] = [
         graph.bessel(Bessel::K, x[0], x[1])
     }),
     ("ifelse", 3, |graph, x| graph.select(x[0], x[1], x[2])),
-    ("min", 2, |graph, x| if_less(graph, x, [x[0], x[1]])),
-    ("max", 2, |graph, x| if_less(graph, x, [x[1], x[0]])),
+    ("min", 2, minimum),
+    ("max", 2, |graph, x| graph.maximum(x[0], x[1])),
 ];
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
@@ -90,7 +90,7 @@ fn ln_dnorm(graph: &mut Graph, x: &[Id]) -> Id {
     graph.shift(exponent, -cumulant_core::special::LN_SQRT_2PI)
 }
 
-fn if_less(graph: &mut Graph, x: &[Id], [yes, no]: [Id; 2]) -> Id {
+fn minimum(graph: &mut Graph, x: &[Id]) -> Id {
     let is_less = graph.binary(Binary::Less, x[0], x[1]);
-    graph.select(is_less, yes, no)
+    graph.select(is_less, x[0], x[1])
 }

@@ -146,6 +146,9 @@ impl<'a> Parser<'a> {
         match token {
             Token::Number(value) => Ok(self.graph.constant(value)),
             Token::Name(name) if self.peek() == Token::Symbol("(") => self.call(name, span),
+            Token::Name(_) if self.peek() == Token::Symbol("=") => {
+                Err(self.unexpected("an operator"))
+            }
             Token::Name(name) => {
                 let found = self.names.iter().rfind(|it| it.0 == name);
                 let known = self.names.iter().map(|it| it.0);

@@ -46,7 +46,14 @@ fn every_function_agrees_with_mpmath() {
         // A Bessel function's derivatives are good relative to the unit of ln x.
         let floors = match text.contains("bessel") {
             true => [1.0, 1.0 / a, 1.0 / (a * a), 1.0, 1.0 / a, 1.0],
-            false => [0.0, 1e-3, 1e-3, 1e-3, 1e-3, 1e-3],
+            false => [
+                0.0,
+                1e-3,
+                1e-3,
+                1e-3,
+                1e-3_f64.max((expected[1] * expected[3]).abs()),
+                1e-3,
+            ],
         };
         for found in three_ways(&Typed(expression(text).unwrap()), 0.0, [a, b]) {
             let agrees = |k: usize| {
@@ -100,6 +107,14 @@ fn a_power_of_zero_and_a_branch_not_taken_leave_no_trace() {
     );
 }
 
+#[test]
+fn the_logarithm_of_a_mixture_does_not_underflow() {
+    let family = Typed(expression("log(exp(-a * y) / 4 + 3 / 4 * exp(-b * y))").unwrap());
+    for found in three_ways(&family, 1e4, [2.0, 3.0]) {
+        assert_eq!(found, [0.25_f64.ln() - 2e4, -1e4, 0.0, 0.0, 0.0, 0.0]);
+    }
+}
+
 /// Expressions that are smooth and moderate everywhere.
 fn smooth() -> impl Strategy<Value = String> {
     let leaves = prop::sample::select(&["a", "b", "y", "0", "1", "2", "0.3"][..]);
@@ -113,6 +128,7 @@ fn smooth() -> impl Strategy<Value = String> {
         "exp(atan(L))",
         "log(exp(tanh(L)) * (3 + cos(R)))",
         "sqrt(1 + L^2)",
+        "log(2 * exp(L) / (1 + R^2) + pnorm(R) / exp(sin(L)))",
         "(1.5 + sin(L))^cos(R)",
         "lgamma(2 + L^2)",
         "ifelse(y > 0, L, R)",

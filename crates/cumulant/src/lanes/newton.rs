@@ -2,6 +2,8 @@
 //!
 //! An adjustment that moves with the coefficients has its derivative learnt by Broyden's update.
 
+use std::ops::Range;
+
 use cumulant_core::block::vectorised;
 
 use super::square::{MAX_COLUMNS, inner, solve};
@@ -40,15 +42,40 @@ impl<const L: usize> Lanes<L> {
                 )
             },
         );
-        let solved = solved & self.is_informed(likelihood);
+        let solved = self.confirm_constants(likelihood, solved & self.is_informed(likelihood));
         match method {
-            Method::CoxSnell if solved.any() => solved & self.subtract_bias(likelihood),
+            Method::CoxSnell if solved.any() => {
+                let moved = solved & self.subtract_bias(likelihood);
+                self.confirm_constants(likelihood, moved)
+            }
             // The general solver searches for a higher maximum.
             _ if moving.is_some() && !likelihood.scales[0].has_edge() => {
                 solved & !Vector(self.is_swayed.map(f64::from)).exceeds(Vector::ZERO)
             }
             _ => solved,
         }
+    }
+
+    /// Those of the `solved` lanes at whose points any constant cumulants that were used do hold.
+    #[inline(always)]
+    fn confirm_constants(&mut self, likelihood: &Likelihood, mut solved: Mask<L>) -> Mask<L> {
+        if likelihood.doubts_constants() {
+            for run in self.panel.runs() {
+                solved = likelihood.confirms_constants(self.location_predictor(&run), solved);
+            }
+        }
+        solved
+    }
+
+    #[inline(never)]
+    fn location_predictor(&mut self, run: &Range<usize>) -> &[f64] {
+        let block = &mut *self.blocks[0];
+        block.begin(run.len() * L);
+        vectorised(
+            #[inline(always)]
+            || self.panel.predict(0, run, &self.point, block.eta_mut(0)),
+        );
+        block.eta(0)
     }
 
     /// Whether as many responses are at no point mass as the location has coefficients. With fewer,

@@ -147,12 +147,15 @@ impl<const L: usize> Lanes<L> {
     fn search_constant(&mut self, likelihood: &Likelihood, a: usize, scale: &Scale) -> Vector<L> {
         let mut searches: [_; L] =
             std::array::from_fn(|lane| self.frame.is_usable.get(lane).then(ConstantSearch::new));
-        let mut eta = Vector::all(ConstantSearch::new().eta(scale));
+        let (mut eta, rows) = (
+            Vector::all(ConstantSearch::new().eta(scale)),
+            self.frame.weight / self.frame.unit,
+        );
         while searches.iter().any(Option::is_some) {
             let [scores, curvatures] = self.probe_constant(likelihood, a, eta);
             for (lane, slot) in searches.iter_mut().enumerate() {
                 let Some(search) = slot else { continue };
-                match search.advance(scale, [scores.0[lane], curvatures.0[lane]]) {
+                match search.advance(scale, [scores.0[lane], curvatures.0[lane], rows.0[lane]]) {
                     true => *slot = None,
                     false => eta.0[lane] = search.eta(scale),
                 }
@@ -180,7 +183,9 @@ impl<const L: usize> Lanes<L> {
                     update(block.eta_mut(a), std::iter::repeat(()), |_, ()| eta);
                     let y = panel.get(Plane::Response, &run);
                     likelihood.observe(block, y, panel.weights(&run));
-                    score += total(block.score(a));
+                    // A point that some response rules out is no start.
+                    let is_possible = total(block.value()).is_finite();
+                    score += is_possible.select(total(block.score(a)), Vector::all(f64::NAN));
                     curvature += total(block.curvature(a, a));
                 }
                 [score / self.frame.unit, curvature / self.frame.unit]

@@ -36,6 +36,7 @@ pub(crate) use terms::{Column, TermBlock, ThirdOrder};
 
 use crate::Error;
 pub(crate) use crate::algebra::kernels::BLOCK;
+use crate::algebra::vector::Mask;
 
 /// About how many times a fit needs the cumulants of every row.
 const USUAL_PASSES: f64 = 8.0;
@@ -290,7 +291,9 @@ impl Likelihood {
             path.block()
                 .expected(&block.eta[0][..block.len], [information, p, q]);
             Ok(())
-        } else if let Some(constant) = self.constant_cumulants() {
+        } else if let Some(constant) = self.constant_cumulants()
+            && self.confirms_constants::<1>(block.eta(0), Mask::ALL).any()
+        {
             let columns = &mut block.terms[Packing(1).observed()..];
             zip(columns, constant.terms)
                 .for_each(|(column, term)| column.0[..block.len].fill(term));

@@ -73,9 +73,9 @@ impl ConstantSearch {
         scale.eta_along_axis(scale.origin + self.position)
     }
 
-    /// Takes in the score and the observed information at [`eta`](Self::eta), each over the
-    /// problem's unit, and returns whether that point will do.
-    pub(crate) fn advance(&mut self, scale: &Scale, [score, curvature]: [f64; 2]) -> bool {
+    /// Takes in the score and the observed information at [`eta`](Self::eta), and the rows' weight,
+    /// each over the problem's unit. Returns whether that point will do.
+    pub(crate) fn advance(&mut self, scale: &Scale, [score, curvature, rows]: [f64; 3]) -> bool {
         const STEP: f64 = 0.01;
         let at = |shift: f64| scale.eta_along_axis(scale.origin + self.position + shift);
         let (before, here, after) = (at(-STEP), at(0.0), at(STEP));
@@ -84,7 +84,8 @@ impl ConstantSearch {
         let (score, curvature) = (score * slope, curvature * slope * slope - score * bend);
         // Where the likelihood has levelled off, the nearest point is the best start.
         let is_level = score.abs().max(curvature.abs()) < 0.3 && self.footing.is_some();
-        let is_near = score.abs() <= (0.3 * curvature).max(0.05) && !is_level;
+        // On the wall of a double exponential, Newton's steps are short however far there is to go.
+        let is_near = score.abs() <= (0.3 * curvature).min(3.0 * rows).max(0.05) && !is_level;
         if (is_near && score.is_finite()) || self.above - self.below < 0.3 {
             return true;
         }

@@ -101,7 +101,10 @@ fn start_others(system: &System<'_>, at: &mut [f64]) -> Result<bool, Error> {
         loop {
             let probe = Pass::ConstantScore(a, search.eta(scale));
             let [score, curvature, ..] = system.pass(Some(at), probe)?.scalars;
-            if search.advance(scale, [score / system.unit, curvature / system.unit]) {
+            if search.advance(
+                scale,
+                [score, curvature, system.total_weight()].map(|it| it / system.unit),
+            ) {
                 break;
             }
         }

@@ -1,6 +1,6 @@
 //! Families that are written as text.
 
-use cumulant::families::{Gamma, Rayleigh};
+use cumulant::families::{Gamma, Gaussian, Rayleigh};
 use cumulant::links::{Log, Sqrt};
 use cumulant::wrappers::Wrapper;
 use cumulant::{
@@ -174,6 +174,45 @@ fn a_density_that_is_wrong_only_near_the_data_gives_no_numbers() {
         with_a_hole.fit(&x, &y),
         Err(Error::DensityNotFinite { row: 257, .. })
     ));
+}
+
+/// A mixture's information is flat, but for a dip where its components cross.
+#[test]
+fn a_narrow_feature_is_found_wherever_it_lies() {
+    let mixture = |support: &str, density: String| {
+        declared(&format!(
+            "name = 'mixture'\nsupport = '{support}'\nlog_density = '{density}'\n\
+             parameters = [{{ name = 'm', range = '{support}', start = 'y' }}]"
+        ))
+    };
+    for rows in [60, 600] {
+        let (x, mut rng) = (sample(rows).0, seeded(5));
+        let mean = |row: usize| (row % 2) as f64 * (1.0 + 2.0 * x[row][1]);
+        let y = Vec::from_iter(
+            (0..rows).map(|row| Gaussian.sample([mean(row), 1.0], &mut rng).unwrap()),
+        );
+        // The slope and its standard error, in units of the components' spread.
+        let slope = |model: Glm, y: Vec<f64>, unit: f64| {
+            let fit = model.estimator(Firth).fit(&x, &y).unwrap();
+            [fit.coefficients()[1] / unit, fit.std_errors()[1] / unit]
+        };
+        let shifted = |by: f64| {
+            let model = mixture(
+                "real",
+                format!("log(dnorm(y - m) / 2 + dnorm(y - {by}) / 2)"),
+            );
+            slope(model, y.iter().map(|y| y + by).collect(), 1.0)
+        };
+        assert_close("shifted", &shifted(100.0), &shifted(0.0), 1e-7);
+        let density = "log((dnorm(8 * log(y / m)) + dnorm(8 * log(y / 300))) * 4 / y)";
+        let scaled = y.iter().map(|y| 300.0 * (y / 8.0).exp()).collect();
+        assert_close(
+            "scaled",
+            &slope(mixture("positive", density.into()), scaled, 0.125),
+            &shifted(0.0),
+            1e-7,
+        );
+    }
 }
 
 #[test]

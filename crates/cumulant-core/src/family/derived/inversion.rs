@@ -69,10 +69,9 @@ fn quantile_of(
     tails: Tails<'_>,
     probability: f64,
 ) -> Result<f64, DensityError> {
-    for &(mass, _) in density.masses {
-        if probability <= tails(Side::Lower, mass)?
-            && tails(Side::Lower, mass.next_down())? < probability
-        {
+    for (mass, own) in density.probabilities() {
+        let at_most = tails(Side::Lower, mass)?;
+        if at_most - own < probability && probability <= at_most {
             return Ok(mass);
         }
     }

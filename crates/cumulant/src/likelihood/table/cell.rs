@@ -11,9 +11,14 @@ use super::{MAX_PARAMETERS, Visit, partition};
 /// The points on a line. Each grid holds those of the one before.
 const GRIDS: [usize; 5] = [3, 5, 9, 17, 33];
 const MOST_POINTS: usize = 8192;
-const MOST_HALVINGS: usize = 16;
+const MOST_HALVINGS: usize = 40;
+/// A series can converge and yet miss what lies between its points, as where a mixture's components
+/// cross. So those of a line are at most this far apart along the axis,
+const WIDEST_STEP: f64 = 0.8;
+/// and this many standard errors of one response, which is the scale that such things have.
+pub(in crate::likelihood) const WIDEST_GAP: f64 = 3.0;
 /// A point at which the source fails costs about as much as this many that do not.
-const FAILURE: f64 = 16.0;
+const FAILURE: f64 = 64.0;
 /// A point of no grid, at which each series is held to the source itself.
 const CHECKED: Point = [0.871, -0.913, 0.779, -0.829];
 
@@ -35,6 +40,8 @@ struct Line {
     values: Vec<f64>,
     /// The terms that its series needs, if it has converged.
     terms: Option<usize>,
+    /// Its widest gap, as a multiple of what is allowed.
+    coarseness: f64,
 }
 
 /// Why a cell does not serve its rows itself.
@@ -120,9 +127,10 @@ impl Cell {
                 *spent += FAILURE;
                 return Err(Refusal::Halve(self.widest()));
             };
-            match line.terms {
-                Some(..=2) if known == 0 => return Ok((&line.values, 2)),
+            match line.terms.filter(|_| line.coarseness <= 1.0) {
+                Some(..=2) => return Ok((&line.values, 2)),
                 Some(terms) => return Ok((&line.values, terms + 3)),
+                None if line.coarseness * count as f64 > GRIDS[GRIDS.len() - 1] as f64 => break,
                 None => (coarser, known) = (&line.values, count),
             }
         }
@@ -131,8 +139,8 @@ impl Cell {
 
     fn line(&self, along: usize, count: usize, coarser: &[f64], visit: &Visit<'_>) -> Option<Line> {
         let (accuracy, mut values) = (&visit.table.accuracy, Vec::new());
-        let mut known = coarser.chunks(accuracy.entries);
-        for (index, &x) in Grid::new(count).points().iter().enumerate() {
+        let (grid, mut known) = (Grid::new(count), coarser.chunks(accuracy.entries));
+        for (index, &x) in grid.points().iter().enumerate() {
             match (index % 2 == 0).then(|| known.next()).flatten() {
                 Some(known) => values.extend(known),
                 None => self.push(
@@ -144,7 +152,32 @@ impl Cell {
         }
         let series = Series::fit(&[count], values.clone(), accuracy);
         let terms = series.ok().map(|it| it.longest());
-        Some(Line { values, terms })
+        let coarseness = self.coarseness(along, grid.points(), &values, visit);
+        Some(Line {
+            values,
+            terms,
+            coarseness,
+        })
+    }
+
+    fn coarseness(&self, along: usize, points: &[f64], values: &[f64], visit: &Visit<'_>) -> f64 {
+        let (a, accuracy) = (visit.varying[along], &visit.table.accuracy);
+        let gap = |at: usize| {
+            let [from, to] = [at - 1, at].map(|at| self.position(along, points[at]));
+            let length = visit.table.axes[a].value(to) - visit.table.axes[a].value(from);
+            let spread = accuracy.ln_spreads[a].map_or(0.0, |entry| {
+                let [from, to] = [at - 1, at].map(|at| values[at * accuracy.entries + entry]);
+                from.midpoint(to).exp()
+            });
+            f64::max((to - from) / WIDEST_STEP, length * spread / WIDEST_GAP)
+        };
+        (1..points.len()).map(gap).fold(0.0, f64::max)
+    }
+
+    /// That of `x`, which runs from −1 to 1 across the cell.
+    fn position(&self, along: usize, x: f64) -> f64 {
+        let [lower, upper] = self.sides[along];
+        0.5 * (lower + upper + x * (upper - lower))
     }
 
     /// The values on a whole grid, with the first variable the fastest.
@@ -187,8 +220,8 @@ impl Cell {
     /// Appends the entries at `point`, if they are all finite.
     fn push(&self, point: Point, values: &mut Vec<f64>, visit: &Visit<'_>) -> Option<()> {
         let (mut theta, start) = (visit.held, values.len());
-        for ((&a, [lower, upper]), x) in visit.varying.iter().zip(&self.sides).zip(point) {
-            theta[a] = visit.table.axes[a].value(0.5 * (lower + upper + x * (upper - lower)));
+        for (along, &a) in visit.varying.iter().enumerate() {
+            theta[a] = visit.table.axes[a].value(self.position(along, point[along]));
         }
         values.resize(start + visit.table.accuracy.entries, 0.0);
         let own = &mut values[start..];

@@ -11,6 +11,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use cell::Cell;
+pub(super) use cell::WIDEST_GAP;
 use cumulant_core::Interval;
 use cumulant_core::block::Axis;
 pub(super) use series::Accuracy;

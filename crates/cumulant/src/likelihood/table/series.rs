@@ -24,6 +24,8 @@ pub(crate) struct Accuracy {
     pub(crate) tolerance: f64,
     /// A bit for each entry that is a logarithm or a position.
     pub(crate) absolute: u128,
+    /// The entry, if any, that is the logarithm of how many standard errors make a unit of each variable.
+    pub(crate) ln_spreads: PerParameter<Option<usize>>,
 }
 
 #[derive(Debug)]
@@ -39,7 +41,7 @@ pub(super) struct Series {
 impl Series {
     /// From `values` on a grid of these `counts`, or else a variable in which it has not converged.
     ///
-    /// With two or three points in a variable, the entries must be straight in it, with slopes that
+    /// With two points in a variable, the entries must be straight in it, with slopes that
     /// the other variables do not change.
     pub(super) fn fit(
         counts: &[usize],

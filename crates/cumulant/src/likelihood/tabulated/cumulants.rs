@@ -9,7 +9,7 @@ use cumulant_core::block::vectorised;
 use cumulant_core::{DensityError, special};
 
 use crate::likelihood::family_loops::Attempt;
-use crate::likelihood::table::{Rows, point};
+use crate::likelihood::table::{Accuracy, Rows, point};
 use crate::likelihood::terms::{Aligned, Column, Jet, Packing, TermBlock};
 use crate::likelihood::{AnyFamily, BLOCK, MAX_PARAMETERS, Theta};
 
@@ -100,8 +100,13 @@ impl AnyFamily {
             out.iter_mut().for_each(|column| column.0.fill(f64::NAN));
         }
         let table = self.tables.cumulants[usize::from(width > 1)].get_or_init(|| {
-            let diagonal = (0..width).map(|a| 1 << information(width, a, a));
-            self.table_of_parameters(out.len(), diagonal.sum())
+            let ln_spreads = std::array::from_fn(|a| (a < width).then(|| information(width, a, a)));
+            self.table_of_parameters(Accuracy {
+                entries: out.len(),
+                tolerance: super::TOLERANCE,
+                absolute: ln_spreads.iter().flatten().map(|entry| 1 << entry).sum(),
+                ln_spreads,
+            })
         });
         let source = |theta, out: &mut [f64]| self.standardised(theta, width, out);
         let unserved = table.fill(&source, theta, valid, worth, out);

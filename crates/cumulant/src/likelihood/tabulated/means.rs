@@ -1,15 +1,22 @@
 //! Means that take a quadrature. A table holds the logarithm of the standard deviation, and the
 //! mean in units of that.
 
-use crate::likelihood::table::{Rows, Table, point};
+use crate::likelihood::table::{Accuracy, Rows, Table, point};
 use crate::likelihood::terms::Aligned;
 use crate::likelihood::{AnyFamily, BLOCK, Theta};
+
+const ACCURACY: Accuracy = Accuracy {
+    entries: 2,
+    tolerance: super::TOLERANCE,
+    absolute: 1,
+    ln_spreads: [None; _],
+};
 
 impl AnyFamily {
     #[inline]
     fn table_of_means(&self) -> Option<&Table> {
         let is_derived = || self.derives(|theta| drop(self.methods.mean(theta)));
-        let table = || is_derived().then(|| self.table_of_parameters(2, 1));
+        let table = || is_derived().then(|| self.table_of_parameters(ACCURACY));
         self.tables.means.get_or_init(table).as_ref()
     }
 

@@ -29,16 +29,8 @@ pub(super) struct Tables {
 }
 
 impl AnyFamily {
-    fn table_of_parameters(&self, entries: usize, absolute: u128) -> Table {
-        let ranges = self.parameters().iter().map(|it| it.range());
-        Table::new(
-            ranges,
-            Accuracy {
-                entries,
-                tolerance: TOLERANCE,
-                absolute,
-            },
-        )
+    fn table_of_parameters(&self, accuracy: Accuracy) -> Table {
+        Table::new(self.parameters().iter().map(|it| it.range()), accuracy)
     }
 
     /// Whether `work` takes a quadrature or a search, at unremarkable parameters.

@@ -13,6 +13,7 @@ const ROUGH: Accuracy = Accuracy {
     entries: 1,
     tolerance: 1e-3,
     absolute: 1,
+    ln_spreads: [None; _],
 };
 /// Searches are cheap enough that a cell is worth a try for any row.
 const WORTH: f64 = 100.0;

@@ -72,6 +72,12 @@ fn add_barrier(rows: &mut RowBlock<'_>, strengths: [f64; 2]) {
 pub(super) fn constant_score(rows: &mut RowBlock<'_>, a: usize, eta: f64, out: &mut Partial) {
     rows.terms.eta_mut(a).fill(eta);
     rows.observe();
-    out.scalars[0] += rows.terms.score(a).iter().sum::<f64>();
+    // A point that some response rules out is no start.
+    let is_possible = rows.terms.value().iter().sum::<f64>().is_finite();
+    out.scalars[0] += if is_possible {
+        rows.terms.score(a).iter().sum()
+    } else {
+        f64::NAN
+    };
     out.scalars[1] += rows.terms.curvature(a, a).iter().sum::<f64>();
 }
