@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use cumulant::families::Weibull;
-use cumulant::{AnyFamily, DeclaredFamily, Family, Firth, Glm};
+use cumulant::{AnyFamily, DeclaredFamily, Error, Family, Firth, Glm};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 
@@ -55,5 +55,24 @@ fn each_fits_alike_in_any_units() {
                 );
             }
         }
+    }
+}
+
+/// Ground that is smoother than speckle has no texture, and ground that is rougher has no echo.
+#[test]
+fn a_parameter_that_runs_to_its_limit_is_named() {
+    for (law, weibull_shape, runaway) in [("g0", 3.0, "shape"), ("rice", 1.2, "factor")] {
+        let (families, rng) = (gallery(), &mut StdRng::seed_from_u64(1));
+        let model = Glm::declared(families.iter().find(|it| it.name() == law).unwrap()).unwrap();
+        let y = [(); 60].map(|()| Weibull.sample([1.0, weibull_shape], rng).unwrap());
+        let error = model.fit(&[[1.0]; 60], &y).unwrap_err();
+        assert!(
+            matches!(error, Error::Undetermined { parameter, .. } if parameter == runaway),
+            "{error}"
+        );
+        assert!(
+            model.estimator(Firth).fit(&[[1.0]; 60], &y).is_ok(),
+            "{law}"
+        );
     }
 }

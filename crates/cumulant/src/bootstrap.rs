@@ -75,7 +75,8 @@ impl Bootstrap {
             let count = share.min(self.replicates - index * share);
             let samples = resampled.draw(&distributions, count, &mut rng)?;
             if let Some(responses) = samples.responses_alone() {
-                return Runner::new(&model, likelihood, &meter).refit(&data, responses);
+                return Runner::new(&model, likelihood, &meter, self.replicates)
+                    .refit(&data, responses);
             }
             // A sample that lacks the rows for some coefficient has no estimate of it.
             let batch = model.fit_many(count, 0, &|index| samples.get(index))?;

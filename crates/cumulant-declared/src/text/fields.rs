@@ -163,11 +163,10 @@ fn ends(value: &Value<'_>, key: &str) -> Option<[f64; 2]> {
 
 fn family_name(value: &Value<'_>) -> Result<String, Fault> {
     let is_plain = |name: &&str| {
-        token::is_name(&name.replace(['-', ' '], "_")) && name.chars().count() <= MAX_NAME
+        (1..=MAX_NAME).contains(&name.chars().count()) && !name.contains(char::is_control)
     };
-    let wanted =
-        format!("a name of up to {MAX_NAME} letters, digits and hyphens, such as \"gumbel\"");
-    let name = value.get_ref().as_str().filter(is_plain);
+    let wanted = format!("a name of up to {MAX_NAME} characters on one line, such as \"gumbel\"");
+    let name = value.get_ref().as_str().map(str::trim).filter(is_plain);
     (name.map(str::to_owned)).ok_or_else(|| expected(value, &wanted))
 }
 

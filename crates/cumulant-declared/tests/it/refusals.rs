@@ -67,7 +67,7 @@ fn a_fault_in_the_fields_is_shown_in_its_place() {
             "no key `suport`; the nearest is `support`",
         ),
         ("name = \"test\"", "", [1, 1], "`name` is missing"),
-        ("\"test\"", "\"<b>\"", [1, 8], "letters, digits and hyphens"),
+        ("\"test\"", "\"a\\nb\"", [1, 8], "on one line"),
         ("\"test\"", "test", [1, 8], "not TOML"),
         (
             "support = \"positive\"",

@@ -27,18 +27,30 @@ use cumulant::{Data, Firth, Glm, Matrix, Registry, Workspace};
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
-/// Prints the least time of at least three runs and one second, for each of `count` problems.
+type Work<'a> = &'a mut dyn FnMut() -> Result<Vec<f64>, cumulant::Error>;
+
 fn report(count: usize, mut work: impl FnMut() -> Result<Vec<f64>, cumulant::Error>) -> Outcome {
-    let (began, mut times, mut coefficients) = (Instant::now(), Vec::new(), Vec::new());
-    while times.len() < 3 || began.elapsed() < Duration::from_secs(1) {
-        let start = Instant::now();
-        coefficients = black_box(work()?);
-        times.push(start.elapsed());
+    report_each(count, &mut [&mut work])
+}
+
+/// Prints the least time of at least three runs and one second, for each of `count` problems. The
+/// `works` take turns, so that a slow spell of the machine falls on all of them.
+fn report_each(count: usize, works: &mut [Work<'_>]) -> Outcome {
+    let (began, patience) = (Instant::now(), Duration::from_secs(works.len() as u64));
+    let (mut results, mut runs) = (vec![(Duration::MAX, Vec::new()); works.len()], 0);
+    while runs < 3 || began.elapsed() < patience {
+        for (work, (least, coefficients)) in works.iter_mut().zip(&mut results) {
+            let start = Instant::now();
+            *coefficients = black_box(work()?);
+            *least = start.elapsed().min(*least);
+        }
+        runs += 1;
     }
-    let least = times.into_iter().min().unwrap_or_default();
-    print!("{:e}", least.as_secs_f64() / count as f64);
-    coefficients.iter().for_each(|value| print!(" {value}"));
-    println!();
+    for (least, coefficients) in results {
+        print!("{:e}", least.as_secs_f64() / count as f64);
+        coefficients.iter().for_each(|value| print!(" {value}"));
+        println!();
+    }
     Ok(())
 }
 

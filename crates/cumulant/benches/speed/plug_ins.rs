@@ -5,7 +5,7 @@ use cumulant::rand::{RngExt, SeedableRng};
 use cumulant::{AnyEstimator, Data, Error, Family, Firth, Glm, MaximumLikelihood, families};
 
 use crate::simulated::Pair;
-use crate::{Outcome, densities, report};
+use crate::{Outcome, densities, report_each};
 
 /// Three ways to one model.
 struct Rivals {
@@ -38,18 +38,19 @@ impl Rivals {
         estimator: AnyEstimator,
         work: &dyn Fn(&Glm) -> Result<Vec<f64>, Error>,
     ) -> Outcome {
-        let models: [&dyn Fn() -> Result<Glm, Error>; 3] =
-            [&|| Ok((self.built_in)()), &|| Ok((self.plug_in)()), &|| {
-                Glm::declared(&self.text.parse()?)
-            }];
-        for model in models {
-            report(1, || work(&model()?.estimator(estimator.clone())))?;
-        }
-        for model in &models[1..] {
-            let used = model()?.estimator(estimator.clone());
-            report(1, || work(&used))?;
-        }
-        Ok(())
+        let run = |model: Glm| work(&model.estimator(estimator.clone()));
+        let declared = || Glm::declared(&self.text.parse()?);
+        let used = [(self.plug_in)(), declared()?].map(|it| it.estimator(estimator.clone()));
+        report_each(
+            1,
+            &mut [
+                &mut || run((self.built_in)()),
+                &mut || run((self.plug_in)()),
+                &mut || run(declared()?),
+                &mut || work(&used[0]),
+                &mut || work(&used[1]),
+            ],
+        )
     }
 }
 

@@ -62,7 +62,7 @@ impl Glm {
         let likelihood = self.bind(&mut first)?;
         let mut batch = Batch::new(likelihood, &first, count, 0)?;
         let (model, meter) = self.metered(Work::Problems, count as u64);
-        let runner = || Runner::new(&model, likelihood, &meter);
+        let runner = || Runner::new(&model, likelihood, &meter, count);
         // Problems that are fitted one by one are slow enough to share out finely.
         let is_quick = runner().uses_lanes(first.rows(), &first);
         let share = if is_quick { SHARE } else { 1 + count / 4096 };

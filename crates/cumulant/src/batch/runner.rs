@@ -20,16 +20,24 @@ pub(crate) struct Runner<'a> {
     pub(super) likelihood: &'a Likelihood,
     pub(super) meter: &'a Meter,
     method: Option<Method>,
+    problems: usize,
     lanes: Option<Box<Lanes<LANES>>>,
 }
 
 impl<'a> Runner<'a> {
-    pub(crate) fn new(model: &'a Glm, likelihood: &'a Likelihood, meter: &'a Meter) -> Self {
+    /// For a part of some work that has about so many `problems`.
+    pub(crate) fn new(
+        model: &'a Glm,
+        likelihood: &'a Likelihood,
+        meter: &'a Meter,
+        problems: usize,
+    ) -> Self {
         Self {
             model,
             likelihood,
             meter,
             method: model.lane_method(),
+            problems,
             lanes: None,
         }
     }
@@ -45,7 +53,9 @@ impl<'a> Runner<'a> {
     }
 
     pub(super) fn lanes(&mut self) -> &mut Lanes<LANES> {
-        self.lanes.get_or_insert_with(Lanes::new)
+        let lanes = self.lanes.get_or_insert_with(Lanes::new);
+        lanes.panel.problems = self.problems;
+        lanes
     }
 
     /// Fills `sheet` with the problems `from` this one, which must have the columns of `first`.

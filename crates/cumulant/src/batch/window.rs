@@ -173,7 +173,8 @@ impl Glm {
         let extras = usize::from(windows.wants_mean) + usize::from(windows.wants_rmse);
         let mut batch = Batch::new(likelihood, &pixels, rows.len() * width, extras)?;
         let (model, meter) = self.metered(Work::Pixels, (rows.len() * width) as u64);
-        let runner = || Runner::new(&model, likelihood, &meter);
+        // An image may come a few rows at a time.
+        let runner = || Runner::new(&model, likelihood, &meter, width.saturating_mul(width));
         // A short tile is mostly margin, which matters only where the fits are quick.
         let is_quick = runner().uses_lanes(windows.side.pow(2), &pixels);
         let band = (rows.len() / LEAST_SHARES).clamp(if is_quick { 8 } else { 1 }, TILE.0);

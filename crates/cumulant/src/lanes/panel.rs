@@ -9,6 +9,9 @@ use crate::algebra::vector::{Vector, rows, update};
 use crate::likelihood::{BLOCK, Likelihood, MAX_PARAMETERS, PerParameter, Weights};
 use crate::passes::Shape;
 
+/// More problems than this buy no finer a table, which keeps each cell quick to fill.
+const MOST_SERVED: usize = 4096;
+
 /// One value for each row of each problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Plane {
@@ -184,6 +187,8 @@ impl PanelShape {
 #[derive(Debug, Default)]
 pub(crate) struct Panel<const L: usize> {
     pub(crate) shape: PanelShape,
+    /// About how many problems the whole work has. It must not depend on the threads.
+    pub(crate) problems: usize,
     values: Vec<f64>,
     /// Where in `values` a cache line begins.
     origin: usize,
@@ -309,10 +314,10 @@ impl<const L: usize> Panel<L> {
         }
     }
 
-    /// A guess at how many rows a table would serve. Problems that come in groups come in many.
+    /// About how many rows a table would serve.
     #[inline(always)]
     pub(super) fn rows_served(&self) -> usize {
-        self.shape.rows * L * L * L.min(4)
+        self.shape.rows * self.problems.clamp(L, MOST_SERVED)
     }
 
     /// The rows, in runs that each fill a block.

@@ -73,7 +73,7 @@ impl CompareSpec {
             };
             let plain = spec.build(registry, &DesignSpec::default())?;
             let is_own = |known: &(String, f64)| plain.family().position(&known.0).is_ok();
-            spec.known = self.known.iter().cloned().filter(is_own).collect();
+            spec.known = self.known.iter().filter(|it| is_own(it)).cloned().collect();
             unused.retain(|known| !is_own(known));
             models.push(
                 spec.build(registry, &self.design)
