@@ -11,7 +11,10 @@ parameters = [{ name = "a", range = "positive" }, { name = "b", range = "real" }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     for text in [text, &format!("{FIELDS}log_density = '''\n{text}'''")] {
-        if let Err(error) = text.parse().and_then(|family: DeclaredFamily| family.check()) {
+        if let Err(error) = text
+            .parse()
+            .and_then(|family: DeclaredFamily| family.check())
+        {
             assert!(!error.to_string().is_empty());
         }
     }

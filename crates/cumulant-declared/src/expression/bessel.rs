@@ -7,7 +7,7 @@ use cumulant_core::special::{LN_SQRT_2PI, digamma, exp, exp_m1, ln_gamma, trigam
 
 /// Terms this far below the largest, as a logarithm, add nothing.
 const NEGLIGIBLE: f64 = -42.0;
-/// The power series takes about x/2 terms, and is needed up to x = ν²/2.
+/// The power series takes about x/2 terms, and is needed up to x = ν²/2. The rule for K takes fewer.
 const MOST_TERMS: u32 = 20_000;
 /// Far past this, rounding would hide the fall of the integrand of K.
 const LARGEST_ORDER: f64 = 1e12;
@@ -51,7 +51,9 @@ impl Bessel {
         let x = exp(u);
         match self {
             _ if !(x + order).is_finite() => [f64::NAN; 6],
-            Self::K if x > 1e-300 && order.abs() <= LARGEST_ORDER => k_by_quadrature(x, order),
+            Self::K if (1e-300..1e300).contains(&x) && order.abs() <= LARGEST_ORDER => {
+                k_by_quadrature(x, order)
+            }
             Self::I if order > -1.0 && x > (0.5 * order * order).max(20.0) => i_far(u, x, order),
             Self::I if order > -1.0 => i_by_series(u, x, order),
             _ => [f64::NAN; 6],
@@ -102,7 +104,7 @@ fn k_by_quadrature(x: f64, order: f64) -> Parts {
                     offsets[j] = step * f64::from(j as u8);
                     (growths[0][j], growths[1][j]) = (exp_m1(offsets[j]), exp_m1(-offsets[j]));
                 }
-                while exponents[NODES - 1] > NEGLIGIBLE {
+                while exponents[NODES - 1] > NEGLIGIBLE && first < f64::from(MOST_TERMS) {
                     let (ahead, behind) = (exp_m1(step * first), exp_m1(-step * first));
                     for (j, exponent) in exponents.iter_mut().enumerate() {
                         let s = step * first + offsets[j];

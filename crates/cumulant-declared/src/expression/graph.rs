@@ -121,7 +121,6 @@ impl Graph {
             (Negate, Node::Unary(Negate, inner))
             | (Reciprocal, Node::Unary(Reciprocal, inner))
             | (Ln, Node::Unary(Exp, inner)) => inner,
-
             (Ln1p, Node::Unary(Exp, inner)) => self.unary(Softplus, inner),
             (Ln, Node::Binary(Binary::Add, one, rest) | Node::Binary(Binary::Add, rest, one))
                 if self.value(one) == Some(1.0) =>

@@ -3,9 +3,8 @@
 use cumulant_core::{Derivatives, Family, block};
 use cumulant_declared::Typed;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
-use crate::expression;
+use crate::{expression, seeded};
 
 /// The value, and the derivatives in a, aa, b, ab and bb.
 type Terms = [f64; 6];
@@ -143,10 +142,14 @@ fn smooth() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(seeded(500))]
 
     #[test]
-    fn symbolic_derivatives_are_those_of_dual_numbers(text in smooth(), y in -1.0..1.0, theta in [-1.0..1.0, -1.0..1.0]) {
+    fn symbolic_derivatives_are_those_of_dual_numbers(
+        text in smooth(),
+        y in -1.0..1.0,
+        theta in [-1.0..1.0, -1.0..1.0],
+    ) {
         let family = Typed(expression(&format!("{text} + a * b")).unwrap());
         let [dual, symbolic, block] = three_ways(&family, y, theta);
         prop_assert_eq!(symbolic, block);

@@ -39,6 +39,12 @@ fn a_wrong_density_is_refused_with_its_cause() {
         ("counts", mean, "y * log(m) - lfactorial(y)", "to 11.7001"),
         ("real", mean, "-log(m) - y / m", "does not integrate"),
         ("positive", mean, "-log(m) + y / m", "does not integrate"),
+        (
+            "positive",
+            two,
+            "log(bessel_k_scaled(a * y, b))",
+            "does not integrate",
+        ),
         ("real", mean, "-log(m) - log(y)^2", "not finite at y = -3"),
         (
             "counts",

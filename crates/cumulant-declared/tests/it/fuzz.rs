@@ -3,7 +3,8 @@
 use cumulant_declared::DeclaredFamily;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
+
+use crate::seeded;
 
 const SOUND: &str = r#"name = "k" # é
 support = { between = [0, inf] }
@@ -21,10 +22,12 @@ const PIECES: [&str; 24] = [
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(seeded(4000))]
 
     #[test]
-    fn an_error_has_a_place_in_the_text(edits in prop::collection::vec((any::<Index>(), 0..4_usize, select(&PIECES[..])), 1..4)) {
+    fn an_error_has_a_place_in_the_text(
+        edits in prop::collection::vec((any::<Index>(), 0..4_usize, select(&PIECES[..])), 1..4),
+    ) {
         let mut letters = Vec::from_iter(SOUND.chars());
         for (at, removed, piece) in edits {
             let at = at.index(letters.len());

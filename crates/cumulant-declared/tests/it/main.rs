@@ -6,6 +6,7 @@ mod fuzz;
 mod refusals;
 
 use cumulant_declared::{DeclarationError, DeclaredFamily};
+use proptest::test_runner::{Config, RngSeed};
 
 /// Each parameter is a name, a colon and a range.
 fn text(support: &str, parameters: &[&str], density: &str) -> String {
@@ -23,4 +24,13 @@ fn text(support: &str, parameters: &[&str], density: &str) -> String {
 /// Any expression in `y`, `a` and `b`.
 fn expression(density: &str) -> Result<DeclaredFamily, DeclarationError> {
     text("real", &["a:real", "b:real"], density).parse()
+}
+
+fn seeded(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }

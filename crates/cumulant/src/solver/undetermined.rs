@@ -87,7 +87,8 @@ pub(super) fn out_of_reach(system: &System<'_>, error: &DensityError) -> Option<
     Some(Error::Undetermined {
         parameter: family.parameter_name(a),
         reason: format!(
-            "it runs towards {end}, and at {:.0e} the density is lost to rounding; the data suit the family's limit there, so fit that family or take the parameter as known",
+            "it runs towards {end}, and at {:.0e} the density is lost to rounding; the data \
+             suit the family's limit there, so fit that family or take the parameter as known",
             theta[a]
         ),
     })

@@ -3,7 +3,7 @@
 use super::axis::Axis;
 use super::density::with_density;
 use super::layout::Layout;
-use crate::{AnyLink, Family};
+use crate::{AnyLink, Cumulants, Family};
 
 /// Whether the observed information in the linear predictor is free of the response.
 pub(crate) fn is_canonical<const P: usize, F: Family<P> + ?Sized>(
@@ -53,6 +53,11 @@ fn is_canonical_at<const P: usize, F: Family<P> + ?Sized>(
         .into_iter()
         .chain(family.support().point_masses())
         .map(observed);
+    // One component of a mixture can pass by itself.
+    let is_expected = |at: Cumulants<P>| {
+        (at.information()[0][0] * inverse.first.powi(2) - typical).abs() <= 1e-5 * size
+    };
     typical > 0.0
         && others.all(|(other, its_size)| (other - typical).abs() <= 1e-9 * (size + its_size))
+        && family.cumulants(theta).is_ok_and(is_expected)
 }

@@ -184,36 +184,48 @@ impl Reporter {
         self.report(|log| {
             let models = spec.models(&self.registry)?.into_iter();
             let models = Vec::from_iter(models.map(|model| log.watched(model)));
-            let dataset = log.reading(|log| Dataset::read(source, &spec.design, &models[0], None, log))?;
+            let dataset =
+                log.reading(|log| Dataset::read(source, &spec.design, &models[0], None, log))?;
             let (design, ones) = (&dataset.design, vec![[1.0]; dataset.design.rows()]);
-            let link = models[0].link().name();
-            if let (Some(_), Some(other)) = (design.offset(), models.iter().find(|it| it.link().name() != link)) {
-                let message = format!(
-                    "the offset is added on each model's own link scale, so it does not mean the same \
-                     in the {} family as in the {} one",
-                    other.family().name(),
-                    models[0].family().name()
-                );
-                log.warn(Warning::new("offset", message));
-            }
+            log.warn_all(design.offset().and_then(|_| offset_warning(&models)));
 
             let candidates = log.fitting(|| spec.candidates(&models, design, &ones));
             if let Err(error) = &candidates[0].fit
-                && (!(is_listed || error.is_no_estimate()) || candidates.iter().all(|other| other.fit.is_err()))
+                && (!(is_listed || error.is_no_estimate())
+                    || candidates.iter().all(|other| other.fit.is_err()))
             {
                 return Err(dataset.origin.explain(error.clone()));
             }
 
             let fitted = candidates.iter().filter(|it| !is_listed || it.fit.is_ok());
             let counts = dataset.counts();
-            let obstacle = obstacle(&Vec::from_iter(fitted.map(|it| it.model.family())), design, &counts);
+            let obstacle = obstacle(
+                &Vec::from_iter(fitted.map(|it| it.model.family())),
+                design,
+                &counts,
+            );
             let models = candidates.iter().map(|it| ComparedModel::of(it, &counts));
             let mut comparison = Comparison::new(models.collect(), obstacle.is_none());
             log.warn_all(obstacle.into_iter().chain(comparison.warnings()));
-            comparison.figure = (spec.plot).then(|| draw(&candidates, &dataset, &counts, &spec.design.formula));
+            comparison.figure =
+                (spec.plot).then(|| draw(&candidates, &dataset, &counts, &spec.design.formula));
             Ok(comparison)
         })
     }
+}
+
+fn offset_warning(models: &[Glm]) -> Option<Warning> {
+    let first = &models[0];
+    let other = models
+        .iter()
+        .find(|it| it.link().name() != first.link().name())?;
+    let message = format!(
+        "the offset is added on each model's own link scale, so it does not mean the same in the \
+         {} family as in the {} one",
+        other.family().name(),
+        first.family().name()
+    );
+    Some(Warning::new("offset", message))
 }
 
 /// Why these families' AICs cannot be compared.

@@ -71,7 +71,8 @@ impl AnyFamily {
     }
 
     /// Fills the block's expected terms. Rows whose parameters are NaN get NaN, as do some rows of a
-    /// problem whose cumulants fail. The first failure is returned. A table is expected to last for so many `passes`.
+    /// problem whose cumulants fail. The first failure is returned. A table is expected to last for
+    /// so many `passes`.
     #[inline]
     pub(in crate::likelihood) fn expect(
         &self,
