@@ -87,7 +87,7 @@ fn write(path: &Path, form: &Form) -> Outcome {
 }
 
 /// The number that follows `label` in a file of `/proc/self`.
-fn own_figure(file: &str, label: &str) -> Outcome<f64> {
+fn own_figure(file: impl AsRef<Path>, label: &str) -> Outcome<f64> {
     let text = fs::read_to_string(Path::new("/proc/self").join(file))?;
     let figure = text
         .split_once(label)
@@ -95,13 +95,13 @@ fn own_figure(file: &str, label: &str) -> Outcome<f64> {
     Ok(figure.ok_or("no such figure")?.parse()?)
 }
 
-/// Prints the CPU seconds, the peak KiB and the sum of all numbers.
+/// Prints the CPU seconds of all threads, the peak KiB and the sum of all numbers.
 fn read_and_report(path: &str) -> Outcome {
     let table = Table::read(path)?;
-    let (nanoseconds, peak) = (
-        own_figure("schedstat", "")?,
-        own_figure("status", "VmHWM:")?,
-    );
+    let (mut nanoseconds, peak) = (0.0, own_figure("status", "VmHWM:")?);
+    for thread in fs::read_dir("/proc/self/task")? {
+        nanoseconds += own_figure(thread?.path().join("schedstat"), "")?;
+    }
     let mut sum = 0.0;
     for name in table.names() {
         if let Column::Numbers(values) = table.column(name)? {

@@ -3,11 +3,13 @@
 pub(crate) const MAX_FORMULA_BYTES: usize = 200_000;
 /// Parentheses, calls, signs and the right-hand sides of operators each count as a level.
 pub(crate) const MAX_DEPTH: usize = 64;
-/// Of terms, and of the columns that they expand to. It is the most that a model takes.
+/// Of terms, and of the dense columns that they expand to. All the columns times those outside the
+/// widest coded factor may be its square. Like the next, it is the most that a model takes.
 pub(crate) const MAX_COLUMNS: usize = 10_000;
+pub(crate) const MAX_CODED_COLUMNS: usize = 1_000_000;
 /// The variables handled while `*`, `:`, `^` and `.` are multiplied out.
 pub(crate) const MAX_EXPANSION_STEPS: usize = 20_000_000;
-/// Rows times columns: 8 GiB.
+/// Rows times columns, where a coded factor counts as one: 8 GiB.
 pub(crate) const MAX_ENTRIES: usize = 1 << 30;
 pub(crate) const MAX_DEGREE: usize = 100;
 /// Numbers in all the lists of a formula, such as `1:9` or a spline's knots.

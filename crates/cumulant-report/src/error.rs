@@ -92,6 +92,9 @@ impl From<cumulant::Error> for Error {
         };
         error.cause = Some(Box::new(cause.clone()));
         match cause {
+            Cause::Separation {
+                parameter: None, ..
+            } => error.hint("use --method firth, or leave those rows out with --drop-separated"),
             Cause::Separation { .. }
             | Cause::CorrectionOutOfRange { .. }
             | Cause::BootstrapFailed { .. } => error.hint("use --method firth"),

@@ -177,6 +177,8 @@ pub struct DesignSpec {
     pub frequencies: Option<String>,
     /// Whether to drop the rows whose response the family cannot give, rather than refuse them.
     pub drop_invalid: bool,
+    /// Whether to drop the [rows that separate](Glm::separated_rows) the model, rather than fail.
+    pub drop_separated: bool,
 }
 
 impl DesignSpec {

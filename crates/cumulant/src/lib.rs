@@ -19,6 +19,7 @@
 //! | Describe a model | [`Glm`], [`families`], [`links`], or by name a [`Registry`] |
 //! | Write a family as text | [`DeclaredFamily`], [`Glm::declared`] |
 //! | Pass weights, offsets and names | [`Data`], [`Matrix`] |
+//! | Fit factors of many levels | [`CodedMatrix`], [`Glm::separated_rows`] |
 //! | Allow for zeros or censoring | [`wrappers`], [`Glm::wrapped`] |
 //! | Fix or model another parameter | [`Glm::known`], [`Data::parameter_covariates`] |
 //! | Correct the bias | [`CoxSnell`], [`Firth`], [`Median`], [`Mixed`], [`Jeffreys`], [`Bootstrap`] |
@@ -82,7 +83,7 @@ pub use cumulant_core::{
 };
 pub use cumulant_declared::{DeclarationError, DeclaredFamily};
 pub use cumulant_families as families;
-pub use data::{Data, Matrix, Names};
+pub use data::{CodedMatrix, Data, Matrix, Names};
 pub use estimate::Estimate;
 pub use faer;
 pub use fit::{Fit, Workspace};

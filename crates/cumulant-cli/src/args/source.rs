@@ -37,6 +37,10 @@ pub struct SourceArgs {
     #[arg(long)]
     drop_invalid: bool,
 
+    /// Drop the rows that an infinite coefficient would fit, such as a level of all zeros
+    #[arg(long)]
+    drop_separated: bool,
+
     #[command(flatten)]
     table: TableArgs,
     #[command(flatten)]
@@ -58,7 +62,7 @@ impl SourceArgs {
 
     pub fn design(&self) -> DesignSpec {
         let mut spec = DesignSpec::new(&self.formula);
-        spec.drop_invalid = self.drop_invalid;
+        (spec.drop_invalid, spec.drop_separated) = (self.drop_invalid, self.drop_separated);
         spec
     }
 

@@ -79,6 +79,9 @@ fn write_estimates(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()>
         row.name = printable(&row.name).into_owned();
     }
     writeln!(out, "{summary}")?;
+    if summary.is_abridged() {
+        writeln!(out, "--format csv or json lists every level.")?;
+    }
     match estimates.covariance {
         "model" => Ok(()),
         other => writeln!(out, "Standard errors are from the {other} covariance."),

@@ -2,6 +2,7 @@
 
 mod compare;
 mod errors;
+mod factors;
 mod files;
 mod fit;
 mod images;

@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
-use cumulant::Support;
+use cumulant::{Glm, Support};
 
 use super::cells::Cells;
 use super::recipe::{Owner, Recipe};
 use super::response::Response;
 use super::{Design, DesignWarning};
 use crate::variable::Compiler;
-use crate::variable::categories::distinct;
+use crate::variable::categories::ranked;
 use crate::variable::input::{Input, Inputs, Kind};
 use crate::variable::rows::Rows;
 use crate::{Error, Formula, Place, Table};
@@ -132,6 +132,28 @@ impl DesignBuilder {
     ///
     /// As [`Design::new`], and if a weight is negative or a frequency is not a count.
     pub fn build(&self, table: &Table) -> Result<Design, Error> {
+        self.build_without(table, &[])
+    }
+
+    /// As [`build`](Self::build), without the [rows that separate](Glm::separated_rows) `model`,
+    /// such as those of a level whose counts are all zero. A warning counts them. Their levels go
+    /// too, as if the table had never had them.
+    ///
+    /// # Errors
+    ///
+    /// As [`build`](Self::build), and if the rows do not suit the model.
+    pub fn build_unseparated(&self, table: &Table, model: &Glm) -> Result<Design, Error> {
+        let whole = self.build(table)?;
+        let separated = (model.separated_rows(whole.data())).map_err(|it| whole.locate(it))?;
+        if separated.is_empty() {
+            return Ok(whole);
+        }
+        let separated = Vec::from_iter(separated.into_iter().map(|row| whole.rows.get(row)));
+        drop(whole);
+        self.build_without(table, &separated)
+    }
+
+    fn build_without(&self, table: &Table, separated: &[usize]) -> Result<Design, Error> {
         let formula = &self.formula;
         let mut response = Response::new(&Compiler::new(formula, table))?;
         let mut recipe = Recipe::new(formula, &self.others, table)?;
@@ -153,9 +175,8 @@ impl DesignBuilder {
         let (inputs, used) = gather(table, used)?;
         response.learn_constants(formula, &inputs)?;
         recipe.learn_constants(&inputs)?;
-        let mut is_dropped: Vec<_> = (0..inputs.rows)
-            .map(|row| inputs.is_missing(&extras, row))
-            .collect();
+        let mut is_dropped = vec![false; inputs.rows];
+        (inputs.missing_rows(&extras).into_iter()).for_each(|row| is_dropped[row] = true);
         let mut with_gaps = Vec::new();
         for variable in response.variables.iter().chain(recipe.variables()) {
             if variable.mark_missing(&inputs, &mut is_dropped) {
@@ -168,6 +189,11 @@ impl DesignBuilder {
             let is_invalid = response.invalid_rows(&inputs, support);
             warnings.extend(drop_invalid(table, support, &is_invalid, &mut is_dropped));
         }
+        separated.iter().for_each(|&row| is_dropped[row] = true);
+        warnings.extend(separated.first().map(|&first| DesignWarning::Separated {
+            rows: separated.len(),
+            first: Place::new(first, &table.lines),
+        }));
         let rows = Rows::without(&is_dropped);
         if rows.len() == 0 {
             let causes: Vec<_> = warnings.iter().map(ToString::to_string).collect();
@@ -334,8 +360,7 @@ impl Kept<'_> {
 
     fn clusters(&self, column: usize) -> Vec<usize> {
         let values = self.rows.select(self.inputs.columns[column].numbers());
-        let groups = distinct(&values);
-        let group = |value: &f64| groups.partition_point(|other| other < value);
-        values.iter().map(group).collect()
+        let groups = ranked(&values).1.into_iter();
+        groups.map(|it| it.unwrap_or_default() as usize).collect()
     }
 }

@@ -9,7 +9,7 @@ use crate::variable::rows::Rows;
 
 /// Each row's level, for those of a layout's variables that are factors.
 #[derive(Clone)]
-pub(super) struct Cells(Vec<Option<Vec<Option<u32>>>>);
+pub(super) struct Cells(Vec<Option<Vec<u32>>>);
 
 impl Cells {
     pub(super) fn new(layout: &Layout, inputs: &Inputs<'_>, rows: &Rows) -> Self {
@@ -34,7 +34,7 @@ impl Cells {
             };
             let mut members = BTreeMap::<Vec<u32>, Vec<usize>>::new();
             for row in (0..response.len()).filter(|&row| counts(row)) {
-                let cell = factors.iter().filter_map(|codes| codes[row]).collect();
+                let cell = factors.iter().map(|codes| codes[row]).collect();
                 members.entry(cell).or_default().push(row);
             }
             for (cell, rows) in members {

@@ -2,16 +2,18 @@
 
 use std::ops::Range;
 
-use cumulant::Matrix;
-
 use crate::formula::syntax::{Fault, Form};
 use crate::formula::terms::{Containment, Expansion, expand};
-use crate::limits::{MAX_COLUMNS, MAX_ENTRIES, MAX_NAME_BYTES};
+use crate::limits::{MAX_CODED_COLUMNS, MAX_COLUMNS, MAX_NAME_BYTES};
 use crate::shown::Shown;
-use crate::variable::input::Inputs;
-use crate::variable::rows::Rows;
+
 use crate::variable::{Compiler, Variable};
 use crate::{Error, Formula, Table};
+
+/// A design of up to this many columns is dense, as are factors of fewer columns than the next.
+/// Vector arithmetic is faster there than codes are.
+const SMALL_DESIGN: usize = 24;
+const FEWEST_CODED: usize = 4;
 
 /// A term of a formula, such as `wool:tension`. The intercept is not one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,15 +21,17 @@ pub struct Term {
     name: String,
     columns: Range<usize>,
     is_marginal: bool,
-    parts: Vec<Part>,
+    pub(super) parts: Vec<Part>,
+    /// The parts whose factors stay coded, as one code for each of their cells.
+    pub(super) coded: Range<usize>,
 }
 
 /// A variable's place in a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Part {
-    variable: usize,
+pub(super) struct Part {
+    pub(super) variable: usize,
     /// Whether a factor keeps its first level, because no earlier term stands for it.
-    is_full: bool,
+    pub(super) is_full: bool,
 }
 
 impl Term {
@@ -65,8 +69,8 @@ pub(crate) struct Layout {
     /// The positions of the table's columns that the formula names, used or not.
     #[cfg_attr(not(feature = "json"), expect(dead_code))]
     pub(crate) mentioned: Vec<usize>,
-    offsets: Vec<usize>,
-    has_intercept: bool,
+    pub(super) offsets: Vec<usize>,
+    pub(super) has_intercept: bool,
 }
 
 impl Layout {
@@ -134,27 +138,18 @@ impl Layout {
 
     /// Numbers and names the columns, once the variables know their levels.
     pub(crate) fn arrange(&mut self) -> Result<(), Error> {
-        let mut end = usize::from(self.has_intercept);
-        for term in &mut self.terms {
-            let parts = term
-                .parts
-                .iter()
-                .map(|part| (&self.variables[part.variable], part));
-            let widths = parts.map(|(variable, part)| (variable.width(part.is_full), variable));
-            let width = widths.clone().fold(1, |product: usize, (width, _)| {
-                product.saturating_mul(width)
-            });
-            term.columns = end..end.saturating_add(width);
-            end = term.columns.end;
-            if end > MAX_COLUMNS
-                && let Some((_, widest)) = widths.max_by_key(|(width, _)| *width)
-            {
-                return Err(self.formula.error(widest.fault(format!(
-                    "the term {} has {width} columns, which takes the design past the limit of \
-                     {MAX_COLUMNS}; use fewer levels or interactions",
-                    Shown(&term.name)
-                ))));
-            }
+        let (mut end, mut widest) = (usize::from(self.has_intercept), 0);
+        for at in 0..self.terms.len() {
+            let parts = &self.terms[at].parts;
+            let (width, coded) = (self.width(parts), self.codable(parts));
+            widest = widest.max(self.width(&parts[coded.clone()]) * usize::from(!coded.is_empty()));
+            (self.terms[at].columns, self.terms[at].coded) =
+                (end..end.saturating_add(width), coded);
+            end = self.terms[at].columns.end;
+            self.check_size(&self.terms[at], widest)?;
+        }
+        if end <= SMALL_DESIGN {
+            self.terms.iter_mut().for_each(|term| term.coded = 0..0);
         }
         let bytes = self
             .terms
@@ -165,6 +160,51 @@ impl Layout {
         let others = self.terms.iter().flat_map(|term| self.column_names(term));
         self.names = intercept.into_iter().chain(others).collect();
         Ok(())
+    }
+
+    /// How many columns the product of these variables has.
+    pub(super) fn width(&self, parts: &[Part]) -> usize {
+        let widths = parts
+            .iter()
+            .map(|it| self.variables[it.variable].width(it.is_full));
+        widths.fold(1, usize::saturating_mul)
+    }
+
+    /// The widest run of parts that are indicators of levels or single columns. Its cells are
+    /// evenly spaced among the term's columns.
+    fn codable(&self, parts: &[Part]) -> Range<usize> {
+        let breaks = |part: &Part| {
+            let variable = &self.variables[part.variable];
+            variable.width(part.is_full) > 1 && !variable.is_indicators(part.is_full)
+        };
+        let mut start = 0;
+        let runs = parts.split(breaks).map(|run| {
+            start += run.len() + 1;
+            (self.width(run), start - run.len() - 1..start - 1)
+        });
+        let widest = runs.filter(|it| it.0 >= FEWEST_CODED).max_by_key(|it| it.0);
+        widest.map_or(0..0, |it| it.1)
+    }
+
+    /// Refuses the columns up to the end of `term`, of which one factor has the `widest` share.
+    fn check_size(&self, term: &Term, widest: usize) -> Result<(), Error> {
+        let (all, name) = (term.columns.end, Shown(&term.name));
+        let limit = match all - widest.min(all) {
+            _ if all > MAX_CODED_COLUMNS && widest > 0 => format!("{MAX_CODED_COLUMNS}"),
+            rest if all.saturating_mul(rest) <= MAX_COLUMNS.pow(2) => return Ok(()),
+            _ if widest == 0 => format!("{MAX_COLUMNS}"),
+            _ => format!(
+                "{} beside the {widest} of its widest factor",
+                MAX_COLUMNS.pow(2) / all
+            ),
+        };
+        let parts = term.parts.iter().max_by_key(|&&part| self.width(&[part]));
+        let at_fault = &self.variables[parts.map_or(0, |part| part.variable)];
+        Err(self.formula.error(at_fault.fault(format!(
+            "the term {name} has {} columns, which takes the design past the limit of {limit}; \
+             use fewer levels or interactions",
+            self.width(&term.parts)
+        ))))
     }
 
     fn longest_name(&self, term: &Term) -> usize {
@@ -203,67 +243,6 @@ impl Layout {
     ) -> Result<(), Error> {
         let result = self.variables.iter_mut().try_for_each(step);
         result.map_err(|fault| self.formula.error(fault))
-    }
-
-    /// Makes `filled` the matrix and offset of these rows, reusing its memory.
-    pub(crate) fn fill(
-        &self,
-        inputs: &Inputs<'_>,
-        rows: &Rows,
-        filled: &mut DesignMatrix,
-    ) -> Result<(), Error> {
-        let count = rows.len();
-        filled.resize(count, self.names.len())?;
-        filled.offset = (!self.offsets.is_empty()).then(|| {
-            let mut sum = filled.offset.take().unwrap_or_default();
-            sum.clear();
-            sum.resize(count, 0.0);
-            for &offset in &self.offsets {
-                let values = rows.select(self.variables[offset].numbers(inputs));
-                sum.iter_mut()
-                    .zip(values.iter())
-                    .for_each(|(sum, value)| *sum += value);
-            }
-            sum
-        });
-        if count == 0 {
-            return Ok(());
-        }
-        if self.has_intercept {
-            filled.values[..count].fill(1.0);
-        }
-        for term in &self.terms {
-            let values = &mut filled.values[term.columns.start * count..term.columns.end * count];
-            self.fill_term(term, inputs, rows, values);
-        }
-        Ok(())
-    }
-
-    /// Multiplies in one variable at a time, so that no more than a column or two is held besides.
-    fn fill_term(&self, term: &Term, inputs: &Inputs<'_>, rows: &Rows, values: &mut [f64]) {
-        // The entries that the variables so far have filled.
-        let mut filled = rows.len();
-        for (index, part) in term.parts.iter().enumerate() {
-            let variable = &self.variables[part.variable];
-            let width = variable.width(part.is_full);
-            if index > 0 {
-                (1..width).for_each(|copy| values.copy_within(..filled, copy * filled));
-            }
-            let mut groups = values.chunks_exact_mut(filled);
-            variable.each_column(inputs, rows, part.is_full, &mut |column| {
-                let group = groups.next().expect("the term has room for each column");
-                if index == 0 {
-                    return group.copy_from_slice(column);
-                }
-                for target in group.chunks_exact_mut(column.len()) {
-                    target
-                        .iter_mut()
-                        .zip(column)
-                        .for_each(|(entry, factor)| *entry *= factor);
-                }
-            });
-            filled *= width;
-        }
     }
 }
 
@@ -305,42 +284,10 @@ fn terms(expansion: &Expansion, variables: &[Variable], positions: &[usize]) -> 
         terms.push(Term {
             name: labels.join(":"),
             columns: 0..0,
+            coded: 0..0,
             is_marginal: containment.holding(product).any(|other| other != index),
             parts,
         });
     }
     terms
-}
-
-/// A design matrix, one column after another, and its offset.
-#[derive(Clone, Default)]
-pub(crate) struct DesignMatrix {
-    pub(crate) values: Vec<f64>,
-    pub(crate) offset: Option<Vec<f64>>,
-    rows: usize,
-    columns: usize,
-}
-
-impl DesignMatrix {
-    pub(crate) fn resize(&mut self, rows: usize, columns: usize) -> Result<(), Error> {
-        let entries = rows.saturating_mul(columns);
-        let more = entries.saturating_sub(self.values.len());
-        if entries > MAX_ENTRIES || self.values.try_reserve_exact(more).is_err() {
-            return Err(Error::TooLarge { rows, columns });
-        }
-        self.values.resize(entries, 0.0);
-        (self.rows, self.columns) = (rows, columns);
-        Ok(())
-    }
-
-    pub(crate) fn matrix(&self) -> Matrix<'_> {
-        Matrix::column_major(&self.values, self.rows, self.columns)
-            .expect("the values are resized with the shape")
-    }
-}
-
-impl std::fmt::Debug for DesignMatrix {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} × {} matrix", self.rows, self.columns)
-    }
 }

@@ -3,18 +3,20 @@
 mod builder;
 mod cells;
 pub(crate) mod layout;
+mod matrix;
 pub(crate) mod recipe;
 pub(crate) mod response;
 mod warning;
 
+use std::collections::HashSet;
 use std::fmt;
 
 use cumulant::{Data, Fit, Glm, Matrix, Test, TestKind};
 
 pub use self::builder::DesignBuilder;
 use self::cells::Cells;
-use self::layout::DesignMatrix;
 pub use self::layout::Term;
+use self::matrix::DesignMatrix;
 use self::recipe::{Matrices, Recipe, with_names};
 use self::response::Response;
 pub use self::warning::DesignWarning;
@@ -70,7 +72,8 @@ impl Design {
     ///
     /// If the formula has no response, names a column or a function that does not exist, or does not
     /// suit a column's type; if a value is not finite; if no row is left, or a factor has one level;
-    /// or if the matrix would have more than 10,000 columns or 2³⁰ entries.
+    /// or if the matrix is past the [limits on coefficients](Data) or would hold more than 2³⁰
+    /// entries, where a coded factor holds one a row.
     pub fn new(formula: &Formula, table: &Table) -> Result<Self, Error> {
         DesignBuilder::new(formula.clone()).build(table)
     }
@@ -161,8 +164,8 @@ impl Design {
                 ..
             } => {
                 let is_at_fault = |filled: &DesignMatrix| {
-                    let entry = column.and_then(|it| filled.values.get(it * self.rows() + row));
-                    entry.is_some_and(|value| !value.is_finite())
+                    let values = column.and_then(|it| filled.matrix().column(it));
+                    values.is_some_and(|it| it.get(row).is_some_and(|value| !value.is_finite()))
                 };
                 let others = self.matrices.others.iter().map(|it| &it.1);
                 let place = [&self.matrices.location]
@@ -236,18 +239,14 @@ impl Design {
         (row < self.rows()).then(|| Place::new(self.rows.get(row), &self.lines))
     }
 
-    /// The location's design matrix.
+    /// The location's design matrix. In a large one, the factors are [coded](cumulant::CodedMatrix).
     pub fn matrix(&self) -> Matrix<'_> {
         self.matrices.location.matrix()
     }
 
     /// A column of the [matrix](Self::matrix). It is `None` past the last one.
     pub fn column(&self, index: usize) -> Option<&[f64]> {
-        self.matrices
-            .location
-            .values
-            .chunks_exact(self.rows())
-            .nth(index)
+        self.matrices.location.column(index)
     }
 
     /// R's name for each column of the matrix, and so for each coefficient.
@@ -311,11 +310,10 @@ impl Design {
             let layout = self.recipe.others.iter().find(|it| is_owner(&it.0));
             layout.map_or(count <= 1, |(_, layout)| layout.names.len() == count)
         };
+        let names = fit.coefficient_names().into_iter().take(self.names().len());
+        let fitted: HashSet<String> = names.collect();
         let is_alike = fit.coefficients().len() == self.names().len()
-            && self
-                .names()
-                .iter()
-                .all(|name| fit.coefficient(name).is_some())
+            && self.names().iter().all(|name| fitted.contains(name))
             && fit.model().coefficient_names(self.data()).is_ok()
             && others.all(has_columns);
         match is_alike {

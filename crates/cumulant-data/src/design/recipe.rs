@@ -2,7 +2,8 @@
 
 use cumulant::Data;
 
-use super::layout::{DesignMatrix, Layout};
+use super::layout::Layout;
+use super::matrix::DesignMatrix;
 use crate::table::Lines;
 use crate::variable::input::{Input, Inputs, Kind};
 use crate::variable::rows::Rows;
@@ -104,10 +105,7 @@ impl Recipe {
     }
 
     pub(crate) fn fill(&self, inputs: &Inputs<'_>, rows: &Rows) -> Result<Matrices, Error> {
-        let fill = |layout: &Layout| {
-            let mut filled = DesignMatrix::default();
-            layout.fill(inputs, rows, &mut filled).map(|()| filled)
-        };
+        let fill = |layout: &Layout| layout.matrix(inputs, rows);
         let other = |(owner, layout): &(Owner, Layout)| Ok((owner.clone(), fill(layout)?));
         Ok(Matrices {
             location: fill(&self.location)?,

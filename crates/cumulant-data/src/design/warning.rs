@@ -31,13 +31,23 @@ pub enum DesignWarning {
         /// What the responses were to be in.
         support: Support,
     },
+    /// Rows were dropped by [`build_unseparated`](crate::DesignBuilder::build_unseparated).
+    #[non_exhaustive]
+    Separated {
+        /// How many.
+        rows: usize,
+        /// The first of them.
+        first: Place,
+    },
 }
 
 impl DesignWarning {
     /// A stable name for the kind of warning, for programs.
     pub fn code(&self) -> &'static str {
         match self {
-            Self::MissingValues { .. } | Self::InvalidResponses { .. } => "rows_dropped",
+            Self::MissingValues { .. } | Self::InvalidResponses { .. } | Self::Separated { .. } => {
+                "rows_dropped"
+            }
         }
     }
 }
@@ -62,6 +72,11 @@ impl fmt::Display for DesignWarning {
                 rows,
                 first,
                 format!("whose response is invalid, as the family takes {support}"),
+            ),
+            Self::Separated { rows, first } => (
+                rows,
+                first,
+                "that an infinite coefficient would fit exactly (separation)".to_owned(),
             ),
         };
         match rows {

@@ -7,12 +7,14 @@ use super::levels::Levels;
 use super::missing::Declared;
 use super::numbers::{NumbersBuilder, Witness};
 use super::split::Record;
-use super::{ReadOptions, Request, text, totals};
+use super::stretch::Selection;
+use super::{ReadOptions, Request, parallel, text, totals};
 use crate::shown::Shown;
 use crate::table::{Column, Content, Lines, Table, TableError, TableWarning, WarningKind};
 
 /// A word after this many numbers is nearly always a fault, so their text is not kept.
 const DECISIVE_NUMBERS: usize = 500;
+const ROWS_WORTH_THREADS: usize = 10_000;
 
 enum Builder {
     /// Only numbers so far, but too few to rule out a factor: `cells` has their text, a line each.
@@ -220,6 +222,34 @@ impl<'a> TableBuilder<'a> {
         self.end_row(line);
     }
 
+    /// Adds the ordinary rows that `text` starts with on `line`. Returns their bytes and their
+    /// lines, and whether another kind of line ended them.
+    pub(super) fn push_ordinary(&mut self, text: &str, line: u64) -> (usize, u64, bool) {
+        let selection = Selection {
+            layout: self.layout,
+            wanted: &Vec::from_iter(self.wanted.iter().map(|it| it.cell)),
+            unnamed: &self.unnamed,
+            is_thorough: self.table.rows < totals::MAX_ROWS,
+        };
+        let ((pieces, is_cut), missing) = (selection.split(text), &self.layout.missing);
+        let columns = self.wanted.iter_mut().enumerate().collect();
+        parallel::map(columns, |(column, wanted): (usize, &mut Wanted)| {
+            // Neighbours in the list share cache lines, which threads would take from each other.
+            let mut builder =
+                std::mem::replace(&mut wanted.builder, Builder::Words(Levels::default()));
+            for piece in &pieces {
+                (piece.column(column).iter()).for_each(|cell| builder.push(cell, missing));
+            }
+            wanted.builder = builder;
+        });
+        let rows: usize = pieces.iter().map(|it| it.rows).sum();
+        if rows > 0 {
+            self.end_row(line);
+            self.table.rows += rows - 1;
+        }
+        (pieces.iter().map(|it| it.bytes).sum(), rows as u64, is_cut)
+    }
+
     fn push_from_sheet(&mut self, record: &Record, text: &str) {
         for wanted in &mut self.wanted {
             let cell = record.cell(text, wanted.cell);
@@ -275,12 +305,11 @@ impl<'a> TableBuilder<'a> {
             wanted,
             ..
         } = self;
-        for Wanted {
-            position, builder, ..
-        } in wanted
-        {
-            let (name, warnings) = (&table.names[position], &mut table.warnings);
-            let column = builder.finish(name, &table.lines, layout, warnings);
+        let finish = |Wanted {
+                          position, builder, ..
+                      }| {
+            let (name, mut warnings) = (&table.names[position], Vec::new());
+            let column = builder.finish(name, &table.lines, layout, &mut warnings);
             let mut levels: &[String] = &[];
             if let Content::Ready(Column::Factor(factor)) = &column {
                 levels = factor.levels();
@@ -298,7 +327,15 @@ impl<'a> TableBuilder<'a> {
                     message,
                 ));
             }
+            (position, column, warnings)
+        };
+        let columns = match table.rows < ROWS_WORTH_THREADS {
+            true => wanted.into_iter().map(finish).collect(),
+            false => parallel::map(wanted, finish),
+        };
+        for (position, column, warnings) in columns {
             table.contents[position] = column;
+            table.warnings.extend(warnings);
         }
         table
     }

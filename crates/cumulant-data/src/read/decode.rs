@@ -64,10 +64,14 @@ impl<'a> Text<'a> {
 
     /// Doubles the pending text, so that scanning it again after each call stays linear.
     pub(super) fn extend(&mut self) -> Result<(), ReadError> {
+        self.hold(2 * self.pending().len() + 1)
+    }
+
+    /// Makes this many bytes pending, unless the text ends first.
+    pub(super) fn hold(&mut self, length: usize) -> Result<(), ReadError> {
         self.text.drain(..self.consumed);
         self.consumed = 0;
-        let target = 2 * self.text.len();
-        while !self.ended && self.text.len() <= target {
+        while !self.ended && self.text.len() < length {
             self.read_block()?;
             self.decode_block()?;
         }

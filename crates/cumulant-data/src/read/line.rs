@@ -72,6 +72,14 @@ impl<'a> Line<'a> {
         self.record.cells(self.text)
     }
 
+    /// Whether it is empty or a rule.
+    pub(super) fn is_blank(&self) -> bool {
+        let has_value = (self.first.as_bytes().last()).is_some_and(u8::is_ascii_alphanumeric);
+        // In a table of one column, `""` is how a missing value is told from an empty line.
+        let is_quoted_gap = || self.layout.names.len() == 1 && self.record.is_quoted(0);
+        !has_value && cell::is_blank_row(self.cells()) && !is_quoted_gap()
+    }
+
     /// Whether it stops early, but after every column that is read.
     pub(super) fn is_short(&self) -> bool {
         self.layout.shape.allows_short(self.record.len())

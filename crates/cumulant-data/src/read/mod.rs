@@ -24,6 +24,7 @@ mod mark;
 mod missing;
 mod note;
 mod numbers;
+mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod rows;
@@ -32,6 +33,7 @@ mod score;
 mod short;
 mod sniff;
 mod split;
+mod stretch;
 mod text;
 mod totals;
 #[cfg(feature = "excel")]

@@ -14,12 +14,17 @@ use super::note::Note;
 use super::sample::starts_plain_comment;
 use super::sniff;
 use super::split::{Record, Separator};
+use super::stretch::PIECE_BYTES;
 use super::totals;
 use super::{ReadError, ReadOptions};
 use crate::table::Table;
 
 /// More lines than this that look like a footer are taken for part of the table.
 const MAX_FOOTER_LINES: usize = 200;
+/// The records that are taken one by one, at first and after a line that is not ordinary.
+const RECORDS_BETWEEN_STRETCHES: usize = 500;
+/// A stretch doubles up to this size, so that little is split in vain beyond such a line.
+const MAX_STRETCH_BYTES: usize = 1 << 20;
 
 /// Where delimited text comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,10 +53,14 @@ pub(super) fn read(
         oddities: Oddities::None,
         notes: BTreeMap::new(),
     };
-    let mut record = Record::default();
+    let (mut record, mut taken) = (Record::default(), 0);
     while record.read(&mut text, layout.convention.separator)? {
         rows.take(&Line::new(&layout, &record, text.pending(), text.line))?;
         text.consume(record.length, record.lines);
+        taken += 1;
+        if taken % RECORDS_BETWEEN_STRETCHES == 0 {
+            rows.take_ordinary(&mut text)?;
+        }
     }
     Ok((rows.finish(text.guessed)?, layout))
 }
@@ -108,6 +117,24 @@ impl Rows<'_> {
         self.notes.entry(note).or_insert((line, 0)).1 += 1;
     }
 
+    /// Takes rows for as long as they are ordinary, unless something above is still in doubt.
+    fn take_ordinary(&mut self, text: &mut Text<'_>) -> Result<(), ReadError> {
+        let is_settled = self.above == Above::Row
+            && self.held.is_empty()
+            && self.gaps.as_ref().is_none_or(VecDeque::is_empty)
+            && !matches!(self.oddities, Oddities::FromLine(_))
+            && self.layout.units_line.is_none_or(|line| line < text.line);
+        let (mut size, mut goes_on) = (PIECE_BYTES, is_settled && !self.layout.convention.is_sheet);
+        while goes_on {
+            text.hold(size)?;
+            let stretch = &text.pending()[..text.pending().floor_char_boundary(size)];
+            let (bytes, lines, is_cut) = self.table.push_ordinary(stretch, text.line);
+            text.consume(bytes, lines);
+            (size, goes_on) = (MAX_STRETCH_BYTES.min(2 * size), !is_cut);
+        }
+        Ok(())
+    }
+
     fn take(&mut self, line: &Line) -> Result<(), ReadError> {
         if self.is_blank(line) || self.is_left_out(line) {
             return Ok(());
@@ -141,15 +168,7 @@ impl Rows<'_> {
 
     /// Whether a line is empty or a rule, which is then dealt with.
     fn is_blank(&mut self, line: &Line) -> bool {
-        let is_narrow = self.layout.names.len() == 1;
-        // In a table of one column, `""` is how a missing value is told from an empty line.
-        let has_value = line
-            .first
-            .as_bytes()
-            .last()
-            .is_some_and(u8::is_ascii_alphanumeric);
-        if has_value || !cell::is_blank_row(line.cells()) || (is_narrow && line.record.is_quoted(0))
-        {
+        if !line.is_blank() {
             return false;
         }
         if self.above == Above::Row {

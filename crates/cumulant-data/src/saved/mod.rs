@@ -5,7 +5,6 @@ mod json;
 
 use cumulant::{Data, Fit, Prediction, PredictionKind, Predictor};
 
-use crate::design::layout::DesignMatrix;
 use crate::design::recipe::{Matrices, Recipe};
 use crate::variable::input::{Input, Inputs, Kind};
 use crate::variable::rows::Rows;
@@ -46,7 +45,7 @@ pub struct NewRows(Matrices);
 
 impl NewRows {
     /// The rows to give to the model's [`predictor`](SavedModel::predictor). One that misses a value
-    /// is NaN throughout.
+    /// has an offset of NaN.
     pub fn data(&self) -> Data<'_> {
         self.0.data(&[])
     }
@@ -157,7 +156,7 @@ impl SavedModel {
         if rows.len() < table.rows() {
             let others = matrices.others.iter_mut().map(|it| &mut it.1);
             for filled in [&mut matrices.location].into_iter().chain(others) {
-                blank(filled, &is_missing);
+                filled.blank(&is_missing);
             }
         }
         Ok(NewRows(matrices))
@@ -192,22 +191,4 @@ fn input<'a>(table: &'a Table, name: &str, kind: Kind) -> Result<Input<'a>, Erro
         expected: kind.description(),
         purpose: "the fitted model",
     })
-}
-
-/// Makes rows NaN, in the offset too, since the predictor ignores aliased columns.
-fn blank(filled: &mut DesignMatrix, is_missing: &[bool]) {
-    let offset = filled
-        .offset
-        .get_or_insert_with(|| vec![0.0; is_missing.len()]);
-    for column in filled
-        .values
-        .chunks_exact_mut(is_missing.len())
-        .chain([&mut offset[..]])
-    {
-        let missing = column
-            .iter_mut()
-            .zip(is_missing)
-            .filter(|(_, is_missing)| **is_missing);
-        missing.for_each(|(value, _)| *value = f64::NAN);
-    }
 }

@@ -1,7 +1,7 @@
 //! The label of each row of a factor.
 
+use foldhash::{HashMap, HashMapExt};
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 use super::input::Input;
 use super::rows::Rows;
@@ -47,7 +47,7 @@ impl<'a> Categories<'a> {
 
     /// Numbers that print alike are one level, as in R.
     pub(super) fn of_numbers(values: &[f64], spell: fn(f64) -> String) -> Self {
-        let distinct = distinct(values);
+        let (distinct, mut ranks) = ranked(values);
         let mut labels = Vec::new();
         let mut code_of = |&value: &f64| {
             let label = spell(value);
@@ -57,13 +57,10 @@ impl<'a> Categories<'a> {
             labels.len() as u32 - 1
         };
         let codes: Vec<u32> = distinct.iter().map(&mut code_of).collect();
-        let code = |&value: &f64| {
-            let position = distinct.partition_point(|&other| other < value);
-            (!value.is_nan()).then(|| codes[position])
-        };
+        (ranks.iter_mut().flatten()).for_each(|rank| *rank = codes[*rank as usize]);
         Self {
             labels: labels.into(),
-            codes: values.iter().map(code).collect(),
+            codes: ranks.into(),
             is_text: false,
         }
     }
@@ -100,12 +97,30 @@ impl<'a> Categories<'a> {
             .map(move |&code| positions[code? as usize])
     }
 
+    /// For each of `rows`, the entry of `values` for its level among `levels`, or else `none`.
+    pub(super) fn looked_up(
+        &self,
+        levels: &[String],
+        values: &[u32],
+        none: u32,
+        rows: &Rows,
+    ) -> Vec<u32> {
+        let positions = self.positions_in(levels).into_iter();
+        let table = Vec::from_iter(positions.map(|it| it.map_or(none, |level| values[level])));
+        let (table, codes) = (&table[..], &self.codes[..]);
+        rows.map(|row| codes[row].map_or(none, |code| table[code as usize]))
+    }
+
     /// Drops the levels that none of these rows has.
     pub(super) fn keep_used(&self, levels: &mut Vec<String>, rows: &Rows) {
         let (positions, mut is_used) = (self.positions_in(levels), vec![false; levels.len()]);
+        let mut unmet = levels.len();
         for code in rows.iter().filter_map(|row| self.codes[row]) {
             if let Some(position) = positions[code as usize] {
-                is_used[position] = true;
+                unmet -= usize::from(!std::mem::replace(&mut is_used[position], true));
+            }
+            if unmet == 0 {
+                return;
             }
         }
         let mut is_used = is_used.into_iter();
@@ -119,6 +134,7 @@ impl<'a> Categories<'a> {
         mut rows: impl Iterator<Item = usize>,
     ) -> Option<(usize, &str)> {
         let positions = self.positions_in(levels);
+        positions.iter().find(|it| it.is_none())?;
         rows.find_map(|row| {
             let code = self.codes[row]? as usize;
             positions[code]
@@ -132,6 +148,9 @@ impl<'a> Categories<'a> {
     /// A column that was text when fitted is read as numbers if the new rows happen to hold only
     /// levels such as `007`. A number therefore also finds the one level that has its value.
     pub(crate) fn positions_in(&self, levels: &[String]) -> Vec<Option<usize>> {
+        if *self.labels == *levels {
+            return (0..levels.len()).map(Some).collect();
+        }
         let key = |level: &String| match level.parse() {
             _ if self.is_text => level.clone(),
             Ok(value) => label(value),
@@ -155,4 +174,21 @@ pub(crate) fn distinct(values: &[f64]) -> Vec<f64> {
     distinct.sort_unstable_by(f64::total_cmp);
     distinct.dedup();
     distinct
+}
+
+/// The [`distinct`] values, and each row's position among them.
+pub(crate) fn ranked(values: &[f64]) -> (Vec<f64>, Vec<Option<u32>>) {
+    // Adding zero makes one key of the two zeros.
+    let key = |value: &f64| (value + 0.0).to_bits();
+    let mut ranks: HashMap<u64, u32> = HashMap::new();
+    ranks.extend(
+        values
+            .iter()
+            .filter(|it| !it.is_nan())
+            .map(|it| (key(it), 0)),
+    );
+    let distinct = distinct(&Vec::from_iter(ranks.keys().copied().map(f64::from_bits)));
+    ranks.extend(distinct.iter().map(key).zip(0..));
+    let codes = values.iter().map(|it| ranks.get(&key(it)).copied());
+    (distinct, codes.collect())
 }

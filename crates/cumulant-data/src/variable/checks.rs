@@ -3,7 +3,7 @@
 use super::basis::Scaling;
 use super::input::Inputs;
 use super::learned::Lesson;
-use super::levels::Categorical;
+use super::levels::{Categorical, Origin};
 use super::rows::Rows;
 use super::{Value, Variable};
 use crate::formula::syntax::Fault;
@@ -45,6 +45,14 @@ impl Variable {
         rows: &Rows,
         lines: &Lines,
     ) -> Result<(), Error> {
+        // A column of levels has only missing values to go wrong, and those rows are not kept.
+        if let Value::Factor(Categorical {
+            origin: Origin::Column(_),
+            ..
+        }) = self.value
+        {
+            return Ok(());
+        }
         let values = self.numbers(inputs);
         let Some(row) = rows.iter().find(|&row| !values[row].is_finite()) else {
             return Ok(());

@@ -101,8 +101,13 @@ impl Contrasts {
         }
     }
 
+    /// Whether each column is one at a single level, and zero at the others.
+    pub(super) fn are_indicators(&self) -> bool {
+        matches!(self.scheme, Scheme::Treatment(_) | Scheme::Sas)
+    }
+
     /// The level that a column singles out.
-    fn indicated(&self, column: usize) -> usize {
+    pub(super) fn indicated(&self, column: usize) -> usize {
         column + usize::from(matches!(self.scheme, Scheme::Treatment(base) if column >= base))
     }
 }

@@ -94,10 +94,16 @@ pub(crate) struct Inputs<'a> {
 impl Inputs<'_> {
     pub(crate) const UNUSED: Input<'static> = Input::Numbers(&[]);
 
-    /// Whether any of these columns misses its value in `row`.
-    pub(crate) fn is_missing(&self, columns: &[usize], row: usize) -> bool {
-        columns
-            .iter()
-            .any(|&column| self.columns[column].is_missing(row))
+    /// The rows in which any of these columns misses its value.
+    pub(crate) fn missing_rows(&self, columns: &[usize]) -> Vec<usize> {
+        let has_gaps = |&column: &usize| match self.columns[column] {
+            Input::Numbers(values) => values.iter().any(|it| it.is_nan()),
+            Input::Logical(values) => values.contains(&None),
+            Input::Text(factor) => factor.codes().contains(&None),
+        };
+        let columns = Vec::from_iter(columns.iter().copied().filter(has_gaps));
+        let misses = |&row: &usize| columns.iter().any(|&it| self.columns[it].is_missing(row));
+        let rows = if columns.is_empty() { 0 } else { self.rows };
+        (0..rows).filter(misses).collect()
     }
 }

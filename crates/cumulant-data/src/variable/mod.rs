@@ -200,7 +200,7 @@ impl Variable {
             is_missing[row] |= lacks_value;
             lacks_value
         };
-        for row in (0..inputs.rows).filter(|&row| inputs.is_missing(&self.columns, row)) {
+        for row in inputs.missing_rows(&self.columns) {
             mark(row);
         }
         let mut has_gaps = false;
@@ -224,15 +224,42 @@ impl Variable {
             .unwrap_or(&self.label)
     }
 
-    /// For a factor, the position of each row's level among those that it learned.
-    pub(crate) fn level_codes(&self, inputs: &Inputs<'_>, rows: &Rows) -> Option<Vec<Option<u32>>> {
+    /// For a factor, the position of each row's level among those that it learned, or one past them.
+    pub(crate) fn level_codes(&self, inputs: &Inputs<'_>, rows: &Rows) -> Option<Vec<u32>> {
+        let count = self.learned.levels.len() as u32;
+        self.by_level(&Vec::from_iter(0..count), count, inputs, rows)
+    }
+
+    fn by_level(
+        &self,
+        values: &[u32],
+        none: u32,
+        inputs: &Inputs<'_>,
+        rows: &Rows,
+    ) -> Option<Vec<u32>> {
         let Value::Factor(factor) = &self.value else {
             return None;
         };
         let categories = factor.categories(inputs, &self.learned);
-        let positions = categories.positions_in(&self.learned.levels);
-        let code = |row: usize| Some(positions[categories.codes[row]? as usize]? as u32);
-        Some(rows.iter().map(code).collect())
+        Some(categories.looked_up(&self.learned.levels, values, none, rows))
+    }
+
+    /// Whether it is a factor whose columns each mark one level.
+    pub(crate) fn is_indicators(&self, is_full: bool) -> bool {
+        matches!(&self.value, Value::Factor(it) if is_full || it.contrasts.are_indicators())
+    }
+
+    /// For such a factor, the column that each row has, from 1, or 0 for none.
+    pub(crate) fn indicated(&self, inputs: &Inputs<'_>, rows: &Rows, is_full: bool) -> Vec<u32> {
+        let mut columns = vec![0; self.learned.levels.len()];
+        for column in 0..self.width(is_full) {
+            let level = match &self.value {
+                Value::Factor(factor) if !is_full => factor.contrasts.indicated(column),
+                _ => column,
+            };
+            columns[level] = column as u32 + 1;
+        }
+        self.by_level(&columns, 0, inputs, rows).unwrap_or_default()
     }
 
     /// Gives `take` each of the variable's columns in turn, in the order of its suffixes.
@@ -269,7 +296,7 @@ impl Variable {
                     column.clear();
                     column.extend(
                         kept.iter()
-                            .map(|found| found.map_or(f64::NAN, |level| values[level as usize])),
+                            .map(|&level| *values.get(level as usize).unwrap_or(&f64::NAN)),
                     );
                     take(&column);
                 };

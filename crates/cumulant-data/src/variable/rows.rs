@@ -41,10 +41,17 @@ impl Rows {
         (0..self.count).map(|index| self.get(index))
     }
 
+    pub(crate) fn map<T>(&self, of: impl Fn(usize) -> T) -> Vec<T> {
+        match &self.kept {
+            None => (0..self.count).map(of).collect(),
+            Some(kept) => kept.iter().map(|&row| of(row)).collect(),
+        }
+    }
+
     pub(crate) fn select<'a>(&self, values: Cow<'a, [f64]>) -> Cow<'a, [f64]> {
         match &self.kept {
             None => values,
-            Some(kept) => kept.iter().map(|&row| values[row]).collect(),
+            Some(_) => self.map(|row| values[row]).into(),
         }
     }
 }

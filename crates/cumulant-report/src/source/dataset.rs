@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 
 use cumulant::{Covariance, Fit, Glm};
-use cumulant_data::{Column, Design, DesignBuilder, Formula};
+use cumulant_data::{Column, Design, Formula};
 use cumulant_raster::Region;
 
 use super::{Kind, Origin, Purpose, Source, looks_warning, open_scene};
 use crate::error::Result;
 use crate::reporter::Log;
-use crate::{CovarianceKind, DesignSpec, Error, Regression, Table};
+use crate::{CovarianceKind, DesignSpec, Error, ErrorKind, Regression, Table};
 
 #[derive(Debug)]
 pub(crate) struct Dataset {
@@ -47,7 +47,11 @@ impl Dataset {
             }
             _ => source.read_table(Purpose::Fit(builder.variables().as_deref()), log)?,
         };
-        let mut dataset = Self::build(&builder, &table, origin, log)?;
+        let design = match spec.drop_separated {
+            true => builder.build_unseparated(&table, model),
+            false => builder.build(&table),
+        };
+        let mut dataset = Self::of(design, origin, log)?;
         dataset.sole_covariate = sole_covariate(&formula, &table, &dataset.design);
         Ok(dataset)
     }
@@ -74,16 +78,15 @@ impl Dataset {
             let whole = table.into_owned().with_column(response, ones);
             table = Cow::Owned(whole.map_err(Error::invalid)?);
         }
-        Self::build(&spec.builder(&formula)?, &table, origin, log)
+        Self::of(spec.builder(&formula)?.build(&table), origin, log)
     }
 
-    fn build(
-        builder: &DesignBuilder,
-        table: &cumulant_data::Table,
+    fn of(
+        design: Result<Design, cumulant_data::Error>,
         origin: Origin,
         log: &mut Log<'_>,
     ) -> Result<Self> {
-        let design = builder.build(table).map_err(|it| origin.explain(it))?;
+        let design = design.map_err(|it| origin.explain(it))?;
         log.warn_all(design.warnings().iter().map(|it| origin.warning(it)));
         Ok(Self {
             design,
@@ -107,10 +110,20 @@ impl Dataset {
     /// The fit, with the covariance of `spec`.
     pub(crate) fn fit(&self, model: &Glm, spec: &Regression, log: &mut Log<'_>) -> Result<Fit<'_>> {
         let fit = log.fitting(|| {
+            let is_wrapped = !model.family().wrappers().is_empty();
             let fit = self
                 .design
                 .fit(model)
-                .map_err(|it| self.origin.explain(it))?;
+                .map_err(|it| match self.origin.explain(it) {
+                    error
+                        if spec.design.drop_separated
+                            && is_wrapped
+                            && error.kind() == ErrorKind::NoEstimate =>
+                    {
+                        error.hint("--drop-separated keeps the rows that bear on another parameter")
+                    }
+                    error => error,
+                })?;
             let (setting, covariance) = match (self.design.clusters(), spec.covariance) {
                 (Some(clusters), _) => ("--cluster", Covariance::Clustered(clusters)),
                 (None, None | Some(CovarianceKind::Model)) => return Ok(fit),

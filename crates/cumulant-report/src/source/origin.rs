@@ -66,9 +66,11 @@ impl Origin {
             (Self::Image(_), DesignWarning::MissingValues { rows, .. }) => {
                 format!("left out {}", counted(*rows, "missing pixel"))
             }
-            (_, DesignWarning::InvalidResponses { first, .. }) => {
-                self.restate(&warning.to_string(), *first)
-            }
+            (
+                _,
+                DesignWarning::InvalidResponses { first, .. }
+                | DesignWarning::Separated { first, .. },
+            ) => self.restate(&warning.to_string(), *first),
             _ => warning.to_string(),
         };
         Warning::new(warning.code(), format!("{self}: {message}"))

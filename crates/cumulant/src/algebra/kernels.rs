@@ -36,6 +36,9 @@ pub(crate) fn add_transposed_times(x: MatRef<'_, f64>, values: &[f64], out: &mut
 /// loops, which read four rows or columns at a time.
 fn add_times(matrix: MatRef<'_, f64>, vector: &[f64], out: &mut [f64]) {
     let (rows, columns) = matrix.shape();
+    if rows == 0 || columns == 0 {
+        return;
+    }
     if let Some(matrix) = matrix.try_as_col_major().filter(|_| rows > 1) {
         let column = |j: usize| matrix.col(j).as_slice();
         vectorised(
@@ -177,21 +180,56 @@ pub(crate) fn compensated_times(x: MatRef<'_, f64>, coefficients: &[f64], out: &
     out.fill(0.0);
     for (column, &coefficient) in x.col_iter().zip(coefficients).filter(|&(_, &c)| c != 0.0) {
         zip(&mut gathered, column.iter()).for_each(|(to, from)| *to = *from);
-        vectorised(
-            #[inline(always)]
-            || {
-                for ((sum, error), value) in out.iter_mut().zip(&mut errors).zip(&gathered) {
-                    let term = value * coefficient;
-                    let total = *sum + term;
-                    let taken = total - *sum;
-                    let lost_in_sum = (*sum - (total - taken)) + (term - taken);
-                    *error += lost_in_sum + value.mul_add(coefficient, -term);
-                    *sum = total;
-                }
-            },
-        );
+        add_compensated(&gathered, |_| coefficient, out, &mut errors);
     }
     add_into(out, &errors);
+}
+
+/// Adds each value times its `share` to its sum, and what rounding loses to its error.
+#[inline(always)]
+pub(crate) fn add_compensated(
+    values: &[f64],
+    share: impl Fn(usize) -> f64,
+    sums: &mut [f64],
+    errors: &mut [f64; BLOCK],
+) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (i, (error, (sum, value))) in zip(errors, zip(sums, values)).enumerate() {
+                let term = value * share(i);
+                let total = *sum + term;
+                let taken = total - *sum;
+                let lost_in_sum = (*sum - (total - taken)) + (term - taken);
+                *error += lost_in_sum + value.mul_add(share(i), -term);
+                *sum = total;
+            }
+        },
+    );
+}
+
+// Each of these has a frame of its own, where the compiler sees that the slices do not overlap.
+
+/// `out[i] = table[places[i]]`.
+#[inline(never)]
+pub(crate) fn gather(table: &[u32], places: &[u32], out: &mut [u32]) {
+    zip(out, places).for_each(|(out, &place)| *out = table[place as usize]);
+}
+
+/// `out[i] += table[places[i]] · values[i]`.
+#[inline(never)]
+pub(crate) fn add_gathered(table: &[f64], places: &[u32], values: &[f64], out: &mut [f64]) {
+    for (out, (&place, value)) in zip(out, zip(places, values)) {
+        *out += table[place as usize] * value;
+    }
+}
+
+/// `table[places[i]] += left[i] · right[i]`.
+#[inline(never)]
+pub(crate) fn add_scattered(table: &mut [f64], places: &[u32], left: &[f64], right: &[f64]) {
+    for (&place, (left, right)) in zip(places, zip(left, right)) {
+        table[place as usize] += left * right;
+    }
 }
 
 /// The sum of `term(i)` for i below `len`, in a fixed order that vectorises.

@@ -1,14 +1,21 @@
 //! Linear algebra and vector arithmetic, which lie under both engines.
 
+mod bordered;
+mod distance;
 mod inverse_root;
 pub(crate) mod kernels;
+mod semidefinite;
+mod spread;
 pub(crate) mod vector;
 
 use std::iter::zip;
 
+pub(crate) use bordered::Bordered;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
-pub(crate) use inverse_root::{InverseRoot, semidefinite_root};
+pub(crate) use inverse_root::InverseRoot;
+pub(crate) use semidefinite::{Pivoting, semidefinite_root};
+pub(crate) use spread::{Combination, OwnLoading, Spread, merged};
 
 pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
     zip(left, right).map(|(left, right)| left * right).sum()
@@ -39,30 +46,56 @@ pub(crate) fn times(matrix: MatRef<'_, f64>, vector: &[f64]) -> Vec<f64> {
     (0..matrix.nrows()).map(row_times).collect()
 }
 
-/// A matrix as its height and one column after another, which unlike faer's can be serialised.
+/// A matrix as one column after another, which unlike faer's can be serialised.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Flat(usize, pub(crate) Vec<f64>);
+pub(crate) struct Flat {
+    rows: usize,
+    columns: usize,
+    pub(crate) entries: Vec<f64>,
+}
 
 impl Flat {
-    pub(crate) fn zeros(side: usize) -> Self {
-        Self(side, vec![0.0; side * side])
+    pub(crate) fn zeros(rows: usize, columns: usize) -> Self {
+        let entries = vec![0.0; rows * columns];
+        Self {
+            rows,
+            columns,
+            entries,
+        }
     }
 
     pub(crate) fn of(matrix: MatRef<'_, f64>) -> Self {
-        let mut flat = Self(matrix.nrows(), vec![0.0; matrix.nrows() * matrix.ncols()]);
-        if matrix.nrows() > 0 {
-            flat.view_mut().copy_from(matrix);
-        }
+        let mut flat = Self::zeros(matrix.nrows(), matrix.ncols());
+        flat.view_mut().copy_from(matrix);
         flat
     }
 
+    /// Changes the shape in the same memory, and leaves the entries to be written.
+    pub(crate) fn reshape(&mut self, rows: usize, columns: usize) {
+        (self.rows, self.columns) = (rows, columns);
+        self.entries.resize(rows * columns, 0.0);
+    }
+
+    pub(crate) fn push(&mut self, column: &[f64]) {
+        self.columns += 1;
+        self.entries.extend(column);
+    }
+
+    /// A matrix of no rows has any column.
+    pub(crate) fn column(&self, j: usize) -> &[f64] {
+        &self.entries[j * self.rows..][..self.rows]
+    }
+
+    pub(crate) fn column_mut(&mut self, j: usize) -> &mut [f64] {
+        &mut self.entries[j * self.rows..][..self.rows]
+    }
+
     pub(crate) fn view(&self) -> MatRef<'_, f64> {
-        MatRef::from_column_major_slice(&self.1, self.0, self.1.len() / self.0.max(1))
+        MatRef::from_column_major_slice(&self.entries, self.rows, self.columns)
     }
 
     pub(crate) fn view_mut(&mut self) -> MatMut<'_, f64> {
-        let columns = self.1.len() / self.0.max(1);
-        MatMut::from_column_major_slice_mut(&mut self.1, self.0, columns)
+        MatMut::from_column_major_slice_mut(&mut self.entries, self.rows, self.columns)
     }
 }

@@ -280,6 +280,21 @@ impl Error {
         }
     }
 
+    /// Refuses any of `positions` that is not among `count`.
+    pub(crate) fn check_positions(
+        what: &str,
+        positions: &[usize],
+        count: usize,
+    ) -> Result<(), Self> {
+        positions
+            .iter()
+            .find(|&&it| it >= count)
+            .map_or(Ok(()), |it| {
+                let reason = format!("there is no {what} {it}, counting from 0, among {count}");
+                Err(Self::invalid_request(reason))
+            })
+    }
+
     /// An [`Error::InvalidRequest`] if `condition` holds.
     pub(crate) fn refuse_if(condition: bool, reason: impl fmt::Display) -> Result<(), Self> {
         match condition {

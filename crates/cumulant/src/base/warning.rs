@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::error::listed;
+
 /// Something that a user should know about an estimate.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -69,7 +71,7 @@ impl fmt::Display for Warning {
                 write!(
                     f,
                     "dropped as collinear with earlier columns: {}",
-                    names.join(", ")
+                    listed(names, ", ")
                 )
             }
             Self::Boundary { parameter } => write!(

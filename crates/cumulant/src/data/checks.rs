@@ -1,11 +1,28 @@
 //! The checks of a fit's inputs.
 
-use super::{Data, Names};
+use super::{Data, Names, present};
 use crate::likelihood::MAX_PARAMETERS;
 use crate::{AnyFamily, DeclaredFamily, Error, Input, RowDistribution};
 
 /// The most coefficients in a model. Its information matrix then takes 800 MB.
 const MAX_COEFFICIENTS: usize = 10_000;
+/// The most where one factor is eliminated, and in one matrix.
+pub(super) const MAX_COLUMNS: usize = 1_000_000;
+
+/// Refuses a model whose information would be larger than the largest dense one's. The `rest` of
+/// its `coefficients` are not eliminated.
+pub(crate) fn check_size_of_model(coefficients: usize, rest: usize) -> Result<(), Error> {
+    if rest == coefficients {
+        return Error::check_limit("coefficients", coefficients, MAX_COEFFICIENTS);
+    }
+    Error::check_limit("coefficients", coefficients, MAX_COLUMNS)?;
+    let limit = MAX_COEFFICIENTS.pow(2) / coefficients;
+    Error::check_limit(
+        "coefficients beside the location's widest factor",
+        rest,
+        limit,
+    )
+}
 
 fn check_finite(input: Input, row: usize, column: Option<usize>, value: f64) -> Result<(), Error> {
     if value.is_finite() {
@@ -61,7 +78,7 @@ impl Data<'_> {
                 )));
             }
         }
-        Error::check_limit("coefficients", coefficients, MAX_COEFFICIENTS)
+        check_size_of_model(coefficients, coefficients - self.x.widest_factor())
     }
 
     /// Checks the shape, the offsets and the weights.
@@ -147,10 +164,29 @@ impl Data<'_> {
     /// itself this pass over the matrix unless it fails.
     pub(crate) fn check_covariates(&self) -> Result<(), Error> {
         for (a, matrix) in (0..MAX_PARAMETERS).filter_map(|a| Some((a, self.covariates(a)?))) {
-            for (row, values) in matrix.view().row_iter().enumerate() {
-                if let Some(column) = values.iter().position(|value| !value.is_finite()) {
-                    check_finite(Input::covariate(a), row, Some(column), values[column])?;
-                }
+            // Rows that lie together in memory are read much faster in one sweep.
+            if matrix.coded().is_none() && matrix.view().is_all_finite() {
+                continue;
+            }
+            let dense = matrix
+                .dense_columns()
+                .into_iter()
+                .filter_map(|(column, values)| {
+                    let row = values.col(0).iter().position(|it| !it.is_finite())?;
+                    Some((row, column, values[(row, 0)]))
+                });
+            let coded = matrix.factors().iter().filter_map(|factor| {
+                let values = factor.values.as_ref()?;
+                let row = values.iter().position(|it| !it.is_finite())?;
+                let column = factor.entry(row).map(|it| it.0);
+                Some((
+                    row,
+                    column.or(present(&factor.columns).next())?,
+                    values[row],
+                ))
+            });
+            if let Some((row, column, value)) = dense.chain(coded).min_by_key(|it| (it.0, it.1)) {
+                check_finite(Input::covariate(a), row, Some(column), value)?;
             }
         }
         Ok(())

@@ -1,24 +1,50 @@
 //! Data made from other data: fewer columns, or chosen rows.
 
-use faer::{Mat, MatRef};
+use faer::Mat;
 
-use crate::Data;
 use crate::likelihood::{MAX_PARAMETERS, PerParameter};
+use crate::{CodedMatrix, Data, Matrix};
+
+/// A matrix in the form of the one that it was made from.
+#[derive(Debug)]
+enum Derived<'a> {
+    Dense(Mat<f64>),
+    Coded(Box<CodedMatrix<'a>>),
+}
+
+impl Derived<'_> {
+    fn matrix(&self) -> Matrix<'_> {
+        match self {
+            Self::Dense(dense) => dense.into(),
+            Self::Coded(coded) => (&**coded).into(),
+        }
+    }
+}
 
 /// Data without some columns of one predictor, whose terms go into its offset.
 #[derive(Debug)]
 pub(crate) struct Reduced<'a> {
     whole: Data<'a>,
     predictor: usize,
-    matrix: Mat<f64>,
+    matrix: Derived<'a>,
     offset: Option<Vec<f64>>,
 }
 
 impl<'a> Reduced<'a> {
-    pub(crate) fn new(whole: Data<'a>, predictor: usize, dropped: &[usize]) -> Self {
+    pub(crate) fn new(whole: Data<'a>, predictor: usize, is_kept: &[bool]) -> Self {
         let source = whole.matrix(predictor);
-        let kept = Vec::from_iter((0..source.ncols()).filter(|it| !dropped.contains(it)));
-        let matrix = Mat::from_fn(source.nrows(), kept.len(), |row, j| source[(row, kept[j])]);
+        let matrix = match source.coded() {
+            Some(coded) => Derived::Coded(Box::new(coded.with_columns(is_kept))),
+            None => {
+                let (x, kept) = (
+                    source.view(),
+                    Vec::from_iter((0..is_kept.len()).filter(|&it| is_kept[it])),
+                );
+                Derived::Dense(Mat::from_fn(x.nrows(), kept.len(), |row, j| {
+                    x[(row, kept[j])]
+                }))
+            }
+        };
         Self {
             whole,
             predictor,
@@ -29,16 +55,15 @@ impl<'a> Reduced<'a> {
 
     /// Holds the coefficient of a dropped column at `value` rather than at zero.
     pub(crate) fn hold(&mut self, column: usize, value: f64) {
-        let source = self.whole.matrix(self.predictor);
+        let source = self.whole.matrix(self.predictor).values(column);
         let offset = self.whole.offsets[self.predictor];
-        let term =
-            |row: usize| offset.map_or(0.0, |offset| offset[row]) + value * source[(row, column)];
-        self.offset = Some((0..source.nrows()).map(term).collect());
+        let term = |row: usize| offset.map_or(0.0, |offset| offset[row]) + value * source[row];
+        self.offset = Some((0..source.len()).map(term).collect());
     }
 
     pub(crate) fn data(&self) -> Data<'_> {
         let mut data = self.whole;
-        data.set_covariates(self.predictor, (&self.matrix).into());
+        data.set_covariates(self.predictor, self.matrix.matrix());
         data.names[self.predictor] = None;
         data.offsets[self.predictor] = self.offset.as_deref().or(data.offsets[self.predictor]);
         data
@@ -48,8 +73,8 @@ impl<'a> Reduced<'a> {
 /// A copy of chosen rows.
 #[derive(Debug)]
 pub(crate) struct Subset {
-    x: Mat<f64>,
-    z: [Option<Mat<f64>>; MAX_PARAMETERS - 1],
+    x: Derived<'static>,
+    z: [Option<Derived<'static>>; MAX_PARAMETERS - 1],
     y: Vec<f64>,
     offsets: PerParameter<Option<Vec<f64>>>,
     weights: Option<Vec<f64>>,
@@ -58,12 +83,17 @@ pub(crate) struct Subset {
 
 impl Subset {
     pub(crate) fn new(whole: &Data<'_>, rows: &[usize]) -> Self {
-        let matrix =
-            |x: MatRef<'_, f64>| Mat::from_fn(rows.len(), x.ncols(), |i, j| x[(rows[i], j)]);
+        let matrix = |x: Matrix<'_>| match x.coded() {
+            Some(coded) => Derived::Coded(Box::new(coded.with_rows(rows))),
+            None => {
+                let x = x.view();
+                Derived::Dense(Mat::from_fn(rows.len(), x.ncols(), |i, j| x[(rows[i], j)]))
+            }
+        };
         let vector = |all: &[f64]| rows.iter().map(|&row| all[row]).collect();
         Self {
-            x: matrix(whole.x.view()),
-            z: whole.z.map(|z| z.map(|z| matrix(z.view()))),
+            x: matrix(whole.x),
+            z: whole.z.map(|z| z.map(matrix)),
             y: match whole.y {
                 [] => Vec::new(),
                 y => vector(y),
@@ -76,11 +106,11 @@ impl Subset {
 
     pub(crate) fn data(&self) -> Data<'_> {
         Data {
-            z: self.z.each_ref().map(|z| z.as_ref().map(Into::into)),
+            z: self.z.each_ref().map(|z| z.as_ref().map(Derived::matrix)),
             offsets: self.offsets.each_ref().map(Option::as_deref),
             weights: self.weights.as_deref(),
             frequencies: self.frequencies.as_deref(),
-            ..Data::new(&self.x, &self.y)
+            ..Data::new(self.x.matrix(), &self.y)
         }
     }
 }

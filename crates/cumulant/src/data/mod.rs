@@ -1,13 +1,18 @@
 //! The borrowed inputs of a fit.
 
 mod checks;
+mod coded;
 mod derived;
 mod matrix;
 mod names;
 mod parameters;
+mod products;
 mod resampled;
 mod row_parameters;
 
+pub(crate) use checks::check_size_of_model;
+pub use coded::CodedMatrix;
+pub(crate) use coded::{NO_COLUMN, present};
 pub(crate) use derived::{Reduced, Subset};
 use faer::MatRef;
 pub use matrix::Matrix;
@@ -19,7 +24,10 @@ use crate::likelihood::{Likelihood, MAX_PARAMETERS, PerParameter};
 
 /// The borrowed inputs of a fit: a design matrix, a response, and optional weights and offsets.
 ///
-/// Nothing is checked until it is used. A model may have up to 10,000 coefficients.
+/// Nothing is checked until it is used.
+///
+/// A model may have up to 10,000 coefficients, or a million if most are one [coded](CodedMatrix)
+/// factor of the location. All of them times those outside that factor may be 100 million.
 ///
 /// # Example
 ///
@@ -133,10 +141,9 @@ impl<'a> Data<'a> {
     }
 
     /// The design matrix of an estimated parameter.
-    pub(crate) fn matrix(&self, predictor: usize) -> MatRef<'a, f64> {
+    pub(crate) fn matrix(&self, predictor: usize) -> Matrix<'a> {
         self.covariates(predictor)
             .unwrap_or(Matrix::intercept(self.rows()))
-            .0
     }
 
     /// Parameter `a`'s, unless it is constant.
@@ -198,20 +205,27 @@ impl<'a> Data<'a> {
         }
     }
 
-    /// The first column that is constant and not zero.
-    pub(crate) fn intercept(&self, predictor: usize) -> Option<usize> {
-        let (matrix, first) = (self.matrix(predictor), self.used_rows().next()?);
-        (0..matrix.ncols()).find(|&column| {
-            let value = matrix[(first, column)];
-            value != 0.0 && self.used_rows().all(|row| matrix[(row, column)] == value)
+    /// The location's first dense column that is constant and not zero.
+    pub(crate) fn intercept(&self) -> Option<MatRef<'a, f64>> {
+        let first = self.used_rows().next()?;
+        let mut columns = self.x.dense_columns().into_iter().map(|it| it.1);
+        columns.find(|column| {
+            let value = column[(first, 0)];
+            value != 0.0 && self.used_rows().all(|row| column[(row, 0)] == value)
         })
     }
 
     pub(crate) fn name(&self, predictor: usize, column: usize) -> String {
-        let values = self.matrix(predictor).col(column);
+        let matrix = self.matrix(predictor);
+        let is_ones = || match matrix.coded() {
+            Some(coded) => {
+                (coded.dense_column(column)).is_some_and(|it| it.iter().all(|&it| it == 1.0))
+            }
+            None => matrix.view().col(column).iter().all(|&it| it == 1.0),
+        };
         match self.names[predictor] {
             Some(names) => names.get(column).to_owned(),
-            None if values.iter().all(|&value| value == 1.0) => "(Intercept)".to_owned(),
+            None if is_ones() => "(Intercept)".to_owned(),
             None => default_name(predictor, column),
         }
     }

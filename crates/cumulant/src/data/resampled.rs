@@ -56,8 +56,8 @@ impl<'a> Resampled<'a> {
             false => whole.count(row),
         };
         let total: f64 = (0..whole.rows()).map(|row| repeats(row).ceil()).sum();
-        let others: usize = whole.z.iter().flatten().map(Matrix::columns).sum();
-        let limit = MAX_EXPANDED_ENTRIES / (whole.x.columns() + others.max(1));
+        let others: usize = whole.z.iter().flatten().map(Matrix::stored).sum();
+        let limit = MAX_EXPANDED_ENTRIES / (whole.x.stored() + others.max(1));
         let what = "responses to simulate, one for each unit of a weight or frequency,";
         Error::check_limit(what, total as usize, limit)?;
 

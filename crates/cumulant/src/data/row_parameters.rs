@@ -3,7 +3,7 @@
 use std::iter::zip;
 
 use crate::algebra::add_into;
-use crate::algebra::kernels::{BLOCK, compensated_times};
+use crate::algebra::kernels::BLOCK;
 use crate::base::random::generator;
 use crate::likelihood::{Likelihood, MAX_PARAMETERS, PerParameter, RowDistribution, Theta};
 use crate::{Data, Error};
@@ -75,8 +75,8 @@ impl<'a> RowParameters<'a> {
             let len = BLOCK.min(data.rows() - start);
             let mut rest = self.coefficients;
             for (a, _) in self.likelihood.estimated() {
-                let (x, eta) = (data.matrix(a).subrows(start, len), &mut etas[a]);
-                compensated_times(x, rest, &mut eta[..len]);
+                let eta = &mut etas[a];
+                (data.matrix(a)).write_times(start, &rest[..columns[a]], true, &mut eta[..len]);
                 rest = &rest[columns[a]..];
                 add_into(eta, data.offsets[a].map_or(&[], |all| &all[start..][..len]));
             }

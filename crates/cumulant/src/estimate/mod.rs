@@ -2,16 +2,19 @@
 
 mod deficiency;
 
-pub(crate) use deficiency::Deficiency;
-use faer::{Mat, MatRef};
+pub(crate) use deficiency::{Deficiency, VANISHES};
+use faer::Mat;
 
-use crate::Warning;
-use crate::algebra::product;
+use crate::algebra::Spread;
+use crate::{Error, Warning};
 
 use crate::likelihood::Likelihood;
 use crate::passes::Shape;
 use crate::rules::{Pearson, uses_pearson};
 use crate::solver::{Solved, System};
+
+/// The most coefficients whose covariance is formed: 8 GiB.
+const MAX_COVARYING: usize = 1 << 15;
 
 /// Coefficients and their covariance, from [`Glm::fit_source`](crate::Glm::fit_source).
 ///
@@ -25,8 +28,7 @@ pub struct Estimate {
     /// With NaN for aliased columns.
     pub(crate) reported: Vec<f64>,
     pub(crate) std_errors: Vec<f64>,
-    /// The square S, column by column, for which SSᵀ is the covariance.
-    pub(crate) root: Vec<f64>,
+    pub(crate) spread: Spread,
     /// The columns that are not aliased: the location's, and all the others.
     pub(crate) ranks: [usize; 2],
     pub(crate) observations: f64,
@@ -58,14 +60,31 @@ impl Estimate {
     }
 
     /// Their covariance.
+    ///
+    /// # Panics
+    ///
+    /// Past 32,768 coefficients, which only a [coded](crate::CodedMatrix) factor allows.
+    /// [`covariance_of`](Self::covariance_of) serves a model of any size.
     pub fn covariance(&self) -> Mat<f64> {
-        let covariance = product(self.root(), self.root().transpose());
-        let errors = &self.std_errors;
-        let entry = |i: usize, j: usize| match errors[i].is_nan() || errors[j].is_nan() {
-            true => f64::NAN,
-            false => covariance[(i, j)],
-        };
-        Mat::from_fn(errors.len(), errors.len(), entry)
+        let all = Vec::from_iter(0..self.reported.len());
+        (self.covariance_of(&all)).unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// The covariance of the coefficients at these positions.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such coefficient, or they are more than 32,768.
+    pub fn covariance_of(&self, coefficients: &[usize]) -> Result<Mat<f64>, Error> {
+        let (errors, what) = (&self.std_errors, "coefficients in one covariance matrix");
+        Error::check_limit(what, coefficients.len(), MAX_COVARYING)?;
+        Error::check_positions("coefficient", coefficients, errors.len())?;
+        let mut covariance = self.spread.among(coefficients);
+        for at in (0..coefficients.len()).filter(|&at| errors[coefficients[at]].is_nan()) {
+            covariance.row_mut(at).fill(f64::NAN);
+            covariance.col_mut(at).fill(f64::NAN);
+        }
+        Ok(covariance)
     }
 
     /// The degrees of freedom of t tests, if the standard errors rest on Pearson's dispersion.
@@ -80,9 +99,10 @@ impl Estimate {
 
     pub(crate) fn new(system: &System<'_>, solved: Solved, is_maximum: bool) -> Self {
         let mut estimate = Self::outline(system, solved.coefficients.clone(), is_maximum);
-        estimate.set_root(&solved.root);
+        let bounded = Vec::from_iter(solved.bounded());
+        estimate.spread = solved.spread;
         estimate.finish(system.likelihood, solved.pearson, &system.name);
-        for a in solved.bounded() {
+        for a in bounded {
             let parameter = system.likelihood.family.parameter_name(a);
             estimate.warnings.push(Warning::Boundary { parameter });
         }
@@ -96,10 +116,10 @@ impl Estimate {
         estimate.reported[system.axes.columns(1)].fill(f64::NAN);
         (estimate.fitted_dispersion, estimate.dispersion) = (Some(limit), Some(limit));
         if estimate.residual_degrees() > 0.0 {
-            estimate.root.fill(0.0);
+            estimate.spread = Spread::filled(estimate.reported.len(), 0.0);
             estimate.warnings.push(Warning::PerfectFit);
         } else {
-            estimate.root.fill(f64::NAN);
+            estimate.spread = Spread::filled(estimate.reported.len(), f64::NAN);
             estimate.dispersion = None;
             estimate.warnings.push(Warning::Saturated);
         }
@@ -112,7 +132,7 @@ impl Estimate {
             shape: system.shape,
             observations: system.observations,
             reported: system.axes.masked(&coefficients, f64::NAN),
-            root: vec![0.0; coefficients.len().pow(2)],
+            spread: Spread::filled(coefficients.len(), 0.0),
             coefficients,
             is_maximum,
             iterations: system.iterations,
@@ -120,7 +140,7 @@ impl Estimate {
         }
     }
 
-    /// Derives the rest from the shape, the coefficients, the root of the inverse information, the
+    /// Derives the rest from the shape, the coefficients, the inverse information, the
     /// location's Σ score² / information, and the name of each predictor's coefficients.
     pub(crate) fn finish(
         &mut self,
@@ -160,21 +180,21 @@ impl Estimate {
             f64::NAN
         };
         let pearson = Pearson::new(sum, self.observations, self.ranks[0] as f64);
-        for k in 0..self.coefficients.len() {
-            let factor = pearson.rescaling(k, self.shape.columns[0]).sqrt();
-            let row = self.root[k..].iter_mut().step_by(self.coefficients.len());
-            row.for_each(|entry| *entry *= factor);
-        }
+        let locations = self.shape.columns[0];
+        self.spread
+            .scale(|k| pearson.rescaling(k, locations).sqrt());
         self.dispersion = Some(self.fitted_dispersion.unwrap_or(1.0) * pearson.ratio);
         self.t_degrees = Some(pearson.degrees);
     }
 
     pub(crate) fn update_errors(&mut self) {
         self.std_errors.clear();
-        for (k, estimate) in self.reported.iter().enumerate() {
-            let row = self.root[k..].iter().step_by(self.reported.len());
-            let error = row.map(|entry| entry * entry).sum::<f64>().sqrt();
-            (self.std_errors).push(if estimate.is_nan() { f64::NAN } else { error });
+        for (estimate, variance) in self.reported.iter().zip(self.spread.variances()) {
+            (self.std_errors).push(if estimate.is_nan() {
+                f64::NAN
+            } else {
+                variance.sqrt()
+            });
         }
     }
 
@@ -200,18 +220,5 @@ impl Estimate {
 
     pub(crate) fn has_aliased(&self) -> bool {
         (self.warnings.iter()).any(|it| matches!(it, Warning::Aliased { .. }))
-    }
-
-    pub(crate) fn root(&self) -> MatRef<'_, f64> {
-        let count = self.coefficients.len();
-        MatRef::from_column_major_slice(&self.root, count, count)
-    }
-
-    /// Takes a root that has at most as many columns as there are coefficients.
-    pub(crate) fn set_root(&mut self, root: &Mat<f64>) {
-        self.root.clear();
-        self.root
-            .extend((0..root.ncols()).flat_map(|column| root.col_as_slice(column)));
-        self.root.resize(self.coefficients.len().pow(2), 0.0);
     }
 }

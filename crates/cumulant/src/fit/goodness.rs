@@ -139,10 +139,7 @@ impl Fit<'_> {
     }
 
     fn null_data(&self) -> Data<'_> {
-        let x = match self.data.intercept(0) {
-            Some(column) => self.data.x.0.subcols(column, 1).into(),
-            None => Matrix::empty(self.data.rows()),
-        };
+        let x = (self.data.intercept()).map_or(Matrix::empty(self.data.rows()), Matrix::from);
         let mut data = self.data.location_only();
         (data.x, data.names[0]) = (x, None);
         data

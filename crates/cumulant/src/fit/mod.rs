@@ -127,8 +127,21 @@ impl<'a> Fit<'a> {
     }
 
     /// The covariance of all the coefficients: the location's, then each other parameter's.
+    ///
+    /// # Panics
+    ///
+    /// As [`Estimate::covariance`]. Use [`covariance_of`](Self::covariance_of) with large factors.
     pub fn covariance(&self) -> Mat<f64> {
         self.estimate.covariance()
+    }
+
+    /// The part of the [`covariance`](Self::covariance) for the coefficients at these positions.
+    ///
+    /// # Errors
+    ///
+    /// As [`Estimate::covariance_of`].
+    pub fn covariance_of(&self, coefficients: &[usize]) -> Result<Mat<f64>, Error> {
+        self.estimate.covariance_of(coefficients)
     }
 
     /// The constant dispersion behind the standard errors; `None` if there is none or it varies.

@@ -92,14 +92,15 @@ impl Workspace {
         let size = shape.size();
         estimate.coefficients.resize(size, 0.0);
         estimate.reported.resize(size, 0.0);
-        estimate.root.resize(size * size, 0.0);
+        estimate.spread.shared.reshape(size, size);
+        estimate.spread.own.clear();
         estimate.replicates.clear();
         for k in 0..size {
             let (coefficient, is_aliased) = (lane.coefficient(k).0[0], lane.is_aliased(k).get(0));
             estimate.coefficients[k] = coefficient;
             estimate.reported[k] = if is_aliased { f64::NAN } else { coefficient };
             for j in 0..size {
-                estimate.root[j * size + k] = if is_aliased {
+                estimate.spread.shared.entries[k * size + j] = if is_aliased {
                     0.0
                 } else {
                     lane.root[k][j].0[0]

@@ -1,6 +1,7 @@
 //! Covariances that do not take the model's word for the variance.
 
 use super::sandwich::Sandwich;
+use crate::algebra::Spread;
 use crate::base::error::listed;
 use crate::passes::Meat;
 use crate::rules::uses_pearson;
@@ -72,30 +73,36 @@ impl Fit<'_> {
             }
         };
         let (coefficients, is_maximum) = (&self.estimate.coefficients, self.estimate.is_maximum);
-        let system = &mut self.model.clustered_system(self.data, clusters)?;
+        let system = &mut self.model.system_of(self.data, |mut part| {
+            part.clusters = clusters;
+            Box::new(part)
+        })?;
         let (sums, ref information) = system.information_at(coefficients)?;
-        let (root, deficiency) = match meat {
+        let (spread, deficiency) = match meat {
             Some(meat) => Sandwich {
                 system,
                 coefficients,
                 information,
                 meat,
             }
-            .root(&sums, is_maximum)?,
-            None => (system.axes.changes(&information.root), None),
+            .spread(&sums, is_maximum)?,
+            None => (system.spread(information), None),
         };
 
         let (mut fit, is_robust) = (self.clone(), meat.is_some());
         let estimate = fit.estimate.to_mut();
         (estimate.dispersion, estimate.t_degrees, estimate.is_robust) =
             (estimate.fitted_dispersion, None, is_robust);
-        estimate.set_root(&root);
+        let robust;
+        (estimate.spread, robust) = match is_robust {
+            true => (Spread::default(), Some(spread)),
+            false => (spread, None),
+        };
         if is_pearson || uses_pearson(likelihood, varies, is_maximum) {
             estimate.apply_pearson(sums.pearson);
         }
-        if is_robust {
-            estimate.set_root(&root);
-            estimate.t_degrees = None;
+        if let Some(robust) = robust {
+            (estimate.spread, estimate.t_degrees) = (robust, None);
         }
         estimate.update_errors();
         estimate.deficiency = deficiency;

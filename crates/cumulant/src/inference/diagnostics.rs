@@ -4,7 +4,6 @@ use cumulant_core::special::normal_quantile;
 use rand::RngExt;
 use rand::distr::Open01;
 
-use crate::algebra::Flat;
 use crate::base::random::{Generator, generator};
 use crate::data::Row;
 use crate::passes::Pass;
@@ -126,9 +125,10 @@ impl Fit<'_> {
         }
         let mut system = model.system(data)?;
         let at = &self.estimate.coefficients[..system.axes.coefficient_count()];
-        let root = Flat::of(system.information_at(at)?.1.root.as_ref());
+        let (_, information) = system.information_at(at)?;
+        let variances = information.variances(system.axes.working(0).end);
         let mut influence = vec![[0.0; 2]; data.rows()];
-        for (row, figures) in system.pass(Some(at), Pass::Influence(root))?.listed {
+        for (row, figures) in system.pass(Some(at), Pass::Influence(variances))?.listed {
             influence[row] = figures;
         }
         Ok(influence)

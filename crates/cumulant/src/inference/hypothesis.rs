@@ -1,14 +1,15 @@
 //! Wald, likelihood ratio and score tests.
 
-use faer::Mat;
-
 use super::Reference;
 use super::objective::Objective;
-use crate::algebra::{dot, moved, product};
+use crate::algebra::{Combination, dot};
 use crate::data::{Reduced, Row};
 use crate::likelihood::{Likelihood, MAX_PARAMETERS, PerParameter, is_same_fingerprint};
 use crate::solver::{self, System, maxima, perfect};
 use crate::{Data, Error, Fit, Glm, Jeffreys, Matrix};
+
+/// The most restrictions times coefficients that a penalised likelihood is maximised under.
+const MAX_HELD: usize = 100_000_000;
 
 /// A way to test a hypothesis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,57 +64,65 @@ impl Fit<'_> {
         restrictions: impl Into<Matrix<'m>>,
         values: &[f64],
     ) -> Result<Test, Error> {
-        self.wald(restrictions.into(), values)
+        self.wald_of_matrix(restrictions.into(), values)
     }
 
-    fn wald(&self, Matrix(restrictions): Matrix<'_>, values: &[f64]) -> Result<Test, Error> {
+    fn wald_of_matrix(&self, restrictions: Matrix<'_>, values: &[f64]) -> Result<Test, Error> {
         self.check_imperfect("a test")?;
-        let (count, estimate) = (restrictions.ncols(), &self.estimate);
+        let (count, estimate) = (restrictions.columns(), &self.estimate);
         if count != estimate.coefficients.len() {
             Error::check_size("columns of restrictions", self.locations(), count)?;
         }
-        Error::check_size("values of restrictions", restrictions.nrows(), values.len())?;
-        let is_finite = restrictions.is_all_finite() && values.iter().all(|it| it.is_finite());
+        Error::check_size("values of restrictions", restrictions.rows(), values.len())?;
+        let mut rows = Vec::from_iter((0..values.len()).map(|row| restrictions.entries(row)));
+        rows.iter_mut().for_each(|row| row.retain(|it| it.1 != 0.0));
+        let entries = || rows.iter().flatten();
+        let is_finite = entries()
+            .map(|it| &it.1)
+            .chain(values)
+            .all(|it| it.is_finite());
         Error::refuse_if(!is_finite, "restrictions and their values must be finite")?;
-        let is_tested = |j: usize| restrictions.col(j).norm_max() > 0.0;
-        if let Some(column) = (0..count).find(|&j| estimate.reported[j].is_nan() && is_tested(j)) {
+        let aliased = entries()
+            .map(|it| it.0)
+            .filter(|&k| estimate.reported[k].is_nan());
+        if let Some(column) = aliased.min() {
             let name = self.coefficient_name(column);
             return Err(Error::invalid_request(format!(
                 "{name} is aliased, so it cannot be tested; remove it from the restrictions"
             )));
         }
 
-        let deficiency = estimate.deficiency.as_ref();
-        if deficiency.is_some_and(|it| it.hides(restrictions)) {
+        self.wald(&rows, values)
+    }
+
+    fn wald(&self, restrictions: &[Combination], values: &[f64]) -> Result<Test, Error> {
+        let estimate = &self.estimate;
+        if let Some(deficiency) = &estimate.deficiency
+            && restrictions
+                .iter()
+                .flatten()
+                .all(|it| it.0 < self.locations())
+            && deficiency.hides(restrictions)?
+        {
             return Err(Error::invalid_request(
                 "the robust covariance has no variance for some of what is tested: the clusters \
                  are too few, or the model fits them exactly; test less, or use another covariance",
             ));
         }
 
-        // Whitening the rows of CS one by one avoids squaring their condition number.
-        let root = estimate.root().subrows(0, count);
-        let spread = product(root.transpose(), restrictions.transpose());
-        let mut axes = Vec::<(Vec<f64>, f64)>::new();
-        for (row, value) in values.iter().enumerate() {
-            let mut axis = spread.col_as_slice(row).to_vec();
-            let terms = (0..count).map(|j| restrictions[(row, j)] * estimate.coefficients[j]);
-            let mut miss = terms.sum::<f64>() - value;
-            let original = dot(&axis, &axis).sqrt();
-            for (earlier, earlier_miss) in axes.iter().chain(&axes) {
-                let share = dot(&axis, earlier);
-                (axis, miss) = (moved(&axis, -share, earlier), miss - share * earlier_miss);
-            }
-            let length = dot(&axis, &axis).sqrt();
-            if length <= 1e-12 * original {
-                return Err(Error::invalid_request(
-                    "the restrictions are not independent, or a robust covariance has too few clusters for them; test fewer",
-                ));
-            }
-            let unit = axis.iter().map(|entry| entry / length).collect();
-            axes.push((unit, miss / length));
+        let miss = |(restriction, value): (&Combination, &f64)| {
+            let terms = restriction
+                .iter()
+                .map(|&(k, it)| it * estimate.coefficients[k]);
+            terms.sum::<f64>() - value
+        };
+        let misses = Vec::from_iter(restrictions.iter().zip(values).map(miss));
+        match estimate.spread.squared_distance(restrictions, &misses)? {
+            Some(statistic) => Ok(self.refer(statistic, values.len())),
+            None => Err(Error::invalid_request(
+                "the restrictions are not independent, or a robust covariance has too few clusters for them; test fewer",
+            )),
         }
-        Ok(self.refer(axes.iter().map(|(_, miss)| miss * miss).sum(), values.len()))
     }
 
     /// The likelihood ratio test of a `smaller` model that is nested in this one.
@@ -165,56 +174,40 @@ impl Fit<'_> {
 
     fn test_predictor(&self, a: usize, columns: &[usize], kind: TestKind) -> Result<Test, Error> {
         let count = self.data.covariates(a).map_or(0, |it| it.columns());
-        if let Some(column) = columns.iter().find(|&&column| column >= count) {
-            return Err(Error::invalid_request(format!(
-                "there is no column {column}, counting from 0, among {count}"
-            )));
-        }
+        Error::check_positions("column", columns, count)?;
         self.check_imperfect("a test")?;
-        let restrictions = self.restrictions(a, columns)?;
+        let mut stays = vec![true; self.estimate.shape.columns[a]];
+        columns.iter().for_each(|&column| stays[column] = false);
+        let restrictions = self.restrictions(a, &stays)?;
         if kind == TestKind::Wald {
-            let width = if a == 0 {
-                count
-            } else {
-                self.estimate.coefficients.len()
-            };
-            let rows = Mat::from_fn(restrictions.len(), width, |i, j| restrictions[i][j]);
-            return self.wald((&rows).into(), &vec![0.0; restrictions.len()]);
+            return self.wald(&restrictions, &vec![0.0; restrictions.len()]);
         }
         let objective = self.test_objective(kind, true)?;
         if restrictions.is_empty() {
             return Ok(self.refer(0.0, 0));
         }
-        let reduced = Reduced::new(self.data, a, columns);
+        let reduced = Reduced::new(self.data, a, &stays);
         if objective.is_penalised {
-            let dropped = Vec::from_iter(
-                columns
-                    .iter()
-                    .map(|it| self.estimate.shape.own(a).start + it),
-            );
-            return self.penalised_ratio(&objective, &reduced, &dropped, restrictions);
+            let own = self.estimate.shape.own(a);
+            let is_free = |&k: &usize| !own.contains(&k) || stays[k - own.start];
+            let free = Vec::from_iter((0..objective.coefficients.len()).filter(is_free));
+            return self.penalised_ratio(&objective, &reduced, &free, &restrictions);
         }
         let smaller = objective.model.fit_data(reduced.data())?;
         self.compare(&objective, &smaller, kind, restrictions.len())
     }
 
-    /// The combinations of coefficients that dropping `columns` of parameter `a` sets to zero.
-    fn restrictions(&self, a: usize, columns: &[usize]) -> Result<Vec<Vec<f64>>, Error> {
-        let (all, own) = (
-            0..self.estimate.coefficients.len(),
-            self.estimate.shape.own(a),
-        );
+    /// The combinations of coefficients that are zero if only some columns of parameter `a` stay.
+    fn restrictions(&self, a: usize, stays: &[bool]) -> Result<Vec<Combination>, Error> {
+        let own = self.estimate.shape.own(a);
         if self.estimate.reported[own.clone()]
             .iter()
             .any(|it| it.is_nan())
         {
-            return Ok(solver::restrictions(&self.system("a test")?, a, columns));
+            return Ok(solver::restrictions(&self.system("a test")?, a, stays));
         }
-        let unit = |index| all.clone().map(|k| f64::from(k == index)).collect();
-        let tested = own
-            .clone()
-            .filter(|index| columns.contains(&(index - own.start)));
-        Ok(tested.map(unit).collect())
+        let tested = own.zip(stays).filter(|it| !it.1);
+        Ok(tested.map(|(index, _)| vec![(index, 1.0)]).collect())
     }
 
     fn test_objective(&self, kind: TestKind, may_be_penalised: bool) -> Result<Objective, Error> {
@@ -352,27 +345,35 @@ impl Fit<'_> {
     }
 
     /// The penalty stays the larger model's, with the `restrictions` held at zero. The `reduced`
-    /// data, which lack the `dropped` columns, give a start that meets them.
+    /// data, which have the `free` coefficients, give a start that meets them.
     fn penalised_ratio(
         &self,
         objective: &Objective,
         reduced: &Reduced<'_>,
-        dropped: &[usize],
-        mut restrictions: Vec<Vec<f64>>,
+        free: &[usize],
+        restrictions: &[Combination],
     ) -> Result<Test, Error> {
+        let count = objective.coefficients.len();
+        let what =
+            "restrictions on a penalised likelihood of this size (Wald's test takes any number)";
+        Error::check_limit(what, restrictions.len(), MAX_HELD / count)?;
         let system = &mut objective.model.system(self.data)?;
         let smaller = objective.model.estimator(Jeffreys);
         let smaller = smaller.fit_data(reduced.data())?;
-        let mut start = vec![0.0; objective.coefficients.len()];
-        let others = (0..start.len()).filter(|column| !dropped.contains(column));
-        for (column, &value) in others.zip(&smaller.estimate.coefficients) {
+        let mut start = vec![0.0; count];
+        for (&column, &value) in free.iter().zip(&smaller.estimate.coefficients) {
             start[column] = value;
         }
         for alias in solver::aliases(system) {
             let value = std::mem::take(&mut start[alias.column]);
             (alias.terms.iter()).for_each(|&(kept, multiple)| start[kept] += value * multiple);
         }
-        (restrictions.iter_mut()).for_each(|restriction| restriction.truncate(start.len()));
+        let in_full = |restriction: &Combination| {
+            let mut gradient = vec![0.0; count];
+            restriction.iter().for_each(|&(k, it)| gradient[k] = it);
+            gradient
+        };
+        let restrictions = Vec::from_iter(restrictions.iter().map(in_full));
 
         let held = maxima::holding(system, &restrictions, start)?;
         let highest = maxima::higher(system, &restrictions, &held.coefficients)?.unwrap_or(held);

@@ -2,11 +2,15 @@
 
 use std::array::from_fn;
 use std::fmt;
+use std::ops::Range;
 
 use crate::{Censoring, Coefficient, IntervalKind, ParameterSummary, Summary};
 
 /// Longer names get a line of their own, which keeps the table within 100 columns.
 const WIDEST_NAME: usize = 32;
+/// A factor of more columns than the first shows only as many as the second.
+const MOST_LEVELS: usize = 40;
+const SHOWN_LEVELS: usize = 5;
 
 /// `value` to this many significant digits, with an exponent only if it is far from one.
 fn significant(value: f64, digits: i32) -> String {
@@ -21,11 +25,43 @@ fn significant(value: f64, digits: i32) -> String {
     }
 }
 
+/// A line in place of these rows.
+fn digest(rows: &[Coefficient]) -> String {
+    let mut estimates = Vec::from_iter(rows.iter().map(|it| it.estimate).filter(|it| !it.is_nan()));
+    estimates.sort_by(f64::total_cmp);
+    let at = |index: usize| significant(*estimates.get(index).unwrap_or(&f64::NAN), 4);
+    let aliased = match rows.len() - estimates.len() {
+        0 => String::new(),
+        count => format!(" ({count} aliased)"),
+    };
+    let (least, median, most) = (
+        at(0),
+        at(estimates.len() / 2),
+        at(estimates.len().wrapping_sub(1)),
+    );
+    format!(
+        "... and {} more{aliased}, from {least} to {most}, median {median}",
+        rows.len()
+    )
+}
+
 impl Summary {
     /// The parameters that get a table. A constant dispersion needs only a sentence.
     fn tabulated(&self) -> impl Iterator<Item = &ParameterSummary> {
         let is_plain = |it: &ParameterSummary| it.is_dispersion && it.value.is_some();
         (self.parameters.iter()).filter(move |it| !it.coefficients.is_empty() && !is_plain(it))
+    }
+
+    /// The rows of a parameter's table that are left out.
+    fn folds(&self, parameter: usize, shows_all: bool) -> Vec<Range<usize>> {
+        let runs = self.factors.get(parameter).into_iter().flatten();
+        let long = runs.filter(|run| !shows_all && run.len() > MOST_LEVELS);
+        long.map(|run| run.start + SHOWN_LEVELS..run.end).collect()
+    }
+
+    /// Whether its text leaves out some levels of a factor.
+    pub fn is_abridged(&self) -> bool {
+        (0..self.factors.len()).any(|parameter| !self.folds(parameter, false).is_empty())
     }
 
     fn write_parameter(
@@ -63,13 +99,16 @@ impl Summary {
         f: &mut fmt::Formatter<'_>,
         title: &str,
         rows: &[Coefficient],
+        parameter: usize,
     ) -> fmt::Result {
         let others = self.tabulated().flat_map(|it| &it.coefficients);
         let all = self.coefficients.iter().chain(others);
         let widths = all.map(|row| row.name.chars().count());
         let width = widths.filter(|&it| it <= WIDEST_NAME).fold(11, usize::max);
         writeln!(f)?;
-        let mut line = |name: &str, [estimate, error, z, p, lower, upper]: [String; 6]| {
+        let line = |f: &mut fmt::Formatter<'_>,
+                    name: &str,
+                    [estimate, error, z, p, lower, upper]: [String; 6]| {
             match name.chars().count() > width {
                 true => write!(f, "{name}\n{:width$}", "")?,
                 false => write!(f, "{name:width$}")?,
@@ -81,12 +120,23 @@ impl Summary {
         };
         let statistic = if self.uses_t { "t" } else { "z" };
         let headings = ["estimate", "std. error", statistic, "p", "lower", "upper"];
-        line(title, headings.map(str::to_owned))?;
-        for row in rows {
+        line(f, title, headings.map(str::to_owned))?;
+        let folds = self.folds(parameter, f.alternate());
+        for (at, row) in rows.iter().enumerate() {
+            if let Some(fold) = folds.iter().find(|it| it.contains(&at)) {
+                if at == fold.start {
+                    writeln!(f, "  {}", digest(&rows[at..fold.end.min(rows.len())]))?;
+                }
+                continue;
+            }
             let (error, z, p) = (row.std_error, row.statistic, row.p_value);
             let cells = [row.estimate, error, z, p, row.lower, row.upper];
             let digits = [5, 4, 3, 3, 5, 5];
-            line(&row.name, from_fn(|at| significant(cells[at], digits[at])))?;
+            line(
+                f,
+                &row.name,
+                from_fn(|at| significant(cells[at], digits[at])),
+            )?;
         }
         Ok(())
     }
@@ -110,9 +160,19 @@ impl fmt::Display for Summary {
                 writeln!(f, "{observations} censored at or {side} {limit}")?;
             }
         }
-        self.write_table(f, "", &self.coefficients)?;
+        self.write_table(f, "", &self.coefficients, 0)?;
         for parameter in self.tabulated() {
-            self.write_table(f, &format!("{}:", parameter.name), &parameter.coefficients)?;
+            let place = self
+                .parameters
+                .iter()
+                .take_while(|it| it.name != parameter.name)
+                .count();
+            self.write_table(
+                f,
+                &format!("{}:", parameter.name),
+                &parameter.coefficients,
+                1 + place,
+            )?;
         }
 
         let kind = match self.interval_kind {

@@ -11,6 +11,8 @@ use crate::base::parallel;
 use crate::solver::maxima::Maximum;
 use crate::{Error, Fit, Warning};
 
+/// The most coefficients that are profiled, each with dozens of refits.
+const MAX_PROFILED: usize = 10_000;
 const MAX_REFITS: usize = 250;
 /// How many refits may fail on one walk. Each failure shortens the next stride.
 const MAX_FAILURES: usize = 30;
@@ -29,14 +31,16 @@ impl Fit<'_> {
     pub(super) fn profile_intervals(&self, level: f64) -> Result<Intervals, Error> {
         let objective = self.objective("profile intervals")?;
         let critical = Reference(None).critical(level);
+        let listed = self.listed();
+        Error::check_limit("coefficients to profile", listed.len(), MAX_PROFILED)?;
         let maxima = Refit::maxima(self, &objective)?;
-        let (covariance, listed) = (self.covariance(), self.listed());
         let ends = parallel::map(2 * listed.len(), |end| {
             let (index, side) = (listed[end / 2], [-1.0, 1.0][end % 2]);
             if self.estimate.reported[index].is_nan() {
                 return Ok(f64::NAN);
             }
-            let along = |other: usize| covariance[(other, index)] / covariance[(index, index)];
+            let covariances = self.estimate.spread.covariances(&[(index, 1.0)]);
+            let along = |other: usize| covariances[other] / covariances[index];
             let trend = (0..objective.coefficients.len())
                 .map(|other| Some(along(other)).filter(|slope| slope.is_finite()));
             let walk = Walk {

@@ -48,12 +48,12 @@ impl<'a> Refit<'a> {
         // An aliased column could otherwise take the held one's place.
         let is_dropped =
             |at: &usize| own.contains(at) && (*at == index || fit.estimate.reported[*at].is_nan());
-        let dropped = own.clone().filter(is_dropped).map(|at| at - own.start);
+        let stays = Vec::from_iter(own.clone().map(|at| !is_dropped(&at)));
         let gradient = (0..count).map(|at| f64::from(at == index)).collect();
         Ok(Self {
             model: &objective.model,
             likelihood: objective.model.likelihood(fit.data.dispersion_varies())?,
-            reduced: Reduced::new(fit.data, predictor, &Vec::from_iter(dropped)),
+            reduced: Reduced::new(fit.data, predictor, &stays),
             index,
             column,
             free: (0..count).filter(|at| !is_dropped(at)).collect(),

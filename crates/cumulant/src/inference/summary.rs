@@ -1,5 +1,7 @@
 //! A fit's coefficient table and figures, as plain owned values.
 
+use std::ops::Range;
+
 use super::{Reference, USUAL_LEVEL};
 use crate::{Error, Fit, IntervalKind, Warning};
 
@@ -53,7 +55,8 @@ pub struct Censoring {
     pub observations: u64,
 }
 
-/// What is usually reported of a fit. It prints as a table.
+/// What is usually reported of a fit. It prints as a table, in which a [coded](crate::CodedMatrix)
+/// factor of more than 40 columns shows only its first few. `{:#}` prints them all.
 ///
 /// Each figure is described at the [`Fit`] method of its name. One that could not be computed is
 /// `None`, and a [`Warning::Unavailable`] says why.
@@ -113,6 +116,8 @@ pub struct Summary {
     pub r_squared: Option<f64>,
     /// The fit's warnings, then those about missing figures.
     pub warnings: Vec<Warning>,
+    /// For each parameter, the runs of its coefficients that are one coded factor's.
+    pub(super) factors: Vec<Vec<Range<usize>>>,
 }
 
 impl Summary {
@@ -246,6 +251,9 @@ impl Fit<'_> {
             rmse: available("RMSE", self.rmse()),
             r_squared: available("R²", r_squared),
             warnings,
+            factors: (0..family.parameters().len())
+                .map(|a| self.data.matrix(a).factor_runs())
+                .collect(),
         }
     }
 

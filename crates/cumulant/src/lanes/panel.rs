@@ -75,7 +75,7 @@ impl Plane {
                     true => (0, k),
                     false => Shape::of(likelihood, data).locate(k),
                 };
-                let column = data.matrix(a).col(column).subrows(start, out.len());
+                let column = data.matrix(a).view().col(column).subrows(start, out.len());
                 match column.try_as_col_major() {
                     Some(column) => out.copy_from_slice(column.as_slice()),
                     None => zip(out, column.iter()).for_each(|(out, value)| *out = *value),

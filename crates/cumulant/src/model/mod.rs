@@ -3,6 +3,7 @@
 mod analytic;
 mod estimator;
 mod problem;
+mod separated;
 mod settings;
 mod source;
 

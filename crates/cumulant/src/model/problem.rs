@@ -129,7 +129,7 @@ impl<'a> Problem<'a> {
     /// Refuses a solution that was kept from a problem of another shape.
     pub(super) fn check(&self, solution: &Solution) -> Result<(), Error> {
         let (axes, solved) = (&self.system.axes, &solution.solved);
-        let (count, rank) = (solved.coefficients.len(), solved.root.ncols());
+        let (count, rank) = (solved.coefficients.len(), solved.rank);
         Error::check_size(
             "coefficients in the solution",
             axes.coefficient_count(),

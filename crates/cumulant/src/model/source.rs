@@ -2,7 +2,7 @@
 
 use super::{Glm, Problem};
 use crate::data::default_name;
-use crate::passes::{Part, Pass, Request, RowSource};
+use crate::passes::{Part, Pass, Request, RowSource, grouped};
 use crate::solver::{System, perfect};
 use crate::{Data, Error, Estimate, Matrix, Meter, StopReason, Warning, Work};
 
@@ -59,20 +59,20 @@ impl Glm {
 
     /// The equations of this model on `data`, which is bound and whose rows have been checked.
     pub(crate) fn system<'a>(&'a self, data: Data<'a>) -> Result<System<'a>, Error> {
-        self.clustered_system(data, &[])
+        self.system_of(data, |part| Box::new(part))
     }
 
-    pub(crate) fn clustered_system<'a>(
+    /// As [`system`](Self::system), with the rows held as `source` makes them.
+    pub(crate) fn system_of<'a>(
         &'a self,
         data: Data<'a>,
-        clusters: &'a [usize],
+        source: impl FnOnce(Part<'a>) -> Box<dyn RowSource + 'a>,
     ) -> Result<System<'a>, Error> {
         let likelihood = self.likelihood(data.dispersion_varies())?;
         let meter = self.meter().start(Work::Passes, None);
-        let mut part = Part::new(likelihood, data, meter.clone());
-        part.clusters = clusters;
+        let part = Part::new(likelihood, data, meter.clone());
         let outline = part.answer(&Request::outline())?;
-        let mut system = System::new(likelihood, Box::new(part), &outline, meter)?;
+        let mut system = System::new(likelihood, source(part), &outline, meter)?;
         system.name = Box::new(move |a, k| data.coefficient_name(likelihood, a, k));
         Ok(system)
     }
@@ -80,7 +80,7 @@ impl Glm {
     /// Runs the estimator on checked `data`. `index` tells this problem's random draws from those
     /// of others in its batch.
     pub(crate) fn estimate(&self, data: Data<'_>, index: u64) -> Result<Estimate, Error> {
-        self.solve(self.system(data)?, data, index)
+        self.solve(self.system_of(data, grouped)?, data, index)
     }
 
     fn solve<'a>(

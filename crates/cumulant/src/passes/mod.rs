@@ -30,12 +30,17 @@
 
 mod answers;
 mod axes;
+mod basis;
+mod columns;
+mod grouped;
 mod part;
 mod partial;
 mod request;
 mod row_block;
 
-pub(crate) use axes::{Axes, Basis};
+pub(crate) use axes::Axes;
+pub(crate) use basis::{Basis, Coding};
+pub(crate) use grouped::grouped;
 pub use part::Part;
 pub use partial::Partial;
 pub(crate) use partial::{Ranked, Shape};

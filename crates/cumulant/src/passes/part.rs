@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::row_block::{RowBlock, Scratch};
-use super::{Meat, Partial, Pass, Request, RowSource, Shape};
+use super::{Coding, Meat, Partial, Pass, Request, RowSource, Shape};
 use crate::base::parallel::{self, lock};
 use crate::likelihood::{BLOCK, Likelihood, is_same_fingerprint};
 use crate::{Data, Error, Meter, Names};
@@ -29,7 +29,7 @@ pub struct Part<'a> {
     pub(super) multiplier: Option<Cow<'a, [f64]>>,
     pub(super) precision: Option<&'a [f64]>,
     pub(crate) clusters: &'a [usize],
-    meter: Meter,
+    pub(super) meter: Meter,
     scratch: Mutex<Vec<Scratch>>,
 }
 
@@ -69,16 +69,25 @@ impl<'a> Part<'a> {
             .step_by(data.rows().div_ceil(SAMPLED_ROWS).max(1));
         out.listed = sample.map(|row| (row, [data.y[row], 0.0])).collect();
         out.shape = Some(Shape::of(self.likelihood, data));
+        out.codings = std::array::from_fn(|a| Coding::of(data.covariates(a)));
     }
 
     /// Visits the blocks in shares, and merges those into `out` in order.
     fn sweep(&self, request: &Request<'_>, out: &mut Partial) -> Result<(), Error> {
         let blocks = self.data.rows().div_ceil(BLOCK * request.stride);
-        let affordable = MAX_SHARED_ENTRIES / request.axes.coefficient_count().pow(2).max(1);
+        let (all, eliminated) = (request.axes.rank(), request.axes.eliminated());
+        let entries = (all * (all - eliminated + 1)).max(1);
+        // A coded row is so little work that clearing and merging a large matrix can outweigh it.
+        let fewest = if eliminated > 0 {
+            self.data.rows() / entries
+        } else {
+            4
+        };
+        let affordable = (MAX_SHARED_ENTRIES / entries).max(fewest.clamp(2, 4));
         let shares = match request.pass {
             // Each share might hold a total for every cluster.
             Pass::Meat(Meat::Clustered, ..) => 1,
-            _ => (blocks / BLOCKS_PER_SHARE).clamp(1, affordable.clamp(4, MAX_SHARES)),
+            _ => (blocks / BLOCKS_PER_SHARE).clamp(1, affordable.min(MAX_SHARES)),
         };
         if shares == 1 {
             return self.visit(request, 0..blocks, out);
@@ -101,6 +110,8 @@ impl<'a> Part<'a> {
     ) -> Result<(), Error> {
         let pooled = lock(&self.scratch).pop();
         let mut scratch = pooled.unwrap_or_default();
+        // A fresh page that is read before it is written faults twice, and stalls every thread.
+        out.matrix.entries.fill(0.0);
 
         for block in blocks {
             if (block + 1) % BLOCKS_PER_POLL == 0 {
@@ -122,7 +133,9 @@ impl RowSource for Part<'_> {
     fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
         let (likelihood, mut out) = (self.likelihood, Partial::empty(request));
         let columns = &self.data.columns(likelihood)[..likelihood.predictors()];
-        let has_columns = request.axes.0.iter().map(|it| &it.columns).eq(columns);
+        let mut bases = request.axes.0.iter().enumerate();
+        let has_columns = request.axes.0.iter().map(|it| &it.columns).eq(columns)
+            && bases.all(|(a, basis)| basis.suits(self.data.matrix(a)));
         let foreign = "a part must have the family, links and columns of the model that is fitted";
         match &request.pass {
             Pass::Outline => self.outline(&mut out),

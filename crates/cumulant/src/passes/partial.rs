@@ -7,8 +7,8 @@ use std::ops::Range;
 use cumulant_core::DensityError;
 use faer::{Mat, MatRef};
 
-use super::{Curvature, Meat, Pass, Request};
-use crate::algebra::{Flat, add_into};
+use super::{Coding, Curvature, Meat, Pass, Request, Ways};
+use crate::algebra::{Bordered, Flat, OwnLoading, add_into};
 use crate::likelihood::{Likelihood, PerParameter};
 use crate::{Data, Error};
 
@@ -22,8 +22,10 @@ pub struct Partial {
     pub(crate) shape: Option<Shape>,
     /// The names that each predictor's columns were given.
     pub(crate) names: PerParameter<Vec<String>>,
-    /// These three add up. Only the matrix's lower triangle counts.
-    pub(crate) matrix: Flat,
+    /// The factors that each predictor keeps coded.
+    pub(crate) codings: PerParameter<Vec<Coding>>,
+    /// These three add up.
+    pub(crate) matrix: Bordered,
     pub(crate) vector: Vec<f64>,
     pub(crate) scalars: [f64; 4],
     /// The greater of each is kept.
@@ -35,6 +37,8 @@ pub struct Partial {
     pub(crate) ranked: Vec<Ranked>,
     most_ranked: usize,
     pub(crate) groups: BTreeMap<usize, Vec<f64>>,
+    /// Terms for an eliminated column and a group, not yet added up.
+    pub(crate) cells: Vec<OwnLoading>,
     /// The first failure of the family's cumulants, which the solver may have a way round.
     #[cfg_attr(feature = "serde", serde(with = "as_message"))]
     pub(crate) fault: Option<DensityError>,
@@ -90,12 +94,16 @@ impl Partial {
     /// The answer of no rows.
     pub(super) fn empty(request: &Request<'_>) -> Self {
         let [matrix, vector, peaks, triangle, most_ranked] = sizes(request);
+        let eliminated = match request.pass {
+            Pass::Gram(1..) | Pass::Gain(Ways { predictor: 1.., .. }, _) => 0,
+            _ => request.axes.eliminated().min(matrix),
+        };
         Self {
             serial: request.serial,
-            matrix: Flat::zeros(matrix),
+            matrix: Bordered::zeros(eliminated, matrix),
             vector: vec![0.0; vector],
             peaks: vec![f64::NEG_INFINITY; peaks],
-            triangle: Flat::zeros(triangle),
+            triangle: Flat::zeros(triangle, triangle),
             most_ranked,
             ..Self::default()
         }
@@ -111,14 +119,15 @@ impl Partial {
         if is_default(&self) || is_default(&later) {
             return Ok(if is_default(&self) { later } else { self });
         }
-        let is_alike = self.shape == later.shape && self.names == later.names;
+        let is_alike =
+            self.shape == later.shape && self.names == later.names && self.codings == later.codings;
         Error::refuse_if(!is_alike, "each part must have the same columns and names")?;
         later.check(self.serial, self.sizes())?;
-        add_into(&mut self.matrix.1, &later.matrix.1);
+        add_into(&mut self.matrix.entries, &later.matrix.entries);
         add_into(&mut self.vector, &later.vector);
         add_into(&mut self.scalars, &later.scalars);
         self.raise(&later.peaks);
-        if !self.triangle.1.is_empty() {
+        if !self.triangle.entries.is_empty() {
             self.stack(later.triangle.view(), |_| 1.0);
         }
         let renumber = |(row, figures)| (self.rows + row, figures);
@@ -129,6 +138,7 @@ impl Partial {
         for (group, total) in later.groups {
             add_into(self.group(group, total.len()), &total);
         }
+        self.cells.extend(later.cells);
         (self.rows, self.fault) = (self.rows + later.rows, self.fault.or(later.fault));
         Ok(self)
     }
@@ -146,7 +156,7 @@ impl Partial {
     }
 
     fn sizes(&self) -> [usize; 5] {
-        let [matrix, triangle] = [&self.matrix, &self.triangle].map(|it| it.view().nrows());
+        let [matrix, triangle] = [self.matrix.size(), self.triangle.view().nrows()];
         let (vector, peaks) = (self.vector.len(), self.peaks.len());
         [matrix, vector, peaks, triangle, self.most_ranked]
     }
@@ -188,15 +198,17 @@ impl Partial {
 fn sizes(request: &Request<'_>) -> [usize; 5] {
     let (all, own) = (request.axes.rank(), |a| request.axes.working(a).len());
     match request.pass {
-        Pass::Magnitudes(a) => [0, 0, own(a), 0, 0],
+        Pass::Magnitudes(a) => [0, 0, request.axes.columns(a).len(), 0, 0],
         Pass::Gram(a) => [own(a), 0, 0, 0, 0],
-        Pass::Triangle(a) => [0, 0, 0, own(a), 0],
+        Pass::Triangle(_, count) => [0, 0, 0, count, 0],
         Pass::Residuals(a, _) => [0, own(a), 0, 0, 0],
         Pass::WeightedResiduals(_) => [own(0), own(0), 0, 0, 0],
         Pass::Gain(ref ways, true) => [own(ways.predictor), own(ways.predictor), 0, 0, 0],
         Pass::Sums(Curvature::None, _) => [0, all, 0, 0, 0],
+        Pass::Sums(Curvature::Levels, _) => [request.axes.eliminated(), all, 0, 0, 0],
         Pass::Sums(..) => [all, all, 0, 0, 0],
-        Pass::Leverages(..) | Pass::MedianGaps(..) | Pass::Push(_) => [0, all, 0, 0, 0],
+        Pass::Leverages(..) | Pass::Push(_) => [0, all, 0, 0, 0],
+        Pass::MedianGaps(ref along) => [0, along.view().nrows(), 0, 0, 0],
         Pass::Meat(Meat::Hc0 | Meat::Hc3, ..) => [all, 0, 0, 0, 0],
         Pass::ValidLengths(..) | Pass::Movements(..) => [0, 0, 3, 0, 0],
         Pass::BrokenEdges(a, ..) => [0, 0, 0, 0, 4 * own(a) + 20],

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::Axes;
-use crate::algebra::Flat;
+use crate::Support;
+use crate::algebra::{Bordered, Flat, Spread};
 use crate::likelihood::ThirdOrder;
 
 /// One pass over the rows: the coefficients, and which sums are wanted at them.
@@ -36,12 +37,12 @@ impl Request<'_> {
 /// Every pass, with the fields of the [`Partial`](super::Partial) that answer it.
 ///
 /// A leading index is a predictor's. X is its columns in working coordinates, which is also where
-/// a *step* lies, while a *change* is one of the coefficients themselves. A *root* is an S for
-/// which SSᵀ is the inverse information.
+/// a *step* lies, while a *change* is one of the coefficients themselves. *Variances* are the
+/// inverse information's entries where the information has any.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Pass {
-    /// `shape`; `scalars` of the used rows, the observations, the multipliers and the least-squares
+    /// `shape` and `codings`; `scalars` of the used rows, the observations, the multipliers and the least-squares
     /// weights; and some responses `listed`.
     Outline,
     /// Fails unless the model has this fingerprint. Gives any `names`, and has the first row of
@@ -53,8 +54,8 @@ pub(crate) enum Pass {
     Magnitudes(usize),
     /// `matrix`: XᵀWX under the prior weights.
     Gram(usize),
-    /// `triangle`: the R of a QR factorisation, under the prior weights.
-    Triangle(usize),
+    /// `triangle`: the R of a QR factorisation of this many last columns, under the prior weights.
+    Triangle(usize, usize),
     /// `vector`: XᵀW(target − η) under the prior weights.
     Residuals(usize, Target),
     /// The location's `Gram` and `Residuals`, weighted also by the link's squared slope.
@@ -65,11 +66,11 @@ pub(crate) enum Pass {
     /// Pearson's sum, and the sizes of the first's terms and of the location's curvature. The
     /// location's edges, and then the other predictors', have a logarithmic barrier of this strength.
     Sums(Curvature, [f64; 2]),
-    /// `vector`: Σ_n Σ_abc H_n,ab C_abc x_nc, for third-order terms C and the leverages H of this
-    /// root. If the flag is set, `scalars` counts the rows that may make another maximum.
-    Leverages(ThirdOrder, Flat, bool),
-    /// `vector`: the median's third-order terms summed along these columns of this matrix.
-    MedianGaps(Vec<usize>, Flat),
+    /// `vector`: Σ_n Σ_abc H_n,ab C_abc x_nc, for third-order terms C and the leverages H of these
+    /// variances. If the flag is set, `scalars` counts the rows that may make another maximum.
+    Leverages(ThirdOrder, Bordered, bool),
+    /// `vector`: the median's third-order terms summed along each row of this matrix.
+    MedianGaps(Flat),
     /// `vector`: the information times this change of the location's coefficients.
     Push(Vec<f64>),
     /// `scalars`: the number of rows that meet the test.
@@ -77,13 +78,13 @@ pub(crate) enum Pass {
     /// `peaks`: the least multiple of this change that keeps η valid, and minus the greatest.
     ValidLengths(usize, Vec<f64>),
     /// `ranked`: the edges that a point of a linear program breaks most, each as its terms and then
-    /// its bound. The point is a step on X times this matrix, and then a slack, both in this unit.
+    /// its bound. The point is a step on this matrix times Xᵀ, and then a slack, both in this unit.
     BrokenEdges(usize, Vec<f64>, Flat, f64),
-    /// `ranked`: this many rows with the most hold on Jeffreys's penalty, given the location's root.
+    /// `ranked`: this many rows with the most hold on Jeffreys's penalty, given its own variances.
     /// Each notes its η, its response, and the way (±1) that η moves to raise its information.
-    Leaders(Hold, usize, Flat),
-    /// `ranked`: this many rows whose dispersion is least certain, given its coefficients' rows of
-    /// the covariance's root. Each has its own covariates, and notes its η.
+    Leaders(Hold, usize, Bordered),
+    /// `ranked`: this many rows whose dispersion is least certain, given its coefficients'
+    /// loadings. Each has its own covariates, and notes its η.
     LeastCertain(usize, Flat),
     /// `scalars`: the total gain in the search for separation. With the flag, `vector` and `matrix`
     /// are its derivatives.
@@ -93,11 +94,13 @@ pub(crate) enum Pass {
     Movements(Ways, Vec<f64>),
     /// `listed`: the rows that this step moves further than this, in their own way.
     Escapes(Ways, Vec<f64>, f64),
-    /// `listed`: each row's leverage under this root, and its squared score over its information.
-    Influence(Flat),
-    /// The variance of the scores times this root, after any step of the location: `matrix`, or
-    /// each cluster's total in `groups`. `scalars` counts the rows with a leverage of one.
-    Meat(Meat, Flat, Option<Vec<f64>>),
+    /// `listed`: each row's leverage under the location's own variances, and its squared score over
+    /// its information.
+    Influence(Bordered),
+    /// The variance of the scores whitened by this covariance, after any step of the location:
+    /// `matrix`, or each cluster's total in `groups` and `cells`. `scalars` counts the rows with a
+    /// leverage of one, given the location's own variances.
+    Meat(Meat, Spread, Option<Bordered>, Option<Vec<f64>>),
 }
 
 /// Which weights W the pass of IRLS takes.
@@ -105,6 +108,8 @@ pub(crate) enum Pass {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Curvature {
     None,
+    /// The observed ones, for the diagonal of the eliminated columns alone.
+    Levels,
     Observed,
     Expected,
 }
@@ -131,8 +136,8 @@ pub(crate) enum RowTest {
     OffMasses,
     /// It is within this distance of an edge.
     Touches(f64),
-    /// Its squared distance from an edge is under this multiple of its variance under this root.
-    Near(f64, Flat),
+    /// Its squared distance from an edge is under this multiple of its own, from these variances.
+    Near(f64, Bordered),
     /// It misses the target by more than this share of the target's size plus this size.
     Misses(Target, f64, f64),
 }
@@ -162,6 +167,13 @@ pub(crate) struct Ways {
     /// Responses at the ends of the support, and at its point masses.
     pub(crate) special: Vec<(f64, Way)>,
     pub(crate) rest: Way,
+}
+
+impl Ways {
+    pub(crate) fn of(&self, support: Support, y: f64) -> Way {
+        let special = self.special.iter().find(|it| it.0 == support.recorded(y));
+        special.map_or(self.rest, |it| it.1)
+    }
 }
 
 /// Where a response's likelihood is highest, along a linear predictor.

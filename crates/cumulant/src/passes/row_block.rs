@@ -6,9 +6,12 @@ use std::ops::Range;
 use cumulant_core::DensityError;
 use faer::MatRef;
 
+use super::basis::Working;
+use super::columns::Columns;
 use super::{Axes, Part, Request};
-use crate::algebra::add_into;
-use crate::algebra::kernels::{compensated_times, write_times};
+use crate::Matrix;
+use crate::algebra::{Bordered, add_into};
+
 use crate::likelihood::{BLOCK, Column, PerParameter, TermBlock, Weights};
 
 static ONES: Column = [1.0; BLOCK];
@@ -17,7 +20,7 @@ static ONES: Column = [1.0; BLOCK];
 #[derive(Debug, Default)]
 pub(super) struct Scratch {
     terms: Option<Box<TermBlock>>,
-    working: PerParameter<Vec<f64>>,
+    working: PerParameter<Working>,
     spare: Vec<f64>,
     expected_at: Vec<f64>,
 }
@@ -27,9 +30,8 @@ pub(super) struct RowBlock<'a> {
     pub(super) part: &'a Part<'a>,
     pub(super) axes: &'a Axes,
     pub(super) range: Range<usize>,
-    /// Each predictor's columns as they are given, and in working coordinates.
-    pub(super) given: PerParameter<MatRef<'a, f64>>,
-    pub(super) x: PerParameter<MatRef<'a, f64>>,
+    /// Each predictor's columns in working coordinates.
+    pub(super) x: PerParameter<Columns<'a>>,
     pub(super) y: &'a [f64],
     pub(super) multipliers: &'a [f64],
     pub(super) terms: &'a mut TermBlock,
@@ -51,25 +53,23 @@ impl<'a> RowBlock<'a> {
         let len = BLOCK.min(data.rows() - start);
         let own = |all: &'a [f64]| &all[start..start + len];
         let ones = MatRef::from_column_major_slice(&ONES[..len], len, 1);
-        let mut given = [ones.subcols(0, 0); _];
-        for (a, _) in part.likelihood.estimated() {
-            given[a] = data
-                .covariates(a)
-                .map_or(ones, |it| it.view().subrows(start, len));
-        }
-        let (terms, mut x) = (scratch.terms.get_or_insert_with(TermBlock::new), given);
+        let (terms, mut x) = (
+            scratch.terms.get_or_insert_with(TermBlock::new),
+            [Columns::dense(ones.subcols(0, 0)); _],
+        );
         terms.begin_among(len, data.rows() / request.stride);
         for (a, (basis, working)) in zip(&axes.0, &mut scratch.working).enumerate() {
-            x[a] = basis.apply(given[a], working);
+            let (given, first) = data
+                .covariates(a)
+                .map_or((Matrix::from(ones), 0), |it| (it, start));
+            x[a] = basis.apply(given, first..first + len, working);
+            x[a].start = axes.working(a).start;
             let eta = terms.eta_mut(a);
             let Some(all) = &request.coefficients else {
                 eta.fill(0.0);
                 continue;
             };
-            match basis.is_compensated {
-                true => compensated_times(given[a], &all[axes.columns(a)], eta),
-                false => write_times(given[a], &all[axes.columns(a)], eta),
-            }
+            given.write_times(first, &all[axes.columns(a)], basis.is_compensated, eta);
             add_into(eta, data.offsets[a].map_or(&[], own));
         }
         let weights = Weights {
@@ -80,7 +80,6 @@ impl<'a> RowBlock<'a> {
             part,
             axes,
             range: start..start + len,
-            given,
             x,
             y: own(data.y),
             multipliers: weights.multiplier.unwrap_or(&ONES[..len]),
@@ -140,10 +139,20 @@ impl<'a> RowBlock<'a> {
         weights
     }
 
-    /// `columns` times `vector`.
-    pub(super) fn shifts(&self, columns: MatRef<'_, f64>, vector: &[f64]) -> Column {
-        let mut shifts = [0.0; BLOCK];
-        write_times(columns, vector, &mut shifts[..self.len()]);
+    /// How a change of all the coefficients moves predictor `a`.
+    pub(super) fn shifts(&self, a: usize, change: &[f64]) -> Column {
+        let (mut shifts, own) = ([0.0; BLOCK], &change[self.axes.columns(a)]);
+        (self.part.data.matrix(a)).write_times(
+            self.range.start,
+            own,
+            false,
+            &mut shifts[..self.len()],
+        );
         shifts
+    }
+
+    /// The variance of each row's predictor `a`.
+    pub(super) fn variances(&mut self, a: usize, variances: &Bordered) -> Column {
+        self.x[a].covariances(&self.x[a], variances, self.spare)
     }
 }

@@ -2,14 +2,14 @@
 
 mod record;
 
-use faer::Mat;
 pub use record::PredictorRecord;
 
+use crate::algebra::{Combination, Spread};
 use crate::data::{Row, RowParameters};
 use crate::inference::{Reference, check_level};
 use crate::likelihood::{Likelihood, MAX_PARAMETERS, PerParameter};
 use crate::passes::Shape;
-use crate::solver::{Alias, aliases};
+use crate::solver::{Alias, Relations, aliases};
 use crate::{Data, Error, Fit, Glm, RowDistribution, Support};
 
 /// What to predict.
@@ -87,7 +87,7 @@ pub struct Predictor {
     aliased: Vec<bool>,
     /// How the aliased columns depend on the others. A model of format version 1 does not say.
     aliases: Vec<Alias>,
-    root: Mat<f64>,
+    spread: Spread,
     /// Stands in every row for an estimated dispersion.
     dispersion: Option<f64>,
     t_degrees: Option<f64>,
@@ -105,7 +105,7 @@ impl Fit<'_> {
             shape: estimate.shape,
             coefficients: estimate.coefficients.clone(),
             aliased: estimate.reported.iter().map(|it| it.is_nan()).collect(),
-            root: estimate.root().to_owned(),
+            spread: estimate.spread.clone(),
             dispersion: self.parameters().dispersion,
             t_degrees: estimate.t_degrees,
         }
@@ -139,6 +139,12 @@ impl Predictor {
         let parameters = self.parameters(&mut rows)?;
         let critical = Reference(self.t_degrees).critical(level);
         let mut predictions = Vec::with_capacity(rows.rows());
+        let relations = Relations::new(&self.aliases, self.coefficients.len());
+        let is_described = !self.aliases.is_empty() || !self.is_deficient();
+        let is_estimable = |row: usize| {
+            let holds = || relations.hold(&self.gradient(&rows, row, [1.0; _]));
+            is_described && (self.aliases.is_empty() || holds())
+        };
         parameters.each_row(&rows, &mut |row| {
             let link =
                 Prediction::symmetric(row.eta[0], self.std_error(&rows, row, along(0)), critical);
@@ -164,7 +170,7 @@ impl Predictor {
                 },
             };
             predictions.push(Prediction {
-                is_estimable: row.eta[0].is_nan() || self.is_estimable(&rows, row.index),
+                is_estimable: row.eta[0].is_nan() || is_estimable(row.index),
                 ..prediction
             });
             Ok(())
@@ -207,13 +213,15 @@ impl Predictor {
         self.parameters(&mut rows)?.simulate(&rows, seed)
     }
 
-    fn is_estimable(&self, rows: &Data<'_>, row: usize) -> bool {
-        let entry = |index: usize| {
-            let (a, column) = self.shape.locate(index);
-            rows.matrix(a)[(row, column)]
-        };
-        let is_described = !self.aliases.is_empty() || !self.is_deficient();
-        is_described && self.aliases.iter().all(|alias| alias.holds(entry))
+    /// That of a combination of the row's linear predictors, where it may not be zero.
+    fn gradient(&self, rows: &Data<'_>, row: usize, slopes: PerParameter<f64>) -> Combination {
+        let mut gradient = Vec::new();
+        for a in (0..MAX_PARAMETERS).filter(|&a| a == 0 || slopes[a] != 0.0) {
+            let own = self.shape.own(a);
+            let entries = rows.matrix(a).entries(row).into_iter().take(own.len());
+            gradient.extend(entries.map(|(column, it)| (own.start + column, slopes[a] * it)));
+        }
+        gradient
     }
 
     /// Whether a column was aliased. A perfect fit's dispersion is unknown too, but is not that.
@@ -263,22 +271,9 @@ impl Predictor {
 
     /// The standard error of a combination of the row's linear predictors.
     fn std_error(&self, rows: &Data<'_>, row: Row, slopes: PerParameter<f64>) -> f64 {
-        let mut used = Vec::new();
-        for a in (0..MAX_PARAMETERS).filter(|&a| a == 0 || slopes[a] != 0.0) {
-            let kept = self
-                .shape
-                .own(a)
-                .enumerate()
-                .filter(|&(_, index)| !self.aliased[index]);
-            used.extend(
-                kept.map(|(column, index)| {
-                    (index, slopes[a] * rows.matrix(a)[(row.index, column)])
-                }),
-            );
-        }
-        let along = |axis| used.iter().map(move |&(k, it)| it * self.root[(k, axis)]);
-        let squares = (0..self.root.ncols()).map(|axis| along(axis).sum::<f64>().powi(2));
-        squares.sum::<f64>().sqrt()
+        let mut used = self.gradient(rows, row.index, slopes);
+        used.retain(|it| !self.aliased[it.0]);
+        self.spread.loadings(&used).variance().sqrt()
     }
 
     /// For a mean that is not the location, the delta method by central differences.

@@ -1,7 +1,6 @@
 //! A predictor as names and numbers.
 
-use faer::Mat;
-
+use crate::algebra::{Flat, OwnLoading, Spread};
 use crate::likelihood::{MAX_PARAMETERS, is_same_fingerprint};
 use crate::passes::Shape;
 use crate::solver::Alias;
@@ -37,8 +36,20 @@ pub struct PredictorRecord {
     /// The third and the fourth.
     #[cfg_attr(feature = "serde", serde(default))]
     later_parameters: Vec<SavedParameter>,
-    /// The rows of S, where SSᵀ is the covariance.
+    /// The rows of S, where SSᵀ + OOᵀ − NNᵀ is the covariance.
     covariance_root: Vec<Vec<Number>>,
+    /// O's entries, each after its row and column. Only a large factor has any, or an N.
+    #[cfg_attr(
+        feature = "serde",
+        serde(default, skip_serializing_if = "Vec::is_empty")
+    )]
+    covariance_sparse: Vec<(usize, usize, Number)>,
+    /// The rows of N.
+    #[cfg_attr(
+        feature = "serde",
+        serde(default, skip_serializing_if = "Vec::is_empty")
+    )]
+    covariance_excess: Vec<Vec<Number>>,
     /// NaN for z rather than t.
     t_degrees_of_freedom: Number,
     /// The log-density and the links at fixed points. Format version 1 has none, nor `aliases`.
@@ -175,6 +186,38 @@ impl Number {
     }
 }
 
+/// Each coefficient's loadings.
+fn saved_rows(loadings: &Flat) -> Vec<Vec<Number>> {
+    let row = |k: usize| loadings.column(k).iter().copied().map(Number::of).collect();
+    (0..loadings.view().ncols()).map(row).collect()
+}
+
+impl PredictorRecord {
+    /// The covariance, which must be of `count` coefficients.
+    fn spread(&self, count: usize) -> Result<Spread, Error> {
+        let value = |number: &Number| number.get().unwrap_or(f64::NAN);
+        let loadings = |rows: &[Vec<Number>]| {
+            Error::check_size("rows of the covariance", count, rows.len())?;
+            let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+            let mut loadings = Flat::zeros(width, 0);
+            for row in rows {
+                Error::check_size("columns of the covariance", width, row.len())?;
+                loadings.push(&Vec::from_iter(row.iter().map(value)));
+            }
+            Ok::<_, Error>(loadings)
+        };
+        let own = self.covariance_sparse.iter();
+        let own: Vec<OwnLoading> = own.map(|it| (it.0, it.1, value(&it.2))).collect();
+        let loaded = Vec::from_iter(own.iter().map(|it| it.0));
+        Error::check_positions("row of the covariance", &loaded, count)?;
+        let mut spread = Spread::new(loadings(&self.covariance_root)?).with_own(own);
+        if !self.covariance_excess.is_empty() {
+            spread.excess = loadings(&self.covariance_excess)?;
+        }
+        Ok(spread)
+    }
+}
+
 impl Predictor {
     /// The names and numbers to save.
     pub fn to_record(&self) -> PredictorRecord {
@@ -216,9 +259,11 @@ impl Predictor {
             coefficients: numbers(0),
             dispersion: parameter(1),
             later_parameters: (2..family.parameters().len()).map(parameter).collect(),
-            covariance_root: (self.root.row_iter())
-                .map(|row| row.iter().copied().map(Number::of).collect())
+            covariance_root: saved_rows(&self.spread.shared),
+            covariance_sparse: (self.spread.own.iter())
+                .map(|&(k, source, it)| (k, source, Number::of(it)))
                 .collect(),
+            covariance_excess: saved_rows(&self.spread.excess),
             t_degrees_of_freedom: Number::of(self.t_degrees.unwrap_or(f64::NAN)),
             fingerprint: fingerprint.into_iter().map(Number::of).collect(),
             aliases: self.aliases.clone(),
@@ -278,11 +323,7 @@ impl Predictor {
             return Err(other_family());
         }
         let all: Vec<_> = all.iter().map(|number| number.get()).collect();
-        let (root, t_degrees) = (&record.covariance_root, record.t_degrees_of_freedom.get());
-        Error::check_size("rows of the covariance", all.len(), root.len())?;
-        root.iter().try_for_each(|row| {
-            Error::check_size("columns of the covariance", all.len(), row.len())
-        })?;
+        let (spread, t_degrees) = (record.spread(all.len())?, record.t_degrees_of_freedom.get());
 
         let range = likelihood.family.parameters().get(1).map(|it| it.range());
         let is_sound = |alias: &Alias| {
@@ -309,9 +350,7 @@ impl Predictor {
             coefficients: all.iter().map(|value| value.unwrap_or(0.0)).collect(),
             aliases: record.aliases.clone(),
             aliased: all.iter().map(Option::is_none).collect(),
-            root: Mat::from_fn(all.len(), all.len(), |i, j| {
-                root[i][j].get().unwrap_or(f64::NAN)
-            }),
+            spread,
             dispersion,
             t_degrees,
             model,

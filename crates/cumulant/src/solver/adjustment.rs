@@ -2,17 +2,18 @@
 
 use std::fmt;
 
-use faer::linalg::triangular_solve::{
-    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
-};
-use faer::{Mat, Par};
-
 use super::System;
 use crate::Error;
-use crate::algebra::{Flat, InverseRoot, moved, product};
+use crate::algebra::{Flat, InverseRoot, dot, moved, scaled};
 use crate::likelihood::Likelihood;
 use crate::passes::Pass;
 use crate::rules::Correction;
+
+/// The most rows times coefficients that are centred in median, each of which visits every row.
+const MAX_MEDIAN_WORK: usize = 1 << 31;
+/// The most coefficients that one pass serves, and the most entries that it is given for them.
+const MEDIANS_PER_PASS: usize = 256;
+const MAX_INFLUENCES: usize = 1 << 22;
 
 type Extra<'a> = &'a (dyn Fn(&[f64], &mut [f64]) + Sync);
 
@@ -118,12 +119,9 @@ impl<'a> Adjustment<'a> {
     ) -> Result<(Vec<f64>, bool), Error> {
         let (mut total, mut is_swayed) = (vec![0.0; system.axes.rank()], false);
         if let Some(correction) = self.correction {
-            let (terms, root) = (correction.leading_terms(), &information.root);
-            let pass = Pass::Leverages(
-                terms,
-                Flat::of(root.as_ref()),
-                self.is_penalty(system.likelihood),
-            );
+            let variances = information.variances(system.axes.rank());
+            let is_penalty = self.is_penalty(system.likelihood);
+            let pass = Pass::Leverages(correction.leading_terms(), variances, is_penalty);
             let leading = system.pass(Some(at), pass)?;
             (total, is_swayed) = (
                 moved(&total, self.scale, &leading.vector),
@@ -133,7 +131,7 @@ impl<'a> Adjustment<'a> {
                 total = moved(
                     &total,
                     -self.scale,
-                    &median_shift(system, correction, at, root)?,
+                    &median_shift(system, correction, at, information)?,
                 );
             }
         }
@@ -169,21 +167,27 @@ fn median_shift(
     system: &System<'_>,
     correction: Correction,
     at: &[f64],
-    working_root: &Mat<f64>,
+    information: &InverseRoot,
 ) -> Result<Vec<f64>, Error> {
-    let (axes, rank) = (&system.axes, system.axes.rank());
-    let root = axes.kept_changes(working_root);
-    // Column t gives v_t for a row, in standard errors of coefficient t, so no cube overflows.
-    let errors: Vec<f64> = root.row_iter().map(|row| row.norm_l2()).collect();
-    let unit_root = Mat::from_fn(rank, rank, |i, j| root[(j, i)] / errors[j]);
-    let influence = Flat::of(product(working_root.as_ref(), unit_root.as_ref()).as_ref());
-    let shifted = axes
-        .predictors()
-        .filter(|&a| correction.shifts_to_median(a));
-    let shifted = shifted.flat_map(|a| axes.working(a)).collect();
-    let sums = system.pass(Some(at), Pass::MedianGaps(shifted, influence))?;
-    let mut shift = Mat::from_fn(rank, 1, |t, _| sums.vector[t] * errors[t]);
-    solve_upper_triangular_in_place(root.as_ref(), shift.as_mut(), Par::Seq);
-    solve_lower_triangular_in_place(working_root.transpose(), shift.as_mut(), Par::Seq);
-    Ok(shift.col_as_slice(0).to_vec())
+    let (axes, count) = (&system.axes, at.len());
+    let is_shifted = |&k: &usize| correction.shifts_to_median(system.shape.locate(k).0);
+    let shifted = Vec::from_iter(axes.kept().into_iter().filter(is_shifted));
+    let what =
+        "coefficients to centre in median with this many rows (Firth's estimator takes any number)";
+    Error::check_limit(what, shifted.len(), MAX_MEDIAN_WORK / system.rows)?;
+    let mut gaps = vec![0.0; count];
+    for batch in shifted.chunks((MAX_INFLUENCES / count.max(1)).clamp(1, MEDIANS_PER_PASS)) {
+        let (mut influence, mut errors) = (Flat::zeros(batch.len(), axes.rank()), Vec::new());
+        for (t, &k) in batch.iter().enumerate() {
+            let unit = Vec::from_iter((0..count).map(|it| f64::from(it == k)));
+            let white = information.whiten(&axes.gradient(&unit));
+            errors.push(dot(&white, &white).sqrt());
+            // This gives v_t for a row in standard errors of the coefficient, so no cube overflows.
+            let along = information.colour(&scaled(&white, errors[t].recip()));
+            (influence.view_mut().row_mut(t)).copy_from(faer::RowRef::from_slice(&along));
+        }
+        let sums = system.pass(Some(at), Pass::MedianGaps(influence))?.vector;
+        (batch.iter().zip(sums).zip(errors)).for_each(|((&k, sum), error)| gaps[k] = sum * error);
+    }
+    Ok(information.matrix.times(&axes.step(&gaps)))
 }

@@ -1,13 +1,11 @@
 //! From one start to a solution, freely or inside a barrier.
 
-use faer::Mat;
-
 use super::irls::{self, Ending};
 use super::metric::Metric;
 use super::root_search::find_root;
 use super::stopping::tried;
 use super::{Adjustment, Arrival, Goal, Stop, System, edge, separation};
-use crate::algebra::moved;
+use crate::algebra::{Spread, moved};
 use crate::likelihood::PerParameter;
 use crate::passes::Axes;
 use crate::{Error, StopReason};
@@ -25,8 +23,10 @@ const RUN_OFF: f64 = 50.0;
 #[derive(Clone, Debug)]
 pub(crate) struct Solved {
     pub(crate) coefficients: Vec<f64>,
-    /// R, with RRᵀ the inverse information. It has a row for each coefficient.
-    pub(crate) root: Mat<f64>,
+    /// The inverse information.
+    pub(crate) spread: Spread,
+    /// How many coefficients are not aliased.
+    pub(crate) rank: usize,
     /// Σ score² / information for the location.
     pub(crate) pearson: f64,
     pub(crate) boundaries: PerParameter<Option<Boundary>>,
@@ -65,7 +65,8 @@ pub(super) fn attempt(
 ) -> Result<Solved, Stop> {
     let attempt = Attempt::new(system, adjustment, at);
     // The likelihood's steps are cheaper, and right until the adjustment begins to matter.
-    let goal = Goal::within(if system.is_large() { 1e-2 } else { 1.0 });
+    let tolerance = if system.is_large() { 1e-2 } else { 1.0 };
+    let goal = Goal::within(system.levels_decrement().max(tolerance));
     if adjustment.is_some() && tried(irls::maximise(system, at, goal, &mut metric))?.is_none() {
         (*at, system.axes) = (attempt.start.clone(), attempt.axes.clone());
     }
@@ -218,13 +219,14 @@ fn conclude(system: &mut System<'_>, at: &[f64], (arrival, known): Ending) -> Re
             boundaries[a] = Some(Boundary::Edge);
         }
     }
-    let root = system.axes.changes(&information.root);
-    if !root.is_all_finite() || !root.squared_norm_l2().is_finite() {
+    let spread = system.spread(&information);
+    if !spread.variances().sum::<f64>().is_finite() {
         return Err(StopReason::Overflow.into());
     }
     Ok(Solved {
         coefficients: at.to_vec(),
-        root,
+        spread,
+        rank: system.axes.rank(),
         pearson: sums.pearson,
         boundaries,
         may_have_rivals: arrival.may_have_rivals,

@@ -2,7 +2,7 @@
 
 use super::System;
 use crate::Error;
-use crate::algebra::{Flat, InverseRoot};
+use crate::algebra::InverseRoot;
 use crate::passes::{Pass, RowTest};
 use crate::rules::steps::ON_EDGE;
 
@@ -42,12 +42,14 @@ pub(super) fn holds(
     at: &[f64],
     information: &InverseRoot,
 ) -> Result<bool, Error> {
-    let (multiple, root) = (ON_EDGE.powi(2) * system.unit, information.root.as_ref());
+    let multiple = ON_EDGE.powi(2) * system.unit;
     if !system.is_constant(a) {
-        return system.any_row(at, a, RowTest::Near(multiple, Flat::of(root)));
+        let variances = information.variances(system.axes.rank());
+        return system.any_row(at, a, RowTest::Near(multiple, variances));
     }
     let eta = at[system.axes.columns(a).start];
-    let variance = root.get(system.axes.working(a), ..).squared_norm_l2();
+    let own = system.axes.working(a).start - system.axes.eliminated();
+    let variance = information.root.row(own).squared_norm_l2();
     Ok(
         (system.likelihood.scales[a].edges())
             .any(|edge| (eta - edge).powi(2) < multiple * variance),

@@ -13,7 +13,7 @@
 use super::line_search::{Landing, Line};
 use super::metric::Metric;
 use super::stopping::{MAX_BLOCKED, MAX_ITERATIONS, SAME_INFORMATION};
-use super::system::{Information, WELL_CONDITIONED};
+use super::system::Information;
 use super::{Arrival, Goal, Step, Stop, Sums, System, separation};
 use crate::StopReason;
 use crate::algebra::{InverseRoot, dot, moved, scaled};
@@ -144,7 +144,7 @@ impl<'c, 'a> Climb<'c, 'a> {
         let curvature = match (keeps_metric, is_closing) {
             (false, _) => Curvature::Observed,
             (true, true) => Curvature::Expected,
-            (true, false) => Curvature::None,
+            (true, false) => Curvature::Levels,
         };
         let line = Line {
             system,
@@ -162,6 +162,7 @@ impl<'c, 'a> Climb<'c, 'a> {
         if let (true, Some(metric)) = (keeps_metric, self.metric.as_mut()) {
             let fall = moved(&self.sums.score, -1.0, &landing.sums.score);
             metric.learn(scaled(&step.working, landing.length), fall);
+            metric.follow_levels(&landing.sums);
         } else if self.is_newton() && landing.length < POOR_STEP && is_free {
             // With no observed information there, the next step is one of Fisher scoring.
             landing.sums.curvature = Curvature::None;
@@ -206,8 +207,9 @@ impl<'c, 'a> Climb<'c, 'a> {
             && self.goal.barrier == 0.0
             && self.system.is_large()
             && last.decrement <= SAME_INFORMATION * self.system.total_weight();
-        let inverse =
-            is_usable.then(|| InverseRoot::within(self.sums.matrix.view(), WELL_CONDITIONED))??;
+        let inverse = is_usable.then(|| {
+            InverseRoot::within(self.sums.matrix.clone(), self.system.well_conditioned())
+        })??;
         Some((self.sums, inverse))
     }
 }

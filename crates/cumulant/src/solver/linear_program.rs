@@ -9,6 +9,8 @@ use crate::algebra::{Flat, InverseRoot, add_into, scaled, times};
 use crate::passes::{Pass, Ranked};
 
 const MAX_ROUNDS: usize = 200;
+/// The program is dense, so it is not tried with more eliminated columns than this.
+const MAX_ELIMINATED: usize = 1000;
 
 /// Coefficients that keep predictor `a` as far inside its domain as they can, up to `margin`.
 pub(super) fn interior_point(
@@ -20,8 +22,18 @@ pub(super) fn interior_point(
 ) -> Result<Option<Vec<f64>>, Error> {
     // The variables are a step on orthonormal columns whose entries are near one in size, and then
     // the least slack, all in margins.
-    let white = Flat::of((&gram.root * faer::Scale(system.weights[a.min(1)].sqrt())).as_ref());
-    let rank = gram.root.ncols();
+    let (rank, scale) = (gram.matrix.size(), system.weights[a.min(1)].sqrt());
+    if gram.matrix.eliminated() > MAX_ELIMINATED {
+        return Ok(None);
+    }
+    let axis = |j: usize| {
+        gram.colour(&Vec::from_iter(
+            (0..rank).map(|i| scale * f64::from(i == j)),
+        ))
+    };
+    let mut axes = Flat::zeros(rank, 0);
+    (0..rank).for_each(|j| axes.push(&axis(j)));
+    let white = Flat::of(axes.view().transpose());
     let mut problem = Problem::new(OptimizationDirection::Maximize);
     let mut variables = Vec::from_iter((0..rank).map(|_| problem.add_var(0.0, (-1e6, 1e6))));
     variables.push(problem.add_var(1.0, (-1e6, 1.0)));
@@ -33,7 +45,7 @@ pub(super) fn interior_point(
         let pass = Pass::BrokenEdges(a, point.clone(), white.clone(), margin);
         let broken = system.pass(Some(from), pass)?.ranked;
         if broken.is_empty() {
-            let change = system.axes.0[a].change(&times(white.view(), &point[..rank]));
+            let change = system.axes.0[a].change(&times(axes.view(), &point[..rank]));
             let mut inside = from.to_vec();
             add_into(
                 &mut inside[system.axes.columns(a)],

@@ -10,8 +10,8 @@ use super::start::{self, Start};
 use super::stopping::tried;
 use super::{Adjustment, Goal, Solved, System, evaluate};
 use crate::Error;
-use crate::algebra::{Flat, InverseRoot, dot, moved};
-use crate::passes::{Hold, Pass, Ranked};
+use crate::algebra::{InverseRoot, dot, moved};
+use crate::passes::{Basis, Hold, Pass, Ranked};
 
 /// Even beside a known rival, or far out along a profile, there is no search below this
 /// [sway](crate::rules::sway).
@@ -37,10 +37,10 @@ pub(crate) struct Maximum {
 
 /// The log-likelihood up to a constant, plus Jeffreys's penalty.
 pub(crate) fn penalised_likelihood(system: &mut System<'_>, at: &[f64]) -> Result<f64, Error> {
-    let (sums, mut information) = system.information_at(at)?;
+    let (sums, information) = system.information_at(at)?;
     // The determinant is that of the user's coefficients, whatever the axes have become.
-    information.root = system.axes.kept_changes(&information.root);
-    Ok(sums.value + 0.5 * information.ln_determinant())
+    let axes: f64 = system.axes.0.iter().map(Basis::ln_determinant).sum();
+    Ok(sums.value + 0.5 * information.ln_determinant() - axes)
 }
 
 impl Maximum {
@@ -118,7 +118,10 @@ fn search_around(
     found: &mut Vec<Maximum>,
 ) -> Result<(), Error> {
     let (_, information) = system.information_at(from)?;
-    let (axes, errors) = (system.axes.clone(), system.axes.changes(&information.root));
+    let (axes, errors) = (
+        system.axes.clone(),
+        system.spread(&information).std_errors(),
+    );
     for (step, length) in rival_steps(system, from, &information, rows)? {
         let mut start = usable_start(system, from, &axes.change(&step), length)?;
         for goal in [Goal::ROUGH, Goal::EXACT] {
@@ -126,7 +129,7 @@ fn search_around(
             let climbed = tried(find_root(system, Adjustment::jeffreys(), at, goal))?;
             let is_here = |known: &Maximum| {
                 let gaps = moved(at, -1.0, &known.coefficients).into_iter();
-                (gaps.zip(errors.row_iter())).all(|(gap, row)| gap.abs() <= 0.05 * row.norm_l2())
+                (gaps.zip(&errors)).all(|(gap, error)| gap.abs() <= 0.05 * error)
             };
             if climbed.is_none() || found.iter().any(is_here) {
                 start = None;
@@ -154,19 +157,29 @@ fn rival_steps(
     if location.has_edge() || location.has_pole {
         return Ok(Vec::new());
     }
-    let root = Flat::of(information.root.get(own.clone(), own));
-    let leaders = |hold| system.pass(Some(known), Pass::Leaders(hold, rows, root.clone()));
+    let (held, rank, mut steps) = (system.held_gradients(), system.axes.rank(), Vec::new());
+    let tries_rows = system.rows.saturating_mul(rank.pow(2)) <= MOST_WORK_FOR_ROWS;
+    let mut variances = information.variances(own.end);
+    // A start that moves every row cannot find a rival that lies within one small level.
+    for (level, own) in information
+        .matrix
+        .leading_diagonal()
+        .enumerate()
+        .filter(|_| !tries_rows)
+    {
+        *variances.column_mut(level).1 -= own.recip();
+    }
+    let leaders = |hold| system.pass(Some(known), Pass::Leaders(hold, rows, variances.clone()));
     let swaying = leaders(Hold::Sway)?.ranked;
     if swaying.first().is_none_or(|row| row.key < SLIGHT_SWAY) {
         return Ok(Vec::new());
     }
-    let (held, rank, mut steps) = (system.held_gradients(), system.axes.rank(), Vec::new());
     if let Some(flat) = start::own(system, Start::Constant)? {
         let push = system.pass(Some(known), Pass::Push(moved(&flat, -1.0, known)))?;
         let back = information.solve_holding(&push.vector, &held);
         steps.extend([1.0, -1.5, -7.0].map(|length| (back.clone(), length)));
     }
-    if system.rows * rank.pow(2) <= MOST_WORK_FOR_ROWS {
+    if tries_rows {
         let along = |Ranked { mut x, notes, .. }| {
             x.resize(rank, 0.0);
             let step = information.solve_holding(&x, &held);

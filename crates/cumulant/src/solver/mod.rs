@@ -37,8 +37,11 @@ mod ways;
 
 pub use adjustment::Adjustment;
 pub(crate) use adjustment::bias;
-pub(crate) use alias::{Alias, aliases, restrictions};
+pub(crate) use alias::{Alias, Relations, aliases, restrictions};
 pub(crate) use attempt::{Solved, evaluate};
+pub(crate) use separation::escaping_rows;
 use stopping::{Arrival, Goal, Step, Stop};
 pub(crate) use strategy::solve;
 pub(crate) use system::{Sums, System};
+
+pub(crate) use ways::to_certainty;

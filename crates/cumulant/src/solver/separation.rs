@@ -13,6 +13,8 @@
 //! - If there is such a direction, each step doubles the distance along it while the other rows
 //!   come to rest. The step itself is soon that direction, and moves every row that can escape.
 
+use std::sync::Arc;
+
 use super::system::{SINGULAR, WELL_CONDITIONED};
 use super::{System, rank, ways};
 use crate::Error;
@@ -40,6 +42,15 @@ pub(super) fn rule_out(system: &mut System<'_>) -> Result<(), Error> {
         (predictors.filter(|&a| varies[a])).try_for_each(|a| search(system, ways::of(system, a)));
     (system.axes, system.is_separation_ruled_out) = (axes, outcome.is_ok());
     outcome
+}
+
+/// The rows that separation of the location would give a probability of one, in order.
+pub(crate) fn escaping_rows(system: &mut System<'_>) -> Result<Vec<usize>, Error> {
+    system.check_covariates()?;
+    match search(system, ways::to_certainty(system.likelihood)) {
+        Err(Error::Separation { rows, .. }) => Ok(rows),
+        other => other.map(|()| Vec::new()),
+    }
 }
 
 fn search(system: &mut System<'_>, ways: Ways) -> Result<(), Error> {
@@ -89,12 +100,13 @@ fn newton_step(
 ) -> Result<Option<GainStep>, Error> {
     for limit in [1e3 * WELL_CONDITIONED, SINGULAR] {
         let sums = system.pass(Some(at), Pass::Gain(ways.clone(), true))?;
-        if let Some(inverse) = InverseRoot::within(sums.matrix.view(), limit) {
+        let matrix = Arc::new(sums.matrix);
+        if let Some(inverse) = InverseRoot::within(matrix.clone(), limit) {
             let step = inverse.solve(&sums.vector);
             let slope = dot(&step, &sums.vector);
             return Ok(Some((step, [sums.scalars[0], slope])));
         }
-        rank::renew_basis(system, ways.predictor, sums.matrix.view());
+        rank::renew_basis(system, ways.predictor, matrix);
     }
     Ok(None)
 }

@@ -30,7 +30,7 @@ pub(super) fn own(system: &System<'_>, kind: Start) -> Result<Option<Vec<f64>>, 
         Start::Constant => start_predictor(system, 0, Target::Constant(typical), typical, &mut at)?,
         Start::Weighted => {
             let sums = system.pass(Some(&at), Pass::WeightedResiduals(Target::Rough(typical)))?;
-            let Some(gram) = InverseRoot::new(sums.matrix.view()) else {
+            let Some(gram) = InverseRoot::new(sums.matrix) else {
                 return Ok(None);
             };
             add_into(&mut at, &system.axes.0[0].change(&gram.solve(&sums.vector)));

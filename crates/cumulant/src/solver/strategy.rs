@@ -59,11 +59,13 @@ impl Tries<'_, '_> {
             return Ok(solved);
         }
         let (stop, [start, last]) = self.failure.take().ok_or(Error::NoValidStart)?;
-        let runaway = match &stop {
+        let mut runaway = match &stop {
             Stop::Final(Error::Density(error)) => undetermined::out_of_reach(self.system, error),
             _ => None,
         };
-        let runaway = runaway.or(undetermined::runaway(self.system, &start, &last)?);
+        if runaway.is_none() {
+            runaway = undetermined::runaway(self.system, &start, &last)?;
+        }
         Err(runaway.unwrap_or_else(|| stop.explain(self.system, &last)))
     }
 

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Stop, rank};
-use crate::algebra::{Flat, InverseRoot};
+use crate::algebra::{Bordered, InverseRoot, Spread};
 use crate::data::default_name;
 use crate::likelihood::{Likelihood, PerParameter};
 use crate::passes::{Axes, Basis, Curvature, Partial, Pass, Request, RowSource, RowTest, Shape};
@@ -31,6 +32,7 @@ pub(crate) struct System<'a> {
     pub(crate) observations: f64,
     /// All the rows, used or not.
     pub(super) rows: usize,
+    used: usize,
     /// The location's sum of prior weights, and the other predictors', which is of the multipliers.
     pub(super) weights: [f64; 2],
     /// Scales tolerances where small weights shrink the whole log-likelihood.
@@ -55,8 +57,8 @@ pub(crate) struct Sums {
     pub(crate) value: f64,
     pub(crate) score: Vec<f64>,
     pub(super) curvature: Curvature,
-    /// The lower triangle of XᵀWX; empty for [`Curvature::None`].
-    pub(super) matrix: Flat,
+    /// XᵀWX; empty for [`Curvature::None`].
+    pub(super) matrix: Arc<Bordered>,
     /// Σ score² / information for the location; zero unless the information was summed.
     pub(crate) pearson: f64,
     /// Σ |ℓ|, which sets the rounding error of `value`.
@@ -84,14 +86,10 @@ impl<'a> System<'a> {
     ) -> Result<Self, Error> {
         let [used, observations, multipliers, weights] = outline.scalars;
         let shape = outline.shape.unwrap_or_default();
-        let regressed = (0..likelihood.predictors()).filter(|&a| shape.varies[a]);
-        let coefficients = regressed.map(|a| shape.columns[a]).max().unwrap_or(0);
-        let rows = used as usize;
-        if rows < coefficients.max(1) {
-            return Err(Error::TooFewRows { rows, coefficients });
-        }
+
         let support = likelihood.family.support();
-        let columns = shape.columns.into_iter().take(likelihood.predictors());
+        let basis =
+            |a: usize| Basis::plain(&outline.codings[a], a == 0, &vec![true; shape.columns[a]]);
         let mut system = Self {
             likelihood,
             source,
@@ -100,18 +98,30 @@ impl<'a> System<'a> {
             shape,
             observations,
             rows: outline.rows,
+            used: used as usize,
             weights: [weights, multipliers],
             unit: (multipliers / used).min(1.0),
             responses: outline.listed.iter().map(|(_, [y, _])| *y).collect(),
-            axes: Axes(columns.map(Basis::identity).collect()),
-            designs: Default::default(),
+            axes: Axes((0..likelihood.predictors()).map(basis).collect()),
+            designs: outline.codings.clone().map(rank::Findings::new),
             stride: 1,
             held: Vec::new(),
             is_separation_ruled_out: !support.is_discrete() && !support.has_point_masses(),
             iterations: 0,
             meter,
         };
+        let is_dense = |&a: &usize| shape.varies[a] && !system.designs[a].is_coded();
+        let dense = (0..likelihood.predictors()).filter(is_dense);
+        system.check_rows_suffice(dense.map(|a| shape.columns[a]).max().unwrap_or(0))?;
         rank::choose_axes(&mut system).map(|()| system)
+    }
+
+    pub(super) fn check_rows_suffice(&self, coefficients: usize) -> Result<(), Error> {
+        let rows = self.used;
+        match rows < coefficients.max(1) {
+            true => Err(Error::TooFewRows { rows, coefficients }),
+            false => Ok(()),
+        }
     }
 
     /// The one way to the rows.
@@ -176,7 +186,7 @@ impl<'a> System<'a> {
             value,
             score: answer.vector,
             curvature,
-            matrix: answer.matrix,
+            matrix: Arc::new(answer.matrix),
             pearson,
             magnitude,
             stiffness,
@@ -190,11 +200,11 @@ impl<'a> System<'a> {
 
     /// The information, after renewing the working axes if it has made them ill-conditioned.
     pub(super) fn information(&mut self, at: &[f64], barrier: f64) -> Result<Information, Stop> {
-        for limit in [WELL_CONDITIONED, WELL_CONDITIONED, SINGULAR] {
+        for limit in [self.well_conditioned(), self.well_conditioned(), SINGULAR] {
             let sums = self.sums(at, Curvature::Expected, barrier)?;
             if !sums.is_finite() {
                 return Err(StopReason::Overflow.into());
-            } else if let Some(inverse) = InverseRoot::within(sums.matrix.view(), limit) {
+            } else if let Some(inverse) = InverseRoot::within(sums.matrix.clone(), limit) {
                 return Ok((sums, inverse));
             } else if limit == SINGULAR || !rank::renew_axes(self, &sums) {
                 break;
@@ -230,8 +240,13 @@ impl<'a> System<'a> {
             other => Some(other?).filter(Sums::is_finite),
         };
         Ok(sums.and_then(|sums| {
-            InverseRoot::within(sums.matrix.view(), SINGULAR).map(|it| (sums, it))
+            InverseRoot::within(sums.matrix.clone(), SINGULAR).map(|it| (sums, it))
         }))
+    }
+
+    /// The inverse of a matrix on the working axes, as a covariance of the coefficients.
+    pub(crate) fn spread(&self, inverse: &InverseRoot) -> Spread {
+        self.axes.changes(inverse.spread(self.axes.rank()))
     }
 
     /// The sum of the multipliers.
@@ -244,17 +259,31 @@ impl<'a> System<'a> {
         !self.shape.varies[a] && self.shape.columns[a] == 1
     }
 
+    /// [`WELL_CONDITIONED`], with room for a reference that is one of very many levels. That alone
+    /// inflates the intercept's variance by their number, and costs no digits that matter.
+    pub(super) fn well_conditioned(&self) -> f64 {
+        (100.0 * self.axes.eliminated() as f64).clamp(WELL_CONDITIONED, 100.0 * WELL_CONDITIONED)
+    }
+
+    /// A decrement that leaves each eliminated level about a third of a standard error away.
+    pub(super) fn levels_decrement(&self) -> f64 {
+        0.1 * self.axes.eliminated() as f64
+    }
+
+    /// Whether some predictor keeps a factor coded.
+    pub(super) fn is_coded(&self) -> bool {
+        self.designs.iter().any(rank::Findings::is_coded)
+    }
+
     /// Whether a matrix costs so much more than a score that the solver should save on them.
     pub(super) fn is_large(&self) -> bool {
-        self.rows >= 20_000 && self.rows >= 100 * self.axes.coefficient_count()
+        let factored = self.axes.coefficient_count() - self.axes.eliminated();
+        self.rows >= 20_000 && self.rows >= 100 * factored
     }
 
     /// A bound on the change in any row's η_a that a change in the coefficients makes.
     pub(super) fn reach(&self, a: usize, change: &[f64]) -> f64 {
-        let terms = change[self.axes.columns(a)]
-            .iter()
-            .zip(&self.designs[a].magnitudes);
-        terms.map(|(change, size)| change.abs() * size).sum()
+        self.designs[a].reach(&change[self.axes.columns(a)])
     }
 
     /// The size that sets the rounding error of the location's η.

@@ -7,7 +7,7 @@ use super::attempt::attempt;
 use super::stopping::tried;
 use super::{Goal, Solved, Stop, System, irls};
 use crate::Error;
-use crate::algebra::{Flat, dot, moved, times};
+use crate::algebra::{Flat, dot, moved};
 use crate::passes::{Pass, Ranked};
 use crate::rules::may_be_underdispersed;
 
@@ -24,7 +24,10 @@ pub(super) fn highest(system: &mut System<'_>, mut solved: Solved) -> Result<Sol
         return Ok(solved);
     }
     let (own, zero) = (system.axes.columns(1), vec![0.0; solved.coefficients.len()]);
-    let groups = Pass::LeastCertain(GROUPS_TRIED, Flat::of(solved.root.get(own.clone(), ..)));
+    let groups = Pass::LeastCertain(
+        GROUPS_TRIED,
+        Flat::of(solved.spread.shared.view().get(.., own.clone())),
+    );
     for Ranked { x, notes, .. } in system.pass(Some(&zero), groups)?.ranked {
         let gradient = [&zero[..own.start], &x, &zero[own.end..]].concat();
         let Some(mut start) = without_dispersion(system, &solved, &gradient, notes[0]) else {
@@ -60,15 +63,15 @@ fn without_dispersion(
 ) -> Option<Vec<f64>> {
     let scale = &system.likelihood.scales[1];
     let eta = dot(&solved.coefficients, gradient) + offset;
-    let spread = times(solved.root.transpose(), gradient);
-    let variance = dot(&spread, &spread);
+    let terms = gradient
+        .iter()
+        .copied()
+        .enumerate()
+        .filter(|it| it.1 != 0.0);
+    let along = solved.spread.covariances(&Vec::from_iter(terms));
+    let variance = dot(&along, gradient);
     let length = (scale.eta_along_axis(NEARLY_NONE) - eta) / variance;
     let has_some = scale.link.inverse(eta).value > scale.along_axis(NEARLY_NONE);
-    (has_some && length.abs() * variance.sqrt() < BEYOND_DOUBT).then(|| {
-        moved(
-            &solved.coefficients,
-            length,
-            &times(solved.root.as_ref(), &spread),
-        )
-    })
+    (has_some && length.abs() * variance.sqrt() < BEYOND_DOUBT)
+        .then(|| moved(&solved.coefficients, length, &along))
 }

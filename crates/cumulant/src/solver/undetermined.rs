@@ -5,14 +5,13 @@
 
 use cumulant_core::DensityError;
 use cumulant_core::block::Axis;
-use faer::Mat;
 
 use super::{System, ways};
 use crate::Error;
-use crate::algebra::{Flat, InverseRoot, moved};
+use crate::algebra::{Bordered, InverseRoot, add_into, moved};
 use crate::base::error::listed;
 use crate::likelihood::{MAX_PARAMETERS, Scale};
-use crate::passes::{Pass, RowTest, Way, Ways};
+use crate::passes::{Axes, Pass, RowTest, Way, Ways};
 
 /// Leaving out some rows has freed a coefficient if it multiplies its variance by more than this.
 const FREED: f64 = 1e9;
@@ -147,32 +146,29 @@ fn free_coefficients(system: &System<'_>, ways: Ways) -> Result<Vec<String>, Err
         },
     );
     let gram =
-        |ways| -> Result<Flat, Error> { Ok(system.pass(None, Pass::Gain(ways, true))?.matrix) };
+        |ways| -> Result<Bordered, Error> { Ok(system.pass(None, Pass::Gain(ways, true))?.matrix) };
     let concerned = gram(ways)?;
-    if InverseRoot::within(concerned.view(), FREED).is_some() {
+    if InverseRoot::within(concerned.clone(), FREED).is_some() {
         return Ok(Vec::new());
     }
     system.check_covariates()?;
     let all = gram(every_row)?;
-    let steadied = concerned.view() + all.view() * faer::Scale(1e-3 / FREED);
-    let variances = |matrix: Mat<f64>| {
-        let root = InverseRoot::new(matrix.as_ref())?.root;
-        let mut variances = vec![0.0; system.axes.0[a].columns];
-        for change in (0..root.ncols()).map(|j| system.axes.0[a].change(root.col_as_slice(j))) {
-            variances
-                .iter_mut()
-                .zip(change)
-                .for_each(|(variance, it)| *variance += it * it);
-        }
-        Some(variances)
+    let mut steadied = all.scaled(1e-3 / FREED);
+    add_into(&mut steadied.entries, &concerned.entries);
+    let variances = |matrix: Bordered| {
+        let size = matrix.size();
+        let spread =
+            Axes(vec![system.axes.0[a].clone()]).changes(InverseRoot::new(matrix)?.spread(size));
+        Some(Vec::from_iter(spread.variances()))
     };
-    let (without, with) = (variances(steadied), variances(all.view().to_owned()));
+    let (without, with) = (variances(steadied), variances(all));
     let is_free = |&k: &usize| {
         without
             .as_ref()
             .zip(with.as_ref())
             .is_none_or(|(without, with)| without[k] > 1e-2 * FREED * with[k])
     };
-    let free = system.axes.0[a].kept.iter().copied().filter(is_free);
-    Ok(free.map(|k| (system.name)(a, k)).collect())
+    let mut free = Vec::from_iter(system.axes.0[a].kept.iter().copied().filter(is_free));
+    free.sort_unstable();
+    Ok(free.into_iter().map(|k| (system.name)(a, k)).collect())
 }

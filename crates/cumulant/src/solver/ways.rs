@@ -1,6 +1,7 @@
 //! Which way each kind of response pulls a linear predictor, as the family's score shows.
 
 use super::System;
+use crate::Support;
 use crate::likelihood::{Likelihood, Theta};
 use crate::passes::{Way, Ways};
 
@@ -16,13 +17,11 @@ const ORDINARY: usize = 4;
 /// the rest, as `zero` does. Its score is then the same for all the rest.
 pub(super) fn of(system: &System<'_>, a: usize) -> Ways {
     let (likelihood, support) = (system.likelihood, system.likelihood.family.support());
-    let mut special = Vec::from_iter(support.point_masses());
-    if support.is_discrete() {
-        special.extend([support.lower(), support.upper()]);
-        // A hurdle leaves one as the least count.
-        special.extend(support.has_point_masses().then(|| support.lower() + 1.0));
-    }
-    special.retain(|&y| support.has_probability_at(y));
+    let mut special = extremes(support);
+    // A hurdle leaves one as the least count.
+    let least =
+        (support.is_discrete() && support.has_point_masses()).then(|| support.lower() + 1.0);
+    special.extend(least.filter(|&y| support.has_probability_at(y)));
 
     let mut rest = Way::Inside;
     if a > 0 {
@@ -45,6 +44,28 @@ pub(super) fn of(system: &System<'_>, a: usize) -> Ways {
         special: special.into_iter().map(of_special).collect(),
         rest,
     }
+}
+
+/// The location's ways, for only those responses that it can make certain.
+pub(crate) fn to_certainty(likelihood: &Likelihood) -> Ways {
+    let of = |y: f64| (y, way(likelihood, 0, &scores(likelihood, 0, y)));
+    Ways {
+        predictor: 0,
+        special: extremes(likelihood.family.support())
+            .into_iter()
+            .map(of)
+            .collect(),
+        rest: Way::Inside,
+    }
+}
+
+/// The point masses, and the ends of a discrete support.
+fn extremes(support: Support) -> Vec<f64> {
+    let ends = [support.lower(), support.upper()]
+        .into_iter()
+        .filter(|_| support.is_discrete());
+    let all = support.point_masses().chain(ends);
+    all.filter(|&y| support.has_probability_at(y)).collect()
 }
 
 /// The score of `y` in predictor `a`, at a few locations.

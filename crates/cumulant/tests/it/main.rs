@@ -5,6 +5,7 @@ mod allocation;
 mod bad_input;
 mod batches;
 mod boundaries;
+mod coded;
 mod convergence;
 mod counts;
 mod declared;

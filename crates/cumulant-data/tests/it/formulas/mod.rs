@@ -2,6 +2,7 @@ mod against_r;
 mod designs;
 mod functions;
 mod fuzz;
+mod large_factors;
 mod powers;
 mod refusals;
 #[cfg(feature = "json")]

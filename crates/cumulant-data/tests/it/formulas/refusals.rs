@@ -205,10 +205,17 @@ fn expansions_past_the_limits_are_refused() {
     let ids = Table::new()
         .with_column("id", Vec::from_iter((0..120_000).map(f64::from)))
         .unwrap();
-    let (place, reason) = refusal("id ~ factor(id %% 50):factor(id %% 300)", &ids);
-    assert_eq!(place, "factor(id %% 300)");
-    assert!(reason.contains("15000 columns"), "{reason}");
-    let too_large = try_design("id ~ factor(id %% 9999)", &ids);
+    let (place, reason) = refusal("id ~ factor(id %% 5000):factor(id %% 300)", &ids);
+    assert_eq!(place, "factor(id %% 5000)");
+    assert!(reason.contains("1500000 columns"), "{reason}");
+    let reason = refusal("id ~ factor(id) + factor(id %% 1000)", &ids).1;
+    assert!(reason.contains("826 beside the 119999"), "{reason}");
+    assert!(
+        refusal("id ~ C(factor(id %% 10002), sum)", &ids)
+            .1
+            .contains("limit of 10000")
+    );
+    let too_large = try_design("id ~ C(factor(id %% 9999), sum)", &ids);
     assert!(matches!(
         too_large,
         Err(Error::TooLarge { columns: 9999, .. })

@@ -178,3 +178,49 @@ fn a_remark_may_follow_a_row_of_aligned_numbers() {
     );
     assert_eq!(numbers(&table, "rain"), [31.5, 40.0, 28.5, 33.0]);
 }
+
+/// Long runs of ordinary rows are read on all threads, and must end at any other kind of line.
+#[test]
+fn odd_lines_deep_in_a_long_file_are_seen() {
+    let odd_lines = [
+        ("", None),
+        ("# checked", None),
+        ("x,g", None),
+        ("---,---", None),
+        ("-1,Sum", Some("Sum")),
+        ("-1,\"say \"\"b\"\"\"", Some("say \"b\"")),
+        ("-1,\"two\nlines\"", Some("two\nlines")),
+        ("-1,b\r-1,b", Some("b")),
+    ];
+    for (odd, level) in odd_lines {
+        let (mut file, mut expected) = ("x,g\n".to_owned(), Vec::new());
+        for row in 0..30_000 {
+            if row % 9_001 == 9_000 {
+                file += &format!("{odd}\n");
+                expected.extend(
+                    level
+                        .iter()
+                        .flat_map(|&it| vec![(-1.0, it); odd.matches("-1").count()]),
+                );
+            }
+            let level = ["a", "b", "c"][row % 3];
+            file += &format!("{row},{level}\r\n");
+            expected.push((row as f64, level));
+        }
+        let last_line = file.replace("\r\n", "\n").matches(['\n', '\r']).count();
+        let table = read(file + "Total,449985000\n");
+        let Ok(cumulant_data::Column::Factor(g)) = table.column("g") else {
+            panic!("{odd:?}: g is no factor");
+        };
+        let levels = (0..table.rows()).filter_map(|row| g.level(row));
+        assert!(
+            numbers(&table, "x").into_iter().zip(levels).eq(expected),
+            "{odd:?}"
+        );
+        assert_eq!(
+            table.line(table.rows() - 1),
+            Some(last_line as u64),
+            "{odd:?}"
+        );
+    }
+}

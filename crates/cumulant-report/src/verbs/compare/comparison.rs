@@ -84,7 +84,9 @@ impl ComparedModel {
             link: candidate.model.link().name(),
             is_maximum: candidate.is_maximum,
             estimated: candidate.fit.as_ref().map_or(0, |fit| {
-                (0.5 * fit.aic() + fit.log_likelihood()).round() as u64
+                let names = fit.model().family().parameter_names();
+                let all = names.filter_map(|name| fit.parameter_coefficients(name).ok());
+                all.flatten().filter(|it| !it.is_nan()).count() as u64
             }),
         }
     }

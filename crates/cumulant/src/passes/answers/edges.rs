@@ -4,13 +4,18 @@ use faer::MatRef;
 
 use super::least_squares::targets;
 use super::{Partial, RowBlock};
-use crate::algebra::{dot, product};
+use crate::algebra::dot;
+use crate::likelihood::BLOCK;
 use crate::passes::RowTest;
 
 /// A constraint broken by less than this holds. The linear program's own tolerance is 1e-7.
 const BROKEN: f64 = 2e-7;
 
-pub(super) fn count(rows: &RowBlock<'_>, a: usize, test: &RowTest, out: &mut Partial) {
+pub(super) fn count(rows: &mut RowBlock<'_>, a: usize, test: &RowTest, out: &mut Partial) {
+    let spread = match test {
+        RowTest::Near(_, variances) => rows.variances(a, variances),
+        _ => [0.0; BLOCK],
+    };
     let (scale, eta) = (&rows.part.likelihood.scales[a], rows.terms.eta(a));
     let mut count = |meets: &dyn Fn(usize) -> bool| {
         out.scalars[0] += rows.used().filter(|&i| meets(i)).count() as f64;
@@ -23,9 +28,8 @@ pub(super) fn count(rows: &RowBlock<'_>, a: usize, test: &RowTest, out: &mut Par
             count(&|i| !support.counts_as_point_mass(rows.y[i]));
         }
         RowTest::Touches(margin) => count(&|i| gaps(i).any(|gap| gap < margin)),
-        RowTest::Near(multiple, ref root) => {
-            let spread = product(rows.x[a], root.view().get(rows.axes.working(a), ..));
-            count(&|i| gaps(i).any(|gap| gap * gap < multiple * spread.row(i).squared_norm_l2()));
+        RowTest::Near(multiple, _) => {
+            count(&|i| gaps(i).any(|gap| gap * gap < multiple * spread[i]))
         }
         RowTest::Misses(target, share, size) => {
             let targets = targets(rows, target);
@@ -39,7 +43,7 @@ pub(super) fn count(rows: &RowBlock<'_>, a: usize, test: &RowTest, out: &mut Par
 
 pub(super) fn valid_lengths(rows: &RowBlock<'_>, a: usize, change: &[f64], out: &mut Partial) {
     let domain = rows.part.likelihood.scales[a].domain;
-    let rates = rows.shifts(rows.given[a], &change[rows.axes.columns(a)]);
+    let rates = rows.shifts(a, change);
     for i in rows.used() {
         let (eta, rate) = (rows.terms.eta(a)[i], rates[i]);
         let (low, high) = ((domain.lower() - eta) / rate, (domain.upper() - eta) / rate);
@@ -60,7 +64,7 @@ pub(super) fn broken(
     out: &mut Partial,
 ) {
     let domain = rows.part.likelihood.scales[a].domain;
-    let white = product(white.transpose(), rows.x[a].transpose());
+    let white = rows.x[a].alone().loadings(white);
     for i in rows.used() {
         for (edge, side) in [(domain.lower(), 1.0), (domain.upper(), -1.0)] {
             let row = white.col_as_slice(i);

@@ -6,33 +6,28 @@ use faer::{Mat, MatRef};
 
 use super::{Outcome, Partial, RowBlock};
 use crate::algebra::kernels::add_weighted_product;
-use crate::algebra::product;
+use crate::algebra::{Bordered, Combination, Spread, add_into, dot};
 use crate::likelihood::{BLOCK, Column};
 use crate::passes::Meat;
 
 /// The hat matrix's diagonal, for one observation of each row. The expected terms are there.
-fn leverages(rows: &RowBlock<'_>, root: MatRef<'_, f64>) -> Column {
-    // The root is triangular, so its leading block belongs to the location's own information.
-    let white = product(
-        rows.x[0],
-        root.get(rows.axes.working(0), rows.axes.working(0)),
-    );
+fn leverages(rows: &mut RowBlock<'_>, variances: &Bordered) -> Column {
+    let variances = rows.variances(0, variances);
     let (informations, mut leverages) = (rows.terms.information(0, 0), [0.0; BLOCK]);
     for i in rows.used() {
-        leverages[i] =
-            (informations[i] * white.row(i).squared_norm_l2() / rows.repeats(i)).min(1.0);
+        leverages[i] = (informations[i] * variances[i] / rows.repeats(i)).min(1.0);
     }
     leverages
 }
 
 pub(super) fn influence(
     rows: &mut RowBlock<'_>,
-    root: MatRef<'_, f64>,
+    variances: &Bordered,
     out: &mut Partial,
 ) -> Outcome {
     rows.observe();
     rows.expect()?;
-    let leverages = leverages(rows, root);
+    let leverages = leverages(rows, variances);
     for i in rows.used() {
         let (score, weight) = (rows.terms.score(0)[i], rows.terms.information(0, 0)[i]);
         let pull = score * score / (weight * rows.repeats(i));
@@ -45,55 +40,86 @@ pub(super) fn influence(
 pub(super) fn meat(
     rows: &mut RowBlock<'_>,
     meat: Meat,
-    root: MatRef<'_, f64>,
+    bread: &Spread,
+    variances: Option<&Bordered>,
     step: Option<&[f64]>,
     out: &mut Partial,
 ) -> Outcome {
     rows.observe();
-    if step.is_some() || meat == Meat::Hc3 {
+    if step.is_some() || variances.is_some() {
         rows.expect()?;
     }
-    let (len, rank) = (rows.len(), root.ncols());
-    let mut scores = Mat::<f64>::zeros(len, rank);
-    for a in rows.active() {
-        let mut own = rows.terms.score(a).to_vec();
-        if let (0, Some(step)) = (a, step) {
-            let falls = zip(rows.terms.information(0, 0), rows.shifts(rows.x[0], step));
-            zip(&mut own, falls).for_each(|(score, (weight, shift))| *score -= weight * shift);
+    let (shared, own) = white_scores(rows, bread, step);
+    if meat == Meat::Clustered {
+        for i in rows.used() {
+            let cluster = rows.part.clusters[rows.range.start + i];
+            add_into(out.group(cluster, shared.nrows()), shared.col_as_slice(i));
+            let cell = own.get(i).filter(|it| it.1 != 0.0);
+            (out.cells).extend(cell.map(|&(column, score)| (column, cluster, score)));
         }
-        let white = product(rows.x[a], root.get(rows.axes.working(a), ..));
-        scores += Mat::from_fn(len, rank, |i, j| white[(i, j)] * own[i]);
+        return Ok(());
     }
-    let leverages = match meat {
-        Meat::Hc0 => [0.0; BLOCK],
-        Meat::Hc3 => leverages(rows, root),
-        Meat::Clustered => {
-            for i in rows.used() {
-                let total = out.group(rows.part.clusters[rows.range.start + i], rank);
-                zip(total, scores.row(i).iter()).for_each(|(total, score)| *total += score);
-            }
-            return Ok(());
-        }
-    };
-    let weights = &mut [0.0; BLOCK][..len];
+    let leverages = variances.map_or([0.0; BLOCK], |it| leverages(rows, it));
+    let weights = &mut [0.0; BLOCK][..rows.len()];
     for i in rows.used() {
         out.scalars[0] += f64::from(leverages[i] > 1.0 - 1e-10);
         // A row's score is the sum over its repeats.
         weights[i] = (rows.repeats(i) * (1.0 - leverages[i]).powi(2)).recip();
+        if let Some(&(column, score)) = own.get(i) {
+            let (border, diagonal) = out.matrix.column_mut(column);
+            *diagonal += weights[i] * score * score;
+            zip(border, shared.col_as_slice(i))
+                .for_each(|(sum, it)| *sum += weights[i] * score * it);
+        }
     }
     add_weighted_product(
-        scores.as_ref(),
+        shared.transpose(),
         weights,
         None,
-        out.matrix.view_mut(),
+        out.matrix.corner_mut(),
         rows.spare,
     );
     Ok(())
 }
 
-pub(super) fn least_certain(rows: &RowBlock<'_>, root: MatRef<'_, f64>, out: &mut Partial) {
-    for (i, z) in rows.used().map(|i| (i, rows.given[1].row(i))) {
-        let describe = || (z.iter().copied().collect(), [rows.terms.eta(1)[i]; 3]);
-        out.rank((z * root).squared_norm_l2(), describe);
+/// Each row's score along the `bread`'s shared sources, and along its eliminated column's own.
+fn white_scores(
+    rows: &RowBlock<'_>,
+    bread: &Spread,
+    step: Option<&[f64]>,
+) -> (Mat<f64>, Combination) {
+    let (mut shared, mut own) = (
+        Mat::<f64>::zeros(bread.shared.view().nrows(), rows.len()),
+        Vec::new(),
+    );
+    for a in rows.active() {
+        let mut scores = rows.terms.score(a).to_vec();
+        if let (0, Some(step)) = (a, step) {
+            let falls = zip(rows.terms.information(0, 0), rows.x[0].times(step));
+            zip(&mut scores, falls).for_each(|(score, (weight, shift))| *score -= weight * shift);
+        }
+        let white = rows.x[a].loadings(bread.shared.view());
+        for (i, score) in scores.iter().enumerate() {
+            zip(shared.col_as_slice_mut(i), white.col_as_slice(i))
+                .for_each(|(sum, it)| *sum += score * it);
+        }
+        if a == 0 && !bread.own.is_empty() {
+            let entries = zip(rows.x[0].factors[0].iter(), scores);
+            own.extend(entries.map(|((k, value), score)| (k, score * value * bread.own[k].2)));
+        }
+    }
+    (shared, own)
+}
+
+pub(super) fn least_certain(rows: &RowBlock<'_>, loadings: MatRef<'_, f64>, out: &mut Partial) {
+    for i in rows.used() {
+        let entries = rows.part.data.matrix(1).entries(rows.range.start + i);
+        let along = |j: usize| entries.iter().map(|&(k, it)| it * loadings[(j, k)]).sum();
+        let spread = Vec::from_iter((0..loadings.nrows()).map(along));
+        out.rank(dot(&spread, &spread), || {
+            let mut z = vec![0.0; loadings.ncols()];
+            entries.iter().for_each(|&(k, it)| z[k] = it);
+            (z, [rows.terms.eta(1)[i]; 3])
+        });
     }
 }

@@ -3,7 +3,8 @@
 use std::iter::zip;
 
 use super::{Partial, RowBlock};
-use crate::algebra::kernels::{add_transposed_times, add_weighted_product};
+
+use crate::data::NO_COLUMN;
 use crate::likelihood::{BLOCK, Collapse, Column};
 use crate::passes::Target;
 
@@ -32,27 +33,51 @@ pub(super) fn targets(rows: &RowBlock<'_>, target: Target) -> Column {
 }
 
 pub(super) fn magnitudes(rows: &RowBlock<'_>, a: usize, out: &mut Partial) {
-    for i in rows.used() {
-        for (largest, value) in zip(&mut out.peaks, rows.x[a].row(i).iter()) {
-            let size = value.abs();
-            *largest = if size > *largest { size } else { *largest };
+    let peaks = &mut out.peaks[..];
+    let mut raise = |column: usize, value: f64| {
+        let (largest, size) = (&mut peaks[column], value.abs());
+        *largest = if size > *largest { size } else { *largest };
+    };
+    let (x, first) = (rows.part.data.matrix(a), rows.range.start);
+    let Some(coded) = x.coded() else {
+        for row in rows.used().map(|i| x.view().row(first + i)) {
+            (row.iter().enumerate()).for_each(|(column, &value)| raise(column, value));
+        }
+        return;
+    };
+    for (column, values) in &coded.dense {
+        let sizes = rows.used().map(|i| values[first + i].abs());
+        raise(*column, sizes.fold(0.0, f64::max));
+    }
+    for factor in &coded.factors {
+        let (codes, columns) = (&factor.codes[rows.range.clone()], &factor.columns[..]);
+        let values = factor.values.as_deref().map(|it| &it[first..]);
+        for i in rows
+            .used()
+            .filter(|&i| columns[codes[i] as usize] != NO_COLUMN)
+        {
+            raise(
+                columns[codes[i] as usize] as usize,
+                values.map_or(1.0, |it| it[i]),
+            );
         }
     }
 }
 
 /// Adds XᵀWX for predictor `a`.
 pub(super) fn add_gram(rows: &mut RowBlock<'_>, a: usize, weights: &Column, out: &mut Partial) {
-    let weights = &weights[..rows.len()];
-    add_weighted_product(rows.x[a], weights, None, out.matrix.view_mut(), rows.spare);
+    let x = rows.x[a].alone();
+    x.add_products(&x, weights, &mut out.matrix, rows.spare);
 }
 
 pub(super) fn gram(rows: &mut RowBlock<'_>, a: usize, out: &mut Partial) {
     add_gram(rows, a, &rows.prior_weights(a), out);
 }
 
-pub(super) fn triangle(rows: &RowBlock<'_>, a: usize, out: &mut Partial) {
+pub(super) fn triangle(rows: &RowBlock<'_>, a: usize, count: usize, out: &mut Partial) {
     let roots = rows.prior_weights(a).map(f64::sqrt);
-    out.stack(rows.x[a], |row| roots[row]);
+    let dense = rows.x[a].dense;
+    out.stack(dense.get(.., dense.ncols() - count..), |row| roots[row]);
 }
 
 pub(super) fn residuals(rows: &RowBlock<'_>, a: usize, target: Target, out: &mut Partial) {
@@ -83,5 +108,5 @@ fn add_residuals(
         let weighted = weight * (*term - eta);
         *term = if weight > 0.0 { weighted } else { 0.0 };
     }
-    add_transposed_times(rows.x[a], &targets[..rows.len()], &mut out.vector);
+    rows.x[a].add_transposed_times(&targets, &mut out.vector);
 }

@@ -2,7 +2,7 @@
 
 use super::least_squares::add_gram;
 use super::{Partial, RowBlock};
-use crate::algebra::kernels::add_transposed_times;
+
 use crate::likelihood::BLOCK;
 use crate::passes::{Way, Ways};
 
@@ -36,12 +36,11 @@ fn concerned<'r>(
         rows.part.likelihood.family.support(),
         rows.terms.eta(ways.predictor),
     );
-    let way = move |y: f64| {
-        let special = ways.special.iter().find(|it| it.0 == support.recorded(y));
-        special.map_or(ways.rest, |it| it.1)
-    };
-    (rows.used().map(move |i| (i, way(rows.y[i]), eta[i])))
-        .filter(|&(_, way, _)| way != Way::Anywhere)
+
+    (rows
+        .used()
+        .map(move |i| (i, ways.of(support, rows.y[i]), eta[i])))
+    .filter(|&(_, way, _)| way != Way::Anywhere)
 }
 
 pub(super) fn gain(rows: &mut RowBlock<'_>, ways: &Ways, derives: bool, out: &mut Partial) {
@@ -51,17 +50,13 @@ pub(super) fn gain(rows: &mut RowBlock<'_>, ways: &Ways, derives: bool, out: &mu
     }
     out.scalars[0] += gains.iter().sum::<f64>();
     if derives {
-        add_transposed_times(
-            rows.x[ways.predictor],
-            &pulls[..rows.len()],
-            &mut out.vector,
-        );
+        rows.x[ways.predictor].add_transposed_times(&pulls, &mut out.vector);
         add_gram(rows, ways.predictor, &weights, out);
     }
 }
 
 pub(super) fn movements(rows: &RowBlock<'_>, ways: &Ways, step: &[f64], out: &mut Partial) {
-    let shifts = rows.shifts(rows.x[ways.predictor], step);
+    let shifts = rows.x[ways.predictor].times(step);
     for (i, way, eta) in concerned(rows, ways) {
         let [_, pull, stiffness] = way.gain(eta);
         out.raise(&match way.sign() * shifts[i] > 0.0 {
@@ -72,7 +67,7 @@ pub(super) fn movements(rows: &RowBlock<'_>, ways: &Ways, step: &[f64], out: &mu
 }
 
 pub(super) fn escapes(rows: &RowBlock<'_>, ways: &Ways, step: &[f64], far: f64, out: &mut Partial) {
-    let shifts = rows.shifts(rows.x[ways.predictor], step);
+    let shifts = rows.x[ways.predictor].times(step);
     let escaping = concerned(rows, ways).filter(|&(i, way, _)| way.sign() * shifts[i] > far);
     (out.listed).extend(escaping.map(|(i, ..)| (rows.range.start + i, [0.0; 2])));
 }

@@ -3,7 +3,7 @@
 use cumulant_core::block::vectorised;
 
 use super::{Outcome, Partial, RowBlock};
-use crate::algebra::kernels::{add_transposed_times, add_weighted_product, sum_of};
+use crate::algebra::kernels::sum_of;
 use crate::passes::Curvature;
 use crate::rules::pairs;
 
@@ -39,16 +39,18 @@ pub(super) fn add(
     );
     let (axes, x) = (rows.axes, rows.x);
     for a in rows.active() {
-        add_transposed_times(x[a], rows.terms.score(a), &mut out.vector[axes.working(a)]);
+        x[a].add_transposed_times(rows.terms.score(a), &mut out.vector[axes.working(a)]);
     }
-    for (a, b) in pairs(axes.0.len()).filter(|&(a, b)| x[a].ncols() * x[b].ncols() > 0) {
+    if curvature == Curvature::Levels && axes.eliminated() > 0 {
+        x[0].factors[0].add_squares(curvatures, &mut out.matrix.entries);
+    }
+    for (a, b) in pairs(axes.0.len()).filter(|&(a, b)| x[a].count() * x[b].count() > 0) {
         let weights = match curvature {
-            Curvature::None => break,
+            Curvature::None | Curvature::Levels => break,
             Curvature::Observed => rows.terms.curvature(a, b),
             Curvature::Expected => rows.terms.information(a, b),
         };
-        let block = (out.matrix.view_mut()).get_mut(axes.working(a), axes.working(b));
-        add_weighted_product(x[a], weights, (a != b).then_some(x[b]), block, rows.spare);
+        x[a].add_products(&x[b], weights, &mut out.matrix, rows.spare);
     }
     Ok(())
 }

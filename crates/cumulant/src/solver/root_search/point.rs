@@ -53,10 +53,11 @@ impl Equations<'_, '_> {
     fn complete(&self, at: Vec<f64>, known: Information) -> Result<Option<Point>, Error> {
         let (system, barrier, (mut sums, information)) = (&*self.system, self.goal.barrier, known);
         let (adjustment, is_swayed) = self.adjustment.at(system, &at, &information)?;
-        let invert = |sums: &Sums| InverseRoot::within(sums.matrix.view(), SINGULAR);
+        let invert = |sums: &Sums| InverseRoot::within(sums.matrix.clone(), SINGULAR);
         let mut observed = None;
-        // In a large problem the expected information is as good, and already at hand.
-        if barrier > 0.0 || !system.is_large() {
+        // The expected information is at hand, and as good in a large or a canonical problem.
+        let is_same = system.likelihood.predictors() == 1 && system.likelihood.is_canonical();
+        if barrier > 0.0 || !(system.is_large() || is_same) {
             let pearson = sums.pearson;
             sums = system.sums(&at, Curvature::Observed, barrier)?;
             (sums.pearson, observed) = (pearson, invert(&sums));
@@ -86,8 +87,7 @@ impl Equations<'_, '_> {
 
 impl Point {
     pub(super) fn standard_errors(&self, system: &System<'_>) -> Vec<f64> {
-        let root = system.axes.changes(&self.information.root);
-        root.row_iter().map(|row| row.norm_l2()).collect()
+        system.spread(&self.information).std_errors()
     }
 
     /// A fall in the log-likelihood that is too small to count.
@@ -106,7 +106,8 @@ impl Point {
         system: &System<'_>,
         history: &[Secant],
     ) -> Option<Vec<f64>> {
-        if history.is_empty() || self.decrement > LOCAL * system.unit {
+        if history.is_empty() || self.decrement > LOCAL.max(system.levels_decrement()) * system.unit
+        {
             return None;
         }
         let metric = self.observed.as_ref().unwrap_or(&self.information);
