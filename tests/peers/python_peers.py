@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,17 +53,21 @@ def fitter(peer: str, family: str, x: Array, y: Array) -> Callable[[], Array]:
     raise SystemExit(f"no peer {peer}")
 
 
-def main() -> None:
-    peer, family, columns, path = sys.argv[1], sys.argv[2], int(sys.argv[3]), sys.argv[4]
-    values = np.fromfile(path, "<f8")
-    rows = len(values) // (columns + 1)
-    fit = fitter(peer, family, values[:-rows].reshape(rows, columns), values[-rows:])
+def report(fit: Callable[[], Iterable[float]]) -> None:
+    """Prints the least time of several runs, and the coefficients."""
     times: list[float] = []
     while len(times) < 2 or (sum(times) < 3 and len(times) < 20):
         start = time.perf_counter()
         coefficients = fit()
         times.append(time.perf_counter() - start)
     print(min(times), *coefficients)
+
+
+def main() -> None:
+    peer, family, columns, path = sys.argv[1], sys.argv[2], int(sys.argv[3]), sys.argv[4]
+    values = np.fromfile(path, "<f8")
+    rows = len(values) // (columns + 1)
+    report(fitter(peer, family, values[:-rows].reshape(rows, columns), values[-rows:]))
 
 
 if __name__ == "__main__":
