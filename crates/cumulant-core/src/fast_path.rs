@@ -4,12 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::dispatch::vectorised;
-use crate::{Cumulants, Derivatives};
+use crate::{CrossMoments, Cumulants, Derivatives};
 
 /// A one-parameter likelihood written directly in the linear predictor η.
 ///
 /// A family offers one through [`Family::fast_path`](crate::Family::fast_path), and `verify` holds
-/// it equal to the family and link evaluated in turn. Mark both methods `#[inline(always)]`.
+/// it equal to the family and link evaluated in turn. Mark its methods `#[inline(always)]`.
 pub trait Fused: Send + Sync + 'static {
     /// Whether [`cumulants`](Self::cumulants) is the same for every η, as for a scale family with
     /// the log link. The information and the bias adjustment are then computed once for a fit.
@@ -20,6 +20,14 @@ pub trait Fused: Send + Sync + 'static {
 
     /// The cumulants, with derivatives taken in η.
     fn cumulants(&self, eta: f64) -> Cumulants;
+
+    /// The cross moments of `eta` and `other`, with derivatives taken in η. Without them, r* takes
+    /// the [family's](crate::Family::cross_moments).
+    #[inline(always)]
+    fn cross_moments(&self, eta: f64, other: f64) -> Option<CrossMoments> {
+        let _ = (eta, other);
+        None
+    }
 }
 
 /// A [`Fused`] likelihood of any type.
@@ -68,6 +76,9 @@ pub trait FusedBlock: Observer {
 
     /// Writes the information, P and Q.
     fn expected(&self, eta: &[f64], out: [&mut [f64]; 3]);
+
+    /// Writes the cross moments S and q, and returns whether there are any.
+    fn crossed(&self, eta: &[f64], other: &[f64], out: [&mut [f64]; 2]) -> bool;
 }
 
 impl<F: Fused> Observer for F {
@@ -89,6 +100,13 @@ impl<F: Fused> FusedBlock for F {
             #[inline(always)]
             || expect(self, eta, information, p, q),
         );
+    }
+
+    fn crossed(&self, eta: &[f64], other: &[f64], [scores, ratio]: [&mut [f64]; 2]) -> bool {
+        vectorised(
+            #[inline(always)]
+            || cross(self, eta, other, scores, ratio),
+        )
     }
 }
 
@@ -117,4 +135,22 @@ fn expect(fused: &impl Fused, eta: &[f64], information: &mut [f64], p: &mut [f64
         *p = at.score_cubed()[0][0][0];
         *q = at.hessian_score()[0][0][0];
     }
+}
+
+#[inline(always)]
+fn cross(
+    fused: &impl Fused,
+    eta: &[f64],
+    other: &[f64],
+    scores: &mut [f64],
+    ratio: &mut [f64],
+) -> bool {
+    for ((&eta, &other), (scores, ratio)) in eta.iter().zip(other).zip(scores.iter_mut().zip(ratio))
+    {
+        let Some(at) = fused.cross_moments(eta, other) else {
+            return false;
+        };
+        (*scores, *ratio) = (at.scores()[0][0], at.ratio()[0]);
+    }
+    true
 }

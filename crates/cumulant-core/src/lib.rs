@@ -6,7 +6,7 @@
 //! | To | Use |
 //! |---|---|
 //! | define a distribution of the response | [`Family`], with [`Support`], [`Parameter`] and [`Real`] |
-//! | make it faster | [`Derivatives`], [`Cumulants`], [`Fused`] and [`special`] |
+//! | make it faster | [`Derivatives`], [`Cumulants`], [`CrossMoments`], [`Fused`] and [`special`] |
 //! | give it zeros, or censor it | [`wrappers`] |
 //! | choose or define a link | [`links`], [`Link`] |
 //! | test either | [`verify`] |
@@ -54,6 +54,7 @@
 
 #![warn(unreachable_pub)]
 
+mod cross_moments;
 mod cumulants;
 mod derivatives;
 mod dispatch;
@@ -73,6 +74,7 @@ mod support;
 pub mod verify;
 pub mod wrappers;
 
+pub use cross_moments::CrossMoments;
 pub use cumulants::Cumulants;
 pub use derivatives::Derivatives;
 pub use error::DensityError;

@@ -2,7 +2,9 @@
 
 use cumulant_core::rand::{Rng, RngExt};
 use cumulant_core::special::{LN_SQRT_2PI, beta_tails, digamma, ln, ln_1p};
-use cumulant_core::{Cumulants, DensityError, Derivatives, Family, Parameter, Real, Support};
+use cumulant_core::{
+    CrossMoments, Cumulants, DensityError, Derivatives, Family, Parameter, Real, Support,
+};
 
 use crate::shared::dispersion::{Precision, symmetric};
 use crate::shared::stable::{average, gamma_normaliser, ln_gap};
@@ -106,6 +108,21 @@ impl Family<2> for Beta {
                 (sum.third - a.third - b.third) * w.powi(3),
             ]),
             [[[0.0; 2], mixed], [mixed, [0.0; 2]]],
+        ))
+    }
+
+    #[inline]
+    fn cross_moments(
+        &self,
+        [mean, precision]: [f64; 2],
+        other: [f64; 2],
+    ) -> Result<CrossMoments<2>, DensityError> {
+        // The log-density is linear in a and b, so its scores are combinations of those here.
+        let rows = Shapes::new([mean, precision]).information();
+        let (growth, shift) = (other[1] / precision, other[0] - mean);
+        Ok(CrossMoments::new(
+            rows.map(|[first, second]| [first * growth, first * shift / precision + second]),
+            rows.map(|[first, second]| second * (precision - other[1]) - first * growth * shift),
         ))
     }
 

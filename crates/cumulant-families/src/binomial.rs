@@ -4,8 +4,8 @@ use cumulant_core::links::{Cloglog, Log, Logit, Probit};
 use cumulant_core::rand::{Rng, RngExt};
 use cumulant_core::special::{exp, ln, ln_1p};
 use cumulant_core::{
-    AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, InverseLink, Link,
-    Parameter, Real, Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Fused,
+    InverseLink, Link, Parameter, Real, Support,
 };
 
 use crate::shared::check;
@@ -62,6 +62,17 @@ impl Family for Binomial {
     #[inline(always)]
     fn cumulants(&self, [mean]: [f64; 1]) -> Result<Cumulants, DensityError> {
         Ok(linked_cumulants(InverseLink::new(mean, 1.0, 0.0)))
+    }
+
+    #[inline]
+    fn cross_moments(
+        &self,
+        [mean]: [f64; 1],
+        [other]: [f64; 1],
+    ) -> Result<CrossMoments, DensityError> {
+        Ok(linked_cross_moments(
+            [mean, other].map(|it| InverseLink::new(it, 1.0, 0.0)),
+        ))
     }
 
     #[inline]
@@ -200,6 +211,13 @@ fn linked_cumulants(at: InverseLink) -> Cumulants {
     )
 }
 
+#[inline(always)]
+fn linked_cross_moments([at, other]: [InverseLink; 2]) -> CrossMoments {
+    let slope = relative(other.first, other.value) + relative(other.first, other.complement);
+    let ln_odds_ratio = ln(at.value / other.value) - ln(at.complement / other.complement);
+    CrossMoments::scalar(at.first * slope, weighted(at.first, ln_odds_ratio))
+}
+
 struct Inlined<L>(L);
 
 impl<L: Link> Fused for Inlined<L> {
@@ -211,6 +229,14 @@ impl<L: Link> Fused for Inlined<L> {
     #[inline(always)]
     fn cumulants(&self, eta: f64) -> Cumulants {
         linked_cumulants(self.0.inverse(eta))
+    }
+
+    #[inline(always)]
+    fn cross_moments(&self, eta: f64, other: f64) -> Option<CrossMoments> {
+        Some(linked_cross_moments([
+            self.0.inverse(eta),
+            self.0.inverse(other),
+        ]))
     }
 }
 
@@ -225,6 +251,14 @@ impl Fused for Dynamic {
     #[inline(always)]
     fn cumulants(&self, eta: f64) -> Cumulants {
         linked_cumulants(self.0.inverse(eta))
+    }
+
+    #[inline(always)]
+    fn cross_moments(&self, eta: f64, other: f64) -> Option<CrossMoments> {
+        Some(linked_cross_moments([
+            self.0.inverse(eta),
+            self.0.inverse(other),
+        ]))
     }
 }
 
@@ -246,5 +280,11 @@ impl Fused for Logistic {
     fn cumulants(&self, eta: f64) -> Cumulants {
         let at = Logit.inverse(eta);
         Cumulants::from_moments([[at.first]], [[[at.second]]], [[[0.0]]])
+    }
+
+    #[inline(always)]
+    fn cross_moments(&self, eta: f64, other: f64) -> Option<CrossMoments> {
+        let variance = Logit.inverse(eta).first;
+        Some(CrossMoments::scalar(variance, variance * (eta - other)))
     }
 }

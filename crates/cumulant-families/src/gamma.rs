@@ -4,7 +4,8 @@ use cumulant_core::links::Log;
 use cumulant_core::rand::Rng;
 use cumulant_core::special::{LN_SQRT_2PI, ln};
 use cumulant_core::{
-    AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Parameter, Real, Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Parameter, Real,
+    Support,
 };
 
 use crate::shared::dispersion::Precision;
@@ -75,6 +76,18 @@ impl Family<2> for Gamma {
     fn cumulants(&self, [mean, dispersion]: [f64; 2]) -> Result<Cumulants<2>, DensityError> {
         let inverse = 1.0 / mean;
         Ok(Precision::gamma(1.0 / dispersion).cumulants(inverse * inverse, 2.0 * inverse))
+    }
+
+    #[inline]
+    fn cross_moments(
+        &self,
+        [mean, dispersion]: [f64; 2],
+        other: [f64; 2],
+    ) -> Result<CrossMoments<2>, DensityError> {
+        let inverse = 1.0 / other[0];
+        let gap = (mean - other[0]) * inverse / mean;
+        Ok(Precision::gamma(1.0 / dispersion)
+            .cross_moments([1.0 / other[1], inverse * inverse], gap))
     }
 
     #[inline]

@@ -2,7 +2,9 @@
 
 use cumulant_core::rand::{Rng, RngExt};
 use cumulant_core::special::{LN_SQRT_2PI, normal_cdf, normal_quantile};
-use cumulant_core::{Cumulants, DensityError, Derivatives, Family, Parameter, Real, Support};
+use cumulant_core::{
+    CrossMoments, Cumulants, DensityError, Derivatives, Family, Parameter, Real, Support,
+};
 use rand_distr::StandardNormal;
 
 use crate::shared::check;
@@ -66,6 +68,16 @@ impl Family<2> for Gaussian {
     #[inline(always)]
     fn cumulants(&self, [_, variance]: [f64; 2]) -> Result<Cumulants<2>, DensityError> {
         Ok(Precision::chi_squared(1.0 / variance).cumulants(1.0, 0.0))
+    }
+
+    #[inline]
+    fn cross_moments(
+        &self,
+        [mean, variance]: [f64; 2],
+        other: [f64; 2],
+    ) -> Result<CrossMoments<2>, DensityError> {
+        Ok(Precision::chi_squared(1.0 / variance)
+            .cross_moments([1.0 / other[1], 1.0], mean - other[0]))
     }
 
     #[inline]

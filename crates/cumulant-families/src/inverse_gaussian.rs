@@ -2,7 +2,9 @@
 
 use cumulant_core::rand::{Rng, RngExt};
 use cumulant_core::special::{LN_SQRT_2PI, exp, ln, mills_ratio, normal_cdf};
-use cumulant_core::{Cumulants, DensityError, Derivatives, Family, Parameter, Real, Support};
+use cumulant_core::{
+    CrossMoments, Cumulants, DensityError, Derivatives, Family, Parameter, Real, Support,
+};
 use rand_distr::StandardNormal;
 
 use crate::shared::dispersion::Precision;
@@ -73,6 +75,18 @@ impl Family<2> for InverseGaussian {
     fn cumulants(&self, [mean, dispersion]: [f64; 2]) -> Result<Cumulants<2>, DensityError> {
         let inverse = 1.0 / mean;
         Ok(Precision::chi_squared(1.0 / dispersion).cumulants(inverse.powi(3), 3.0 * inverse))
+    }
+
+    #[inline]
+    fn cross_moments(
+        &self,
+        [mean, dispersion]: [f64; 2],
+        other: [f64; 2],
+    ) -> Result<CrossMoments<2>, DensityError> {
+        let inverse = 1.0 / other[0];
+        let gap = 0.5 * (mean - other[0]) * inverse / mean * (inverse + 1.0 / mean);
+        Ok(Precision::chi_squared(1.0 / dispersion)
+            .cross_moments([1.0 / other[1], inverse.powi(3)], gap))
     }
 
     #[inline]

@@ -6,7 +6,8 @@ use cumulant_core::links::Log;
 use cumulant_core::rand::Rng;
 use cumulant_core::special::{self, LN_SQRT_2PI, exp, exp_m1, ln, ln_gamma, stirling_remainder};
 use cumulant_core::{
-    AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Parameter, Real, Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Parameter, Real,
+    Support,
 };
 
 use crate::shared::dispersion::{Precision, symmetric};
@@ -89,6 +90,26 @@ impl Family<2> for Nakagami {
                 [[[-8.0 * shape, 0.0], [4.0, 0.0]], [[4.0, 0.0], [0.0, 0.0]]],
             )),
         )
+    }
+
+    #[inline]
+    fn cross_moments(
+        &self,
+        [mean, shape]: [f64; 2],
+        other: [f64; 2],
+    ) -> Result<CrossMoments<2>, DensityError> {
+        let (m, offsets) = (other[1], [shape, other[1]].map(ln_mean_over_rms));
+        let distance = 2.0 * (ln(mean / other[0]) - (offsets[0][0] - offsets[1][0]));
+        let (excess, variance) = (
+            exp_m1(distance),
+            Precision::gamma(shape).variance / (shape * shape),
+        );
+        let base = CrossMoments::new(
+            [[4.0 * m * exp(distance), -2.0 * excess], [0.0, variance]],
+            [2.0 * m * excess, (shape - m) * variance],
+        );
+        Ok(MeanScale::new(mean, offsets[0])
+            .cross_moments(MeanScale::new(other[0], offsets[1]), base))
     }
 
     #[inline]

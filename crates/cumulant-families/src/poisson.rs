@@ -2,10 +2,10 @@
 
 use cumulant_core::links::Log;
 use cumulant_core::rand::Rng;
-use cumulant_core::special::{exp, gamma_p, gamma_q};
+use cumulant_core::special::{exp, gamma_p, gamma_q, ln};
 use cumulant_core::{
-    AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, Parameter, Real,
-    Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Fused,
+    Parameter, Real, Support,
 };
 
 use crate::shared::stable::{divergence, saturated_poisson};
@@ -75,6 +75,15 @@ impl Family for Poisson {
     }
 
     #[inline]
+    fn cross_moments(
+        &self,
+        [mean]: [f64; 1],
+        [other]: [f64; 1],
+    ) -> Result<CrossMoments, DensityError> {
+        Ok(CrossMoments::scalar(1.0 / other, ln(mean / other)))
+    }
+
+    #[inline]
     fn mean(&self, [mean]: [f64; 1]) -> Result<f64, DensityError> {
         check::non_negative("mean", mean)
     }
@@ -140,5 +149,11 @@ impl Fused for LogLinear {
     fn cumulants(&self, eta: f64) -> Cumulants {
         let mean = exp(eta);
         Cumulants::from_moments([[mean]], [[[mean]]], [[[0.0]]])
+    }
+
+    #[inline(always)]
+    fn cross_moments(&self, eta: f64, other: f64) -> Option<CrossMoments> {
+        let mean = exp(eta);
+        Some(CrossMoments::scalar(mean, mean * (eta - other)))
     }
 }

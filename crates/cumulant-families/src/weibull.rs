@@ -4,7 +4,8 @@ use cumulant_core::links::Log;
 use cumulant_core::rand::{Rng, RngExt};
 use cumulant_core::special::{digamma, exp, exp_m1, ln, ln_1p, ln_gamma, ln_gap, trigamma};
 use cumulant_core::{
-    AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Parameter, Real, Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Parameter, Real,
+    Support,
 };
 use rand_distr::Exp1;
 
@@ -115,6 +116,33 @@ impl Family<2> for Weibull {
                 ],
             )),
         )
+    }
+
+    #[inline]
+    fn cross_moments(
+        &self,
+        [mean, shape]: [f64; 2],
+        other: [f64; 2],
+    ) -> Result<CrossMoments<2>, DensityError> {
+        // The other point's hazard is eᵈzᶜ, for a standard exponential z, and has the mean g.
+        let (k, c, offsets) = (
+            other[1],
+            other[1] / shape,
+            [shape, other[1]].map(ln_mean_over_scale),
+        );
+        let d = k * (ln_ratio(mean, other[0]) - (offsets[0][0] - offsets[1][0]));
+        let (g, psi) = (exp(d + ln_gamma(1.0 + c)), digamma(1.0 + c));
+        let (shift, tilt) = (d + c * psi, EULER + g * psi);
+        let of_shapes = tilt + g * (psi * shift + c * trigamma(1.0 + c));
+        let base = CrossMoments::new(
+            [
+                [k * k * g, 1.0 - g * (1.0 + shift)],
+                [-c * c * g * psi, of_shapes / (shape * shape)],
+            ],
+            [k * (g - 1.0), (1.0 - c * tilt) / shape],
+        );
+        Ok(MeanScale::new(mean, offsets[0])
+            .cross_moments(MeanScale::new(other[0], offsets[1]), base))
     }
 
     #[inline]

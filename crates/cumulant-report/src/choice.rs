@@ -127,6 +127,7 @@ impl Choice for IntervalKind {
         (Self::Wald, &["wald"]),
         (Self::Profile, &["profile"]),
         (Self::Percentile, &["percentile"]),
+        (Self::RStar, &["r-star", "rstar"]),
     ];
 }
 
@@ -135,6 +136,7 @@ impl Choice for TestKind {
         (Self::LikelihoodRatio, &["lr", "lrt"]),
         (Self::Wald, &["wald"]),
         (Self::Score, &["score", "rao"]),
+        (Self::RStar, &["r-star", "rstar"]),
     ];
 }
 

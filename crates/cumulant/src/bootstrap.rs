@@ -79,7 +79,7 @@ impl Bootstrap {
                     .refit(&data, responses);
             }
             // A sample that lacks the rows for some coefficient has no estimate of it.
-            let batch = model.fit_many(count, 0, &|index| samples.get(index))?;
+            let batch = model.fit_many(count, 0, None, &|index| samples.get(index))?;
             meter.advance(count as u64)?;
             let refit = |index: usize| {
                 let mut refit = vec![0.0; coefficients.len()];

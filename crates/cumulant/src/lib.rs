@@ -75,11 +75,12 @@ pub mod study;
 pub use base::error::{Error, Input, StopReason};
 pub use base::progress::{Meter, Progress, Work};
 pub use base::warning::Warning;
-pub use batch::{Batch, Status, WindowFits, Windows};
+pub use batch::{Batch, Status, Substitution, WindowFits, Windows};
 pub use bootstrap::Bootstrap;
 pub use cumulant_core::{
-    AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, Interval, InverseLink,
-    Link, Parameter, Real, Support, links, num_traits, rand, special, verify, wrappers,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, Interval,
+    InverseLink, Link, Parameter, Real, Support, links, num_traits, rand, special, verify,
+    wrappers,
 };
 pub use cumulant_declared::{DeclarationError, DeclaredFamily};
 pub use cumulant_families as families;
@@ -88,8 +89,8 @@ pub use estimate::Estimate;
 pub use faer;
 pub use fit::{Fit, Workspace};
 pub use inference::{
-    Bias, Censoring, Coefficient, Covariance, IntervalKind, ParameterSummary, ResidualKind,
-    Summary, Test, TestKind,
+    Bias, Censoring, Coefficient, Covariance, IntervalKind, Obstacle, ParameterSummary, RStar,
+    ResidualKind, Summary, Test, TestKind,
 };
 pub use likelihood::{AnyFamily, RowDistribution};
 pub use model::{

@@ -14,9 +14,15 @@ pub use source::{ImageArgs, SourceArgs, TABLE_OPTIONS, TableArgs};
 
 /// Parses one of a setting's names, and lists them in the help.
 pub fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
+    choice_except(None)
+}
+
+/// As [`choice`], without one value that has no meaning here.
+pub fn choice_except<T: Choice>(unfit: Option<T>) -> impl TypedValueParser<Value = T> {
     let value =
         |(_, names): &(T, &[&'static str])| PossibleValue::new(names[0]).aliases(&names[1..]);
-    PossibleValuesParser::new(T::NAMES.iter().map(value)).try_map(|name| T::from_name(&name))
+    let names = T::NAMES.iter().filter(|it| Some(it.0) != unfit);
+    PossibleValuesParser::new(names.map(value)).try_map(|name| T::from_name(&name))
 }
 
 /// Parses a finite number, with room for spaces after the commas of a list.

@@ -43,6 +43,7 @@ impl Layout for Anova {
         let test = match self.test {
             TestKind::LikelihoodRatio => "Likelihood ratio",
             TestKind::Score => "Score",
+            TestKind::RStar => "Skovgaard's r*",
             _ => "Wald",
         };
         let statistic = match self.denominator_df {

@@ -17,7 +17,8 @@ pub struct Args {
     #[command(flatten)]
     regression: RegressionArgs,
 
-    /// The confidence intervals; percentile ones come from --method bootstrap
+    /// The confidence intervals; r-star also sets the tests, and suits small samples; percentile ones
+    /// come from --method bootstrap
     #[arg(long, help_heading = "Inference", value_name = "KIND")]
     #[arg(default_value = "wald", ignore_case = true, value_parser = choice::<IntervalKind>())]
     intervals: IntervalKind,
@@ -98,7 +99,7 @@ impl Layout for FitReport {
             )?;
             write_table(out, bias)?;
         }
-        if let Some(advice) = &self.advice {
+        for advice in self.advice.iter().chain(&self.interval_advice) {
             writeln!(out)?;
             paragraph(out, advice)?;
         }

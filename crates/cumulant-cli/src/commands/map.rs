@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use cumulant::TestKind;
 use cumulant_raster::Output;
-use cumulant_report::{MapOutcome, MapSpec, Method};
+use cumulant_report::{Choice, MapOutcome, MapSpec, Method};
 
-use crate::args::{FamilyArg, ImageArgs, ModelArgs, RandomArgs, choice};
+use crate::args::{FamilyArg, ImageArgs, ModelArgs, RandomArgs, choice, choice_except};
 use crate::failure::{Failure, Result};
 use crate::output::file::check_targets;
 use crate::output::text::paragraph;
@@ -45,6 +46,11 @@ pub struct Args {
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     outputs: Vec<Output>,
 
+    /// The test behind p_value, which this adds to the default outputs; lr and r-star are built on
+    /// maximum likelihood, and r-star keeps its level in small windows [default: wald]
+    #[arg(long, ignore_case = true, value_parser = choice_except(Some(TestKind::Score)))]
+    test: Option<TestKind>,
+
     /// Compress the output
     #[arg(long)]
     compress: bool,
@@ -76,7 +82,7 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     spec.parameter_formulas = args.model.formulas();
     (spec.draws, spec.window) = (args.random.spec(), args.window);
     (spec.outputs, spec.compress) = (args.outputs.clone(), args.compress);
-    spec.preview = args.preview.clone();
+    (spec.preview, spec.test) = (args.preview.clone(), args.test);
     console.print(&reporter.map(&spec, args.image.bands()?)?)
 }
 
@@ -105,6 +111,13 @@ impl Layout for MapOutcome {
             out,
             &format!("Wrote {output}, {width} × {height} pixels, with the bands {bands}"),
         )?;
+        if self.test != TestKind::Wald {
+            let test = self.test.name();
+            writeln!(
+                out,
+                "P-values are from the {test} test, which is built on maximum likelihood."
+            )?;
+        }
         writeln!(out)?;
         write_table(out, &self.statuses)
     }

@@ -7,7 +7,7 @@ use cumulant_raster::geotiff::{Compression, Grid, Reader, Writer};
 use crate::support::{Folder, assert_close, each};
 
 /// A folder that holds the square image `in.tif`.
-fn with_image(side: usize, pixel: impl Fn(usize) -> f32) -> Folder {
+pub fn with_image(side: usize, pixel: impl Fn(usize) -> f32) -> Folder {
     let (folder, grid) = (Folder::with_data(""), Grid::new(side, side));
     let writer =
         Writer::create(folder.path("in.tif"), &grid, &["band"], Compression::None).unwrap();

@@ -6,6 +6,7 @@ mod factors;
 mod files;
 mod fit;
 mod images;
+mod intervals;
 mod parameters;
 mod predict;
 mod released;

@@ -9,7 +9,8 @@ use self::derived::Side;
 use crate::kernel::Kernel;
 use crate::name::name_of;
 use crate::{
-    AnyLink, Cumulants, DensityError, Derivatives, FastPath, Lineage, Parameter, Real, Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, FastPath, Lineage, Parameter,
+    Real, Support,
 };
 
 /// A distribution of the response, with `P` parameters. The first is called the location, and the
@@ -110,6 +111,20 @@ pub trait Family<const P: usize = 1>: Send + Sync {
     /// If an expectation does not exist or cannot be computed to full accuracy.
     fn cumulants(&self, theta: [f64; P]) -> Result<Cumulants<P>, DensityError> {
         derived::cumulants(self, theta)
+    }
+
+    /// The covariances, under `theta`, of the score there with the score at `other` and with the
+    /// logarithm of the likelihood ratio. Skovgaard's r* takes them for each row.
+    ///
+    /// # Errors
+    ///
+    /// If an expectation does not exist or cannot be computed to full accuracy.
+    fn cross_moments(
+        &self,
+        theta: [f64; P],
+        other: [f64; P],
+    ) -> Result<CrossMoments<P>, DensityError> {
+        derived::cross_moments(self, theta, other)
     }
 
     /// The mean of the response.

@@ -54,6 +54,7 @@ pub(super) fn check<const P: usize, F: Family<P> + ?Sized>(
             };
             pair.check_observed(log);
             pair.check_expected(log);
+            pair.check_crossed(log);
         }
     }
 }
@@ -124,6 +125,38 @@ impl<const P: usize, F: Family<P> + ?Sized> Pair<'_, P, F> {
                 log.with("y", y)
                     .close(&self.quantity(name), found, expected, tolerance);
             }
+        }
+    }
+
+    fn check_crossed(&self, log: &mut Log<'_>) {
+        let (eta, mut other) = (self.predictors(), self.point.theta);
+        let [here, there] = eta.map(|eta| self.link.inverse(eta));
+        other[0] = there.value;
+        let [mut scores, mut ratio] = [[0.0]; 2];
+        let is_offered = self
+            .fused
+            .crossed(&eta[..1], &eta[1..], [&mut scores, &mut ratio]);
+        if !is_offered {
+            return;
+        }
+        let expected = self.point.family.cross_moments(self.point.theta, other);
+        let rows = [
+            (
+                "cross moment of scores",
+                scores[0],
+                expected.clone().map(|it| it.scores()[0][0] * there.first),
+            ),
+            (
+                "cross moment of the ratio",
+                ratio[0],
+                expected.map(|it| it.ratio()[0]),
+            ),
+        ];
+        for (name, found, expected) in rows {
+            let expected = expected.map(|it| it * here.first);
+            let tolerance = |it: f64| 10.0 * self.point.tolerance * it.abs();
+            log.with("η", eta[0])
+                .agree(&self.quantity(name), Ok(found), expected, tolerance);
         }
     }
 

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::point::{Point, STENCIL, central_difference};
 use super::report::Log;
 use crate::family::derived::{Axis, ScoreMoments};
-use crate::{Cumulants, Derivatives, Family, block};
+use crate::{CrossMoments, Cumulants, Derivatives, Family, block};
 
 pub(super) fn check<const P: usize, F: Family<P> + ?Sized>(
     point: &Point<'_, P, F>,
@@ -47,6 +47,7 @@ pub(super) fn check<const P: usize, F: Family<P> + ?Sized>(
     slope(point, &found, spread, log);
     derivatives(point, spread, log);
     log_tails(point, spread, log);
+    cross_moments(point, spread, log);
 }
 
 /// The scores' standard deviations, which set the scale of every derivative.
@@ -248,4 +249,38 @@ fn log_tails<const P: usize, F: Family<P> + ?Sized>(
                 .for_each(|(a, b)| check(&[a, b], spread[a] * spread[b], &|at| at.hessian[a][b]));
         }
     }
+}
+
+/// What r* needs, beside a point at which every parameter differs.
+fn cross_moments<const P: usize, F: Family<P> + ?Sized>(
+    point: &Point<'_, P, F>,
+    spread: [f64; P],
+    log: &mut Log<'_>,
+) {
+    let other = from_fn(|a| point.moved(a, [0.13, -0.09][a % 2])[a]);
+    let found = point.family.cross_moments(point.theta, other);
+    let expected = point.reference.cross_moments(point.theta, other);
+    // A family is sound without them, and r* then says that it has none.
+    if found.is_err() && expected.is_err() {
+        return;
+    }
+    let mut check = |quantity, entry: &[usize], scale: f64, of: &dyn Fn(CrossMoments<P>) -> f64| {
+        let (found, expected) = (found.clone().map(of), expected.clone().map(of));
+        log.entry(entry).agree(quantity, found, expected, |it| {
+            point.tolerance * (scale + it.abs())
+        });
+    };
+    for (a, b) in pairs(P) {
+        check(
+            "cross moment of scores",
+            &[a, b],
+            spread[a] * spread[b],
+            &|at| at.scores()[a][b],
+        );
+    }
+    (0..P).for_each(|a| {
+        check("cross moment of the ratio", &[a], spread[a], &|at| {
+            at.ratio()[a]
+        })
+    });
 }

@@ -7,8 +7,8 @@ use cumulant_core::links::{
 };
 use cumulant_core::verify::{self, Outcome, Report};
 use cumulant_core::{
-    AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, Interval, InverseLink,
-    Link, Parameter, Real, Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, Interval,
+    InverseLink, Link, Parameter, Real, Support,
 };
 use rand::distr::Open01;
 use rand::{Rng, RngExt};
@@ -61,6 +61,8 @@ enum Fault {
     FusedScore,
     FusedCumulants,
     FusedConstancy,
+    Cross,
+    FusedCross,
 }
 
 /// The exponential distribution with every closed form, one of which may be wrong.
@@ -110,6 +112,15 @@ impl Family for Exponential {
             third / mean.powi(3),
             slope / mean.powi(3),
         ))
+    }
+
+    fn cross_moments(
+        &self,
+        [mean]: [f64; 1],
+        [other]: [f64; 1],
+    ) -> Result<CrossMoments, DensityError> {
+        let scores = self.pick(Fault::Cross, 1.0 / (mean * other), other.powi(-2));
+        Ok(CrossMoments::scalar(scores, 1.0 / other - 1.0 / mean))
     }
 
     fn mean(&self, [mean]: [f64; 1]) -> Result<f64, DensityError> {
@@ -188,6 +199,14 @@ impl Fused for WithLog {
             [[[self.0.pick(Fault::FusedCumulants, -2.0, -1.0)]]],
         )
     }
+
+    fn cross_moments(&self, eta: f64, other: f64) -> Option<CrossMoments> {
+        let ratio = (eta - other).exp();
+        Some(CrossMoments::scalar(
+            ratio,
+            self.0.pick(Fault::FusedCross, eta - other, ratio - 1.0),
+        ))
+    }
 }
 
 struct WithIdentity(Exponential);
@@ -208,7 +227,7 @@ impl Fused for WithIdentity {
 fn each_fault_in_a_family_is_named() {
     const FUSED_Q: &str = "log fast path: E[second derivative × score]";
     const FUSED_P: &str = "log fast path: E[score³]";
-    let cases: [(Fault, &[&str]); 19] = [
+    let cases: [(Fault, &[&str]); 21] = [
         (Fault::None, &[]),
         (Fault::MissingConstant, &["total probability"]),
         (
@@ -253,6 +272,17 @@ fn each_fault_in_a_family_is_named() {
         ),
         (Fault::FusedScore, &["log fast path: score"]),
         (Fault::FusedCumulants, &[FUSED_Q]),
+        (
+            Fault::Cross,
+            &[
+                "cross moment of scores",
+                "log fast path: cross moment of scores",
+            ],
+        ),
+        (
+            Fault::FusedCross,
+            &["log fast path: cross moment of the ratio"],
+        ),
         (
             Fault::FusedConstancy,
             &["identity fast path: constant cumulants"],

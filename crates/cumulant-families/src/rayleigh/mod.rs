@@ -8,7 +8,8 @@ use cumulant_core::links::Log;
 use cumulant_core::rand::{Rng, RngExt};
 use cumulant_core::special::{exp, ln, ln_gap};
 use cumulant_core::{
-    AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Parameter, Real, Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Parameter, Real,
+    Support,
 };
 
 pub use self::distribution::RayleighDistribution;
@@ -75,6 +76,19 @@ impl Family for Rayleigh {
         let inverse = 1.0 / mean;
         let (square, cube) = (inverse.powi(2), inverse.powi(3));
         Ok(Cumulants::scalar(-4.0 * square, 20.0 * cube, 8.0 * cube))
+    }
+
+    #[inline]
+    fn cross_moments(
+        &self,
+        [mean]: [f64; 1],
+        [other]: [f64; 1],
+    ) -> Result<CrossMoments, DensityError> {
+        let (ratio, inverse) = (mean / other, 1.0 / other);
+        Ok(CrossMoments::scalar(
+            4.0 * ratio * inverse * inverse,
+            2.0 * (mean - other) * inverse * (inverse + 1.0 / mean),
+        ))
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Exponential dispersion families: ℓ = −k h(y, μ) + a(k), with precision k = 1/φ.
 
 use cumulant_core::special::{ln, stirling_remainder};
-use cumulant_core::{Cumulants, Derivatives};
+use cumulant_core::{CrossMoments, Cumulants, Derivatives};
 
 use super::stable::gamma_normaliser;
 
@@ -54,6 +54,23 @@ impl Precision {
                 [-k * curvature, mixed],
                 [mixed, -k * k * (self.variance + 2.0 * excess)],
             ],
+        )
+    }
+
+    /// The cross moments in (μ, φ), from the `other` precision and 1/V, and from how far the
+    /// natural parameter here is above the other's.
+    #[inline(always)]
+    pub(crate) fn cross_moments(
+        self,
+        [k, inverse_variance]: [f64; 2],
+        gap: f64,
+    ) -> CrossMoments<2> {
+        CrossMoments::new(
+            [
+                [k * inverse_variance, k * k * gap],
+                [0.0, k * k * self.variance],
+            ],
+            [k * gap, (k - self.k) * self.variance],
         )
     }
 

@@ -2,8 +2,8 @@
 //!
 //! In each, r = (cy/μ)ᵖ is a gamma variable of mean one and shape w, so ℓ = −w(pη + r).
 
-use cumulant_core::special::{exp, ln};
-use cumulant_core::{Cumulants, Derivatives, FastPath, Fused};
+use cumulant_core::special::{exp, exp_m1, ln};
+use cumulant_core::{CrossMoments, Cumulants, Derivatives, FastPath, Fused};
 
 /// The fast path for the `shape` w, the `power` p and ln c.
 pub(crate) fn fast_path(shape: f64, power: f64, ln_c: f64) -> FastPath {
@@ -46,5 +46,14 @@ impl<const POWER: u8> Fused for LogScale<POWER> {
     fn cumulants(&self, _eta: f64) -> Cumulants {
         let information = self.shape * self.power * self.power;
         Cumulants::scalar(-information, information * self.power, 0.0)
+    }
+
+    #[inline(always)]
+    fn cross_moments(&self, eta: f64, other: f64) -> Option<CrossMoments> {
+        let (slope, distance) = (self.shape * self.power, self.power * (eta - other));
+        Some(CrossMoments::scalar(
+            slope * self.power * exp(distance),
+            slope * exp_m1(distance),
+        ))
     }
 }

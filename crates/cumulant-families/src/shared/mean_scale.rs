@@ -1,6 +1,6 @@
 //! Scale families with a shape s, moved from their log-scale λ to their mean μ = exp(λ + c(s)).
 
-use cumulant_core::{Cumulants, Derivatives};
+use cumulant_core::{CrossMoments, Cumulants, Derivatives};
 
 type Pair = [f64; 2];
 type Square = [Pair; 2];
@@ -45,6 +45,15 @@ impl MeanScale {
             self.square(base.information()),
             self.cube(base.score_cubed()),
             q,
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn cross_moments(self, other: Self, base: CrossMoments<2>) -> CrossMoments<2> {
+        let [scale, shape] = base.scores();
+        CrossMoments::new(
+            self.rows(other.pair(scale), other.pair(shape)),
+            self.pair(base.ratio()),
         )
     }
 

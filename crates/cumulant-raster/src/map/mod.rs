@@ -11,7 +11,7 @@ mod sweep;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use cumulant::{Glm, Windows, Work};
+use cumulant::{Glm, TestKind, Windows, Work};
 use cumulant_data::{Formula, NumericFormula};
 
 use self::design::Design;
@@ -70,6 +70,7 @@ pub struct Map {
     parameters: Vec<(String, Formula)>,
     side: usize,
     outputs: Vec<Output>,
+    test: TestKind,
     compression: Compression,
     preview: Option<PathBuf>,
     memory: usize,
@@ -86,6 +87,7 @@ impl Map {
             parameters: Vec::new(),
             side: 3,
             outputs: Output::DEFAULT.to_vec(),
+            test: TestKind::Wald,
             compression: Compression::default(),
             preview: None,
             memory: DEFAULT_MEMORY,
@@ -116,6 +118,12 @@ impl Map {
             }
         }
         self
+    }
+
+    /// Sets the [test](Windows::test) behind [`Output::PValue`]; Wald's by default.
+    #[must_use]
+    pub fn test(self, kind: TestKind) -> Self {
+        Self { test: kind, ..self }
     }
 
     /// Sets how the output is stored.
@@ -201,7 +209,12 @@ impl Map {
             .transpose()?;
         let writer = Writer::create(path, grid, &descriptions, self.compression)?;
         let sample = Sample::new(&model, width, height);
-        let footprint = Footprint::new(scene.names().len(), coefficients, bands.len());
+        let footprint = Footprint::new(
+            scene.names().len(),
+            coefficients,
+            bands.len(),
+            self.test != TestKind::Wald,
+        );
         let sweep = Sweep {
             model: &model,
             meter,
@@ -215,7 +228,7 @@ impl Map {
             preview: preview.as_ref(),
             sample: &sample,
         };
-        let counts = sweep.run(scene, watcher)?;
+        let (counts, substitutions) = sweep.run(scene, watcher)?;
 
         // Both files are whole before either has a name.
         if let Some(preview) = &mut preview {
@@ -226,6 +239,7 @@ impl Map {
         Ok(MapReport {
             bands: descriptions,
             counts,
+            substitutions,
             looks: sample.finish(),
         })
     }
@@ -235,6 +249,7 @@ impl Map {
         Windows::new(width, self.side)
             .mean(wants(Output::Mean) || wants(Output::Residual))
             .rmse(wants(Output::Rmse))
+            .test(self.test)
     }
 
     /// The output's bands, and how many coefficients have some, if the settings suit each other.
@@ -265,9 +280,11 @@ impl Map {
                 "the {} family has no dispersion to write, or it has covariates; leave out that output",
                 self.model.family().name()
             ));
+        } else if self.test != TestKind::Wald && !self.outputs.contains(&Output::PValue) {
+            return refuse("the test is behind the output p_value alone; add that output".into());
         }
-        // A constant dispersion has an output of its own.
 
+        // A constant dispersion has an output of its own.
         let all = self
             .model
             .coefficient_names(nothing.named(formula))?

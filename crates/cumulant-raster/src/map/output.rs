@@ -16,7 +16,8 @@ pub enum Output {
     Estimate,
     /// `std_error`: a band `std_error:NAME` for each coefficient.
     StdError,
-    /// `p_value`: a band `p_value:NAME` for each coefficient, from Wald's test that it is zero.
+    /// `p_value`: a band `p_value:NAME` for each coefficient, from the [test](super::Map::test) that it
+    /// is zero.
     PValue,
     /// `mean`: the fitted mean at the window's centre.
     Mean,

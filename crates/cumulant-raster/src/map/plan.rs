@@ -20,11 +20,11 @@ pub(crate) struct Footprint {
 }
 
 impl Footprint {
-    pub(crate) fn new(inputs: usize, coefficients: usize, outputs: usize) -> Self {
+    pub(crate) fn new(inputs: usize, coefficients: usize, outputs: usize, has_tests: bool) -> Self {
         // The response twice, an offset and a term being computed.
         let read = inputs + coefficients + 4;
         // A dispersion with its coefficient, error and degrees; a mean, an RMSE and a p-value.
-        let results = 2 * coefficients + 7;
+        let results = 2 * coefficients + 7 + usize::from(has_tests) * (2 * coefficients + 3);
         Self {
             read: read * size_of::<f64>(),
             fitted: results * size_of::<f64>() + outputs * size_of::<f32>() + 1,

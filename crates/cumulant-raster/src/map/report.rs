@@ -1,6 +1,6 @@
 //! What a map tells its caller, as it runs and when it ends.
 
-use cumulant::Status;
+use cumulant::{Status, Substitution};
 
 use crate::LooksCheck;
 
@@ -19,6 +19,7 @@ pub struct Progress {
 pub struct MapReport {
     pub(super) bands: Vec<String>,
     pub(super) counts: Vec<(Status, u64)>,
+    pub(super) substitutions: Vec<Substitution>,
     pub(super) looks: Option<LooksCheck>,
 }
 
@@ -31,6 +32,11 @@ impl MapReport {
     /// Each status that occurs, in the order of their codes, with its number of pixels.
     pub fn counts(&self) -> &[(Status, u64)] {
         &self.counts
+    }
+
+    /// The pixels whose p-values are from another [test](super::Map::test) than was asked for.
+    pub fn substitutions(&self) -> &[Substitution] {
+        &self.substitutions
     }
 
     /// Whether the response has the looks that the model assumes, as [`Scene::looks`] finds for the

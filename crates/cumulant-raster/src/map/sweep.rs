@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use cumulant::{Glm, Meter, Status, Windows};
+use cumulant::{Glm, Meter, Status, Substitution, TestKind, Windows};
 use cumulant_data::NumericFormula;
 
 use super::design::Design;
@@ -22,6 +22,9 @@ use crate::scene::{Feed, Preparation, Signs};
 use crate::{Error, Scene, lock};
 
 pub(crate) type Watcher<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
+
+/// The pixels of each status that occurs, and those whose tests are substitutes.
+type Counts = (Vec<(Status, u64)>, Vec<Substitution>);
 
 /// What all workers share, and none changes.
 pub(crate) struct Sweep<'a> {
@@ -52,23 +55,21 @@ struct Tally<'a> {
     /// `None` once it has asked to stop.
     watcher: Option<Watcher<'a>>,
     statuses: Vec<u64>,
+    substitutions: Vec<Substitution>,
     signs: Vec<Signs>,
     /// The pixels whose signs are still to be counted.
     unread: u64,
 }
 
 impl Sweep<'_> {
-    /// Fits and writes every strip, and counts the pixels of each status that occurs.
-    pub(crate) fn run(
-        &self,
-        scene: &mut Scene,
-        watcher: Watcher<'_>,
-    ) -> Result<Vec<(Status, u64)>, Error> {
+    /// Fits and writes every strip.
+    pub(crate) fn run(&self, scene: &mut Scene, watcher: Watcher<'_>) -> Result<Counts, Error> {
         let total = self.width as u64 * scene.grid().height() as u64;
         let mut tally = Tally {
             progress: Progress { done: 0, total },
             watcher: Some(watcher),
             statuses: vec![0; Status::ALL.len()],
+            substitutions: Vec::new(),
             signs: vec![Signs::default(); scene.names().len()],
             unread: total,
         };
@@ -84,7 +85,12 @@ impl Sweep<'_> {
         }
         let counts = std::mem::take(&mut lock(&tally).statuses);
         let counts = Status::ALL.iter().copied().zip(counts);
-        Ok(counts.filter(|&(_, count)| count > 0).collect())
+        let mut substitutions = std::mem::take(&mut lock(&tally).substitutions);
+        substitutions.sort_by_key(|it| (it.obstacle, it.given == TestKind::Wald));
+        Ok((
+            counts.filter(|&(_, count)| count > 0).collect(),
+            substitutions,
+        ))
     }
 
     fn work(
@@ -107,9 +113,9 @@ impl Sweep<'_> {
             }
             while let Some(step) = strip.take(pace.rows) {
                 let start = Instant::now();
-                let statuses = self.fit_and_write(&step, &design, &mut outputs)?;
+                let (statuses, substitutions) = self.fit_and_write(&step, &design, &mut outputs)?;
                 pace.learn(step.centres.len(), start.elapsed());
-                lock(tally).advance(&statuses)?;
+                lock(tally).advance(&statuses, substitutions)?;
                 self.meter.advance(statuses.iter().sum())?;
             }
         }
@@ -131,13 +137,13 @@ impl Sweep<'_> {
         Ok(Some(strip))
     }
 
-    /// Returns the number of pixels with each status code.
+    /// Returns the number of pixels with each status code, and those whose tests are substitutes.
     fn fit_and_write(
         &self,
         strip: &Strip,
         design: &Design,
         outputs: &mut Vec<Vec<f32>>,
-    ) -> Result<Vec<u64>, Error> {
+    ) -> Result<(Vec<u64>, Vec<Substitution>), Error> {
         let windows = self.windows.clone().rows(strip.inner_rows());
         let windows = windows.first_row(strip.covered.start);
         let fits = self.model.fit_windows(design.data(), &windows)?;
@@ -156,7 +162,7 @@ impl Sweep<'_> {
         for run in fits.batch().statuses().chunk_by(|a, b| a == b) {
             counts[usize::from(run[0].code())] += run.len() as u64;
         }
-        Ok(counts)
+        Ok((counts, fits.batch().substitutions()))
     }
 }
 
@@ -174,7 +180,14 @@ impl Tally<'_> {
         preparation.check_signs(&self.signs, self.unread)
     }
 
-    fn advance(&mut self, statuses: &[u64]) -> Result<(), Error> {
+    fn advance(&mut self, statuses: &[u64], substitutions: Vec<Substitution>) -> Result<(), Error> {
+        for new in substitutions {
+            let mut known = self.substitutions.iter_mut();
+            match known.find(|it| (it.obstacle, it.given) == (new.obstacle, new.given)) {
+                Some(total) => total.problems += new.problems,
+                None => self.substitutions.push(new),
+            }
+        }
         for (total, count) in self.statuses.iter_mut().zip(statuses) {
             *total += count;
             self.progress.done += count;

@@ -54,7 +54,7 @@ pub(crate) fn figure(
         let line = rows.iter().map(|&row| (x[row], means[row]));
         let layers = vec![
             Layer::Band(outline, colour),
-            Layer::Zero,
+            Layer::Level(0.0),
             Layer::Cloud(pairs(x, response.1)),
             Layer::Line(line.filter(|(_, y)| view.contains(y)).collect(), colour),
         ];

@@ -22,7 +22,7 @@ pub(crate) fn figure(
     let with_trend = |points: Vec<Point>| {
         let trend = trend(&points);
         vec![
-            Layer::Zero,
+            Layer::Level(0.0),
             Layer::Cloud(points),
             Layer::Line(trend, COLOURS[1]),
         ]
@@ -30,7 +30,7 @@ pub(crate) fn figure(
     let roots: Vec<f64> = rows.residuals.iter().map(|r| r.abs().sqrt()).collect();
     let label = |row: usize| ((rows.leverages[row], rows.residuals[row]), name_row(row));
     let influence = vec![
-        Layer::Zero,
+        Layer::Level(0.0),
         Layer::Cloud(pairs(rows.leverages, rows.residuals)),
         Layer::Labels(
             largest(rows.cooks_distances)

@@ -160,7 +160,7 @@ fn draw_layer(axes: &Axes<'_>, layer: &Layer) -> Drawn {
             }
             Ok(())
         }
-        Layer::Zero => axes.draw(&PathElement::new([(x.start, 0.0), (x.end, 0.0)], GUIDE)),
+        Layer::Level(y) => axes.draw(&PathElement::new([(x.start, *y), (x.end, *y)], GUIDE)),
         Layer::Diagonal => match (x.start.max(y.start), x.end.min(y.end)) {
             (low, high) if low < high => {
                 axes.draw(&PathElement::new([(low, low), (high, high)], GUIDE))

@@ -1,6 +1,7 @@
 //! Plots as SVG. A [`Figure`] says what is shown; `draw` knows how.
 
 pub(crate) mod comparison;
+pub(crate) mod coverage;
 pub(crate) mod diagnostics;
 mod draw;
 pub(crate) mod study;
@@ -58,8 +59,8 @@ enum Layer {
     /// Points, each with the reach of its whiskers.
     Estimates(Vec<(Point, f64)>, RGBColor),
     Labels(Vec<(Point, String)>),
-    /// The line y = 0.
-    Zero,
+    /// A horizontal line at this height.
+    Level(f64),
     /// The line y = x.
     Diagonal,
 }
@@ -109,8 +110,10 @@ impl Panel {
         };
         self.y_covers.iter().for_each(|&y| cover(1, y));
         self.x_ticks.iter().for_each(|&(x, _)| cover(0, x));
-        if self.layers.iter().any(|layer| matches!(layer, Layer::Zero)) {
-            cover(1, 0.0);
+        for layer in &self.layers {
+            if let Layer::Level(y) = layer {
+                cover(1, *y);
+            }
         }
         let mut include = |point: Point| {
             if is_drawable(point) {
@@ -130,7 +133,7 @@ impl Panel {
                             .for_each(|y| include((x, y)));
                     }
                 }
-                Layer::Labels(_) | Layer::Zero | Layer::Diagonal => {}
+                Layer::Labels(_) | Layer::Level(_) | Layer::Diagonal => {}
             }
         }
         extent

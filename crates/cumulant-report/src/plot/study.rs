@@ -6,10 +6,10 @@ use plotters::style::RGBColor;
 use super::{COLOURS, Figure, Layer, Panel};
 
 pub(crate) const MOST_COEFFICIENTS: usize = 48;
-const NOTE: &str = "Whiskers reach two Monte Carlo standard errors each way.";
+pub(super) const NOTE: &str = "Whiskers reach two Monte Carlo standard errors each way.";
 
 /// A scenario's name, and its results at each sample size.
-pub(crate) type Series<'a> = (String, Vec<(usize, &'a [EstimatorResult])>);
+pub(crate) type Series<'a, T = EstimatorResult> = (String, Vec<(usize, &'a [T])>);
 
 fn legend(results: &[EstimatorResult]) -> Vec<(String, RGBColor)> {
     results
@@ -31,7 +31,7 @@ pub(crate) fn by_estimator(title: String, results: &[EstimatorResult]) -> Figure
                 let point = (f64::from(place), found.bias);
                 Layer::Estimates(vec![(point, 2.0 * found.bias_error)], colour)
             });
-        let layers = [Layer::Zero].into_iter().chain(estimates).collect();
+        let layers = [Layer::Level(0.0)].into_iter().chain(estimates).collect();
         let names = results.iter().map(|result| result.name.clone());
         Panel {
             x_ticks: (0..).map(f64::from).zip(names).collect(),
@@ -67,7 +67,7 @@ pub(crate) fn by_size(title: String, scenarios: &[Series<'_>]) -> Figure {
 }
 
 fn size_panel(title: &str, studies: &[(usize, &[EstimatorResult])], k: usize) -> Panel {
-    let (count, mut layers) = (studies[0].1.len(), vec![Layer::Zero]);
+    let (count, mut layers) = (studies[0].1.len(), vec![Layer::Level(0.0)]);
     for (estimator, colour) in (0..count).zip(COLOURS) {
         // Side by side, so that whiskers do not hide each other.
         let shift = 0.8 * (estimator as f64 - 0.5 * (count - 1) as f64);

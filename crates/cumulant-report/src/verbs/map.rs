@@ -2,13 +2,18 @@
 
 use std::path::PathBuf;
 
+use cumulant::{Obstacle, Substitution, TestKind};
 use cumulant_raster::geotiff::Compression;
 use cumulant_raster::{Map, NamedBand, Output};
 use serde::Serialize;
 
+use crate::choice::by_name;
 use crate::source::{looks_warning, open_scene};
 use crate::spec::parameter_formula;
-use crate::{DesignSpec, Draws, Error, Method, ModelSpec, Report, Reporter, Table, Warning};
+use crate::text::counted;
+use crate::{
+    Choice, DesignSpec, Draws, Error, Method, ModelSpec, Report, Reporter, Table, Warning,
+};
 
 /// What [`Reporter::map`] fits and writes. See [`Map`] for more on each setting.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,8 +33,10 @@ pub struct MapSpec {
     pub window: usize,
     /// The GeoTIFF to write.
     pub output: PathBuf,
-    /// What to write there; the default outputs if this is empty.
+    /// What to write there. If this is empty: the default outputs, and p-values if there is a `test`.
     pub outputs: Vec<Output>,
+    /// The test behind the p-values; Wald's if there is none.
+    pub test: Option<TestKind>,
     /// Whether to compress it.
     pub compress: bool,
     /// A PNG to draw its bands in.
@@ -48,6 +55,7 @@ impl MapSpec {
             window: 3,
             output: output.into(),
             outputs: Vec::new(),
+            test: None,
             compress: false,
             preview: None,
         }
@@ -66,6 +74,9 @@ pub struct MapOutcome {
     pub link: String,
     /// The estimator's name.
     pub method: String,
+    /// The test behind any p-values.
+    #[serde(serialize_with = "by_name")]
+    pub test: TestKind,
     /// The side of the window.
     pub window: usize,
     /// The image's width.
@@ -92,14 +103,20 @@ impl Reporter {
         };
         let model = spec.model.build(&self.registry, &design)?;
         let model = model.estimator(spec.draws.estimator(spec.method));
+        let test = spec.test.unwrap_or(TestKind::Wald);
         self.report(|log| {
-            let mut map =
-                Map::new(log.watched(model.clone()), spec.formula.parse()?).window(spec.window);
+            let mut map = Map::new(log.watched(model.clone()), spec.formula.parse()?)
+                .window(spec.window)
+                .test(test);
             for (name, text) in &spec.parameter_formulas {
                 map = map.parameter(name, parameter_formula(name, text)?);
             }
             if !spec.outputs.is_empty() {
                 map = map.outputs(&spec.outputs);
+            } else if spec.test.is_some() {
+                let mut outputs = Output::DEFAULT.to_vec();
+                outputs.insert(2, Output::PValue);
+                map = map.outputs(&outputs);
             }
             if spec.compress {
                 map = map.compression(Compression::Deflate);
@@ -112,6 +129,12 @@ impl Reporter {
 
             let counts = || written.counts().iter();
             log.warn_all(looks_warning(written.looks()));
+            log.warn_all(
+                written
+                    .substitutions()
+                    .iter()
+                    .map(|it| substitution_warning(test, it)),
+            );
             if !counts().any(|(status, _)| status.has_estimate()) {
                 let message = "no pixel has an estimate; the counts of each status say why";
                 log.warn(Warning::new("no_estimates", message));
@@ -123,6 +146,7 @@ impl Reporter {
                 family: model.family().name().to_owned(),
                 link: model.link().name(),
                 method: model.estimator_name(),
+                test,
                 window: spec.window,
                 width,
                 height,
@@ -135,4 +159,21 @@ impl Reporter {
             })
         })
     }
+}
+
+fn substitution_warning(test: TestKind, found: &Substitution) -> Warning {
+    let figure = format!(
+        "{} test in {}",
+        test.name(),
+        counted(found.problems as usize, "window")
+    );
+    let given = match (found.given, found.obstacle) {
+        (TestKind::Wald, _) => "Wald's",
+        (_, Obstacle::Separation | Obstacle::NoMaximum) => "the penalised likelihood ratio's",
+        _ => "the likelihood ratio's",
+    };
+    Warning::unavailable(
+        &figure,
+        format_args!("{}; the p-value there is {given}", found.obstacle),
+    )
 }

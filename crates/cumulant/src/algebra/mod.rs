@@ -1,6 +1,7 @@
 //! Linear algebra and vector arithmetic, which lie under both engines.
 
 mod bordered;
+mod determinant;
 mod distance;
 mod inverse_root;
 pub(crate) mod kernels;
@@ -11,6 +12,7 @@ pub(crate) mod vector;
 use std::iter::zip;
 
 pub(crate) use bordered::Bordered;
+pub(crate) use determinant::Determinant;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 pub(crate) use inverse_root::InverseRoot;

@@ -24,7 +24,7 @@ impl<const L: usize> Vector<L> {
     }
 
     #[inline(always)]
-    fn zip(mut self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+    pub(crate) fn zip(mut self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
         for lane in 0..L {
             self.0[lane] = combine(self.0[lane], other.0[lane]);
         }
@@ -34,6 +34,14 @@ impl<const L: usize> Vector<L> {
     #[inline(always)]
     pub(crate) fn sqrt(self) -> Self {
         self.zip(self, |value, _| value.sqrt())
+    }
+
+    #[inline(always)]
+    pub(crate) fn ln(mut self) -> Self {
+        for lane in 0..L {
+            self.0[lane] = cumulant_core::special::ln(self.0[lane]);
+        }
+        self
     }
 
     #[inline(always)]

@@ -2,14 +2,17 @@
 
 mod results;
 mod runner;
+mod testing;
 mod tile;
 mod window;
 
 pub use results::{Batch, Status};
 pub(crate) use runner::Runner;
+pub(crate) use testing::Hypotheses;
+pub use testing::Substitution;
 pub use window::{WindowFits, Windows};
 
-use crate::{Data, Error, Glm, Matrix, Work};
+use crate::{Data, Error, Glm, Matrix, TestKind, Work};
 
 /// The problems that a thread takes at a time.
 const SHARE: usize = 256;
@@ -47,7 +50,26 @@ impl Glm {
         count: usize,
         problem: impl Fn(usize) -> Data<'a> + Sync,
     ) -> Result<Batch, Error> {
-        self.fit_many(count, 0, &problem)
+        self.fit_many(count, 0, None, &problem)
+    }
+
+    /// As [`fit_batch`](Self::fit_batch), with this `kind` of test behind the
+    /// [`p_values`](Batch::p_values).
+    ///
+    /// The likelihood ratio and [r*](crate::Fit::r_star) are built on each problem's maximum
+    /// likelihood fit, whichever the estimator. They leave out a constant dispersion. Where one
+    /// cannot be computed the next best is given, and [counted](Batch::substitutions).
+    ///
+    /// # Errors
+    ///
+    /// As [`fit_batch`](Self::fit_batch), and for the score test.
+    pub fn test_batch<'a>(
+        &self,
+        count: usize,
+        kind: TestKind,
+        problem: impl Fn(usize) -> Data<'a> + Sync,
+    ) -> Result<Batch, Error> {
+        self.fit_many(count, 0, Hypotheses::new(kind, &[])?, &problem)
     }
 
     /// Problem i has the index `first_index` + i in its estimator's eyes.
@@ -55,14 +77,15 @@ impl Glm {
         &self,
         count: usize,
         first_index: u64,
+        hypotheses: Option<Hypotheses<'_>>,
         problem: &(dyn Fn(usize) -> Data<'a> + Sync),
     ) -> Result<Batch, Error> {
         let nothing = Data::without_response(Matrix::empty(0));
         let mut first = if count > 0 { problem(0) } else { nothing };
         let likelihood = self.bind(&mut first)?;
-        let mut batch = Batch::new(likelihood, &first, count, 0)?;
+        let mut batch = Batch::new(likelihood, &first, count, hypotheses.is_some(), 0)?;
         let (model, meter) = self.metered(Work::Problems, count as u64);
-        let runner = || Runner::new(&model, likelihood, &meter, count);
+        let runner = || Runner::new(&model, likelihood, &meter, count).testing(hypotheses);
         // Problems that are fitted one by one are slow enough to share out finely.
         let is_quick = runner().uses_lanes(first.rows(), &first);
         let share = if is_quick { SHARE } else { 1 + count / 4096 };

@@ -1,6 +1,7 @@
 //! The results of a batch, one list for each quantity.
 
 use std::fmt;
+use std::iter::zip;
 use std::ops::Range;
 use std::sync::Mutex;
 
@@ -106,18 +107,19 @@ impl fmt::Display for Status {
 #[derive(Clone, Debug)]
 pub struct Batch {
     layout: Layout,
-    dispersion_coefficient: Option<usize>,
     statuses: Vec<Status>,
     /// One plane after another. As one allocation, the allocator reuses it from batch to batch.
     values: Vec<f64>,
 }
 
-/// The order of the planes: coefficients, standard errors, those of a constant dispersion, and
-/// last the caller's own.
+/// The order of the planes: coefficients, standard errors, those of a constant dispersion, those
+/// of any tests, and last the caller's own.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Layout {
     pub(super) coefficients: usize,
     pub(super) has_dispersion: bool,
+    pub(super) dispersion_coefficient: Option<usize>,
+    has_tests: bool,
 }
 
 impl Layout {
@@ -134,8 +136,24 @@ impl Layout {
         self.dispersion() + 1
     }
 
+    pub(super) fn statistic(self, k: usize) -> usize {
+        self.dispersion() + 2 * usize::from(self.has_dispersion) + k
+    }
+
+    pub(super) fn p_value(self, k: usize) -> usize {
+        self.statistic(self.coefficients + k)
+    }
+
+    /// NaN where the tests are those that were asked for.
+    pub(super) fn substitution(self) -> usize {
+        self.p_value(self.coefficients)
+    }
+
     pub(super) fn extra(self, index: usize) -> usize {
-        self.dispersion() + 2 * usize::from(self.has_dispersion) + index
+        match self.has_tests {
+            true => self.substitution() + 1 + index,
+            false => self.statistic(index),
+        }
     }
 }
 
@@ -144,18 +162,19 @@ impl Batch {
         likelihood: &Likelihood,
         first: &Data<'_>,
         count: usize,
+        has_tests: bool,
         extras: usize,
     ) -> Result<Self, Error> {
+        let has_dispersion = likelihood.family.parameters().len() > 1 && !first.dispersion_varies();
+        let is_estimated = likelihood.family.is_dispersion(1) && likelihood.scale(1).is_some();
         let layout = Layout {
             coefficients: first.columns(likelihood).iter().sum(),
-            has_dispersion: likelihood.family.parameters().len() > 1 && !first.dispersion_varies(),
+            has_dispersion,
+            dispersion_coefficient: (has_dispersion && is_estimated).then(|| first.x.columns()),
+            has_tests,
         };
         Error::check_limit("problems", count, MAX_VALUES / layout.extra(extras).max(1))?;
         Ok(Self {
-            dispersion_coefficient: (layout.has_dispersion
-                && likelihood.family.is_dispersion(1)
-                && likelihood.scale(1).is_some())
-            .then(|| first.x.columns()),
             layout,
             statuses: vec![Status::Fitted; count],
             values: vec![0.0; layout.extra(extras) * count],
@@ -190,6 +209,13 @@ impl Batch {
         self.plane(self.layout.extra(index))
     }
 
+    /// One of the planes of tests, if there are any.
+    pub(super) fn tested(&self, plane: impl FnOnce(Layout) -> usize) -> Option<&[f64]> {
+        self.layout
+            .has_tests
+            .then(|| self.plane(plane(self.layout)))
+    }
+
     /// Each problem's status.
     pub fn statuses(&self) -> &[Status] {
         &self.statuses
@@ -216,11 +242,30 @@ impl Batch {
         }
     }
 
-    /// The two-sided p-values of Wald's test that coefficient `k` is zero.
+    /// The statistics of the test that coefficient `k` is zero. It is Wald's, unless
+    /// [another](crate::Glm::test_batch) was asked for.
+    pub fn statistics(&self, k: usize) -> Vec<f64> {
+        if k >= self.layout.coefficients {
+            return Vec::new();
+        }
+        let wald = || {
+            zip(self.coefficients(k), self.std_errors(k))
+                .map(|(estimate, error)| estimate / error)
+                .collect()
+        };
+        self.tested(|layout| layout.statistic(k))
+            .map_or_else(wald, <[f64]>::to_vec)
+    }
+
+    /// The two-sided p-values of those [`statistics`](Self::statistics).
     pub fn p_values(&self, k: usize) -> Vec<f64> {
-        let (estimates, errors) = (self.coefficients(k), self.std_errors(k));
-        let p_value = |at: usize| self.reference(at).two_sided(estimates[at] / errors[at]);
-        (0..estimates.len()).map(p_value).collect()
+        if self.layout.has_tests && k < self.layout.coefficients {
+            return self.plane(self.layout.p_value(k)).to_vec();
+        }
+        let statistics = self.statistics(k).into_iter().enumerate();
+        statistics
+            .map(|(at, it)| self.reference(at).two_sided(it))
+            .collect()
     }
 
     /// Each problem's [`Fit::dispersion`](crate::Fit::dispersion), if the model has a constant one.
@@ -230,7 +275,7 @@ impl Batch {
 
     /// Which coefficient is that of a constant, estimated dispersion, if one is.
     pub fn dispersion_coefficient(&self) -> Option<usize> {
-        self.dispersion_coefficient
+        self.layout.dispersion_coefficient
     }
 
     pub(crate) fn reference(&self, problem: usize) -> Reference {
@@ -287,7 +332,10 @@ impl Sheet<'_> {
             [estimate.dispersion, estimate.t_degrees].map(|value| value.unwrap_or(f64::NAN));
         let values = estimate.reported.iter().chain(&estimate.std_errors);
         let values = values.chain(&dispersion);
-        for (plane, value) in self.planes[..self.layout.extra(0)].iter_mut().zip(values) {
+        for (plane, value) in self.planes[..self.layout.statistic(0)]
+            .iter_mut()
+            .zip(values)
+        {
             plane[at] = *value;
         }
         Ok(Some(estimate))

@@ -1,15 +1,17 @@
 //! One thread's way through a batch: groups in the lanes, and the rest by the general solver.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use cumulant_core::block::vectorised;
 
 use super::results::{Sheet, Status};
+use super::testing::Hypotheses;
 use crate::algebra::vector::{Mask, Vector};
-use crate::lanes::{Accuracy, Lanes, Plane};
+use crate::lanes::{Accuracy, Lanes, Plane, Summit};
 use crate::likelihood::Likelihood;
 use crate::rules::{Method, uses_pearson};
-use crate::{Data, Error, Glm, Meter};
+use crate::{Data, Error, Fit, Glm, Meter};
 
 /// Two of the widest vectors, so that one's latency hides behind the other's.
 pub(super) const LANES: usize = 16;
@@ -19,9 +21,11 @@ pub(crate) struct Runner<'a> {
     pub(super) model: &'a Glm,
     pub(super) likelihood: &'a Likelihood,
     pub(super) meter: &'a Meter,
-    method: Option<Method>,
+    pub(super) hypotheses: Option<Hypotheses<'a>>,
+    pub(super) method: Option<Method>,
     problems: usize,
-    lanes: Option<Box<Lanes<LANES>>>,
+    pub(super) lanes: Option<Box<Lanes<LANES>>>,
+    pub(super) summit: Option<Box<Summit<LANES>>>,
 }
 
 impl<'a> Runner<'a> {
@@ -38,8 +42,14 @@ impl<'a> Runner<'a> {
             meter,
             method: model.lane_method(),
             problems,
+            hypotheses: None,
             lanes: None,
+            summit: None,
         }
+    }
+
+    pub(super) fn testing(self, hypotheses: Option<Hypotheses<'a>>) -> Self {
+        Self { hypotheses, ..self }
     }
 
     /// About `wanted` problems, in whole groups; one if even that is more than is wanted.
@@ -92,8 +102,9 @@ impl<'a> Runner<'a> {
                     group[lane] = group[lender];
                 }
                 self.lanes().panel.load(likelihood, &group[..=lender]);
-                solved =
-                    self.solve_group(first.dispersion_varies(), sheet, start..start + lender + 1);
+                let at = start..start + lender + 1;
+                solved = self.solve_group(first.dispersion_varies(), sheet, at.clone());
+                solved = self.test_group(solved, sheet, &at);
             }
             for (lane, at) in (0..LANES).zip(start..count) {
                 match places[lane] {
@@ -102,16 +113,28 @@ impl<'a> Runner<'a> {
                     _ => {
                         let mut data = problem(from + at);
                         self.model.bind(&mut data)?;
-                        sheet.write(
-                            at,
-                            self.model.estimate(data, first_index + (from + at) as u64),
-                        )?;
+                        self.fit_alone(data, first_index + (from + at) as u64, sheet, at)?;
                     }
                 }
             }
             self.meter.advance(LANES.min(count - start) as u64)?;
         }
         Ok(())
+    }
+
+    /// Fits and tests a problem by the general solver, and writes it `at` this place.
+    pub(super) fn fit_alone<'d>(
+        &self,
+        data: Data<'d>,
+        index: u64,
+        sheet: &mut Sheet<'_>,
+        at: usize,
+    ) -> Result<Option<Fit<'d>>, Error> {
+        let Some(estimate) = sheet.write(at, self.model.estimate(data, index))? else {
+            return Ok(None);
+        };
+        let fit = Fit::new(self.model.clone(), data, Cow::Owned(estimate));
+        self.test_alone(&fit, sheet, at).map(|()| Some(fit))
     }
 
     /// Solves the problems in the panel, and writes the first of them `at` these places. Returns the

@@ -1,14 +1,14 @@
 //! A fit to the window around every pixel of an image.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::results::{Batch, Sheet, Status};
 use super::runner::{LANES, Runner};
+use super::testing::Hypotheses;
 use super::tile::Tile;
 use crate::algebra::vector::Mask;
 use crate::data::Subset;
-use crate::{Data, Error, Fit, Glm, Input, Work};
+use crate::{Data, Error, Glm, Input, TestKind, Work};
 
 /// The longest side of a window.
 const MAX_SIDE: usize = 255;
@@ -26,6 +26,7 @@ pub struct Windows {
     first_row: usize,
     wants_mean: bool,
     wants_rmse: bool,
+    test: TestKind,
 }
 
 impl Windows {
@@ -38,6 +39,7 @@ impl Windows {
             first_row: 0,
             wants_mean: false,
             wants_rmse: false,
+            test: TestKind::Wald,
         }
     }
 
@@ -76,6 +78,13 @@ impl Windows {
             wants_rmse: wanted,
             ..self
         }
+    }
+
+    /// Sets the test behind the [`p_values`](Batch::p_values), as in [`Glm::test_batch`]. It is
+    /// Wald's by default.
+    #[must_use]
+    pub fn test(self, kind: TestKind) -> Self {
+        Self { test: kind, ..self }
     }
 
     /// The rows to fit.
@@ -171,10 +180,19 @@ impl Glm {
         let (rows, width) = (windows.check(&pixels)?, windows.width);
         let likelihood = self.bind(&mut pixels)?;
         let extras = usize::from(windows.wants_mean) + usize::from(windows.wants_rmse);
-        let mut batch = Batch::new(likelihood, &pixels, rows.len() * width, extras)?;
+        let hypotheses = Hypotheses::new(windows.test, &[])?;
+        let mut batch = Batch::new(
+            likelihood,
+            &pixels,
+            rows.len() * width,
+            hypotheses.is_some(),
+            extras,
+        )?;
         let (model, meter) = self.metered(Work::Pixels, (rows.len() * width) as u64);
         // An image may come a few rows at a time.
-        let runner = || Runner::new(&model, likelihood, &meter, width.saturating_mul(width));
+        let runner = || {
+            Runner::new(&model, likelihood, &meter, width.saturating_mul(width)).testing(hypotheses)
+        };
         // A short tile is mostly margin, which matters only where the fits are quick.
         let is_quick = runner().uses_lanes(windows.side.pow(2), &pixels);
         let band = (rows.len() / LEAST_SHARES).clamp(if is_quick { 8 } else { 1 }, TILE.0);
@@ -233,6 +251,7 @@ impl BandFitter<'_> {
             self.tile.load(row, column, self.runner.lanes());
             solved = (self.runner).solve_group(self.pixels.dispersion_varies(), sheet, at.clone());
             self.write_extras(sheet, &at);
+            solved = self.runner.test_group(solved, sheet, &at);
         }
         for (lane, &multiplier) in (0..at.len()).zip(self.tile.centres(row, column)) {
             if multiplier == 0.0 {
@@ -265,7 +284,7 @@ impl BandFitter<'_> {
     ) -> Result<(), Error> {
         let window = self.tile.window(row, column);
         let windows = self.windows;
-        let model = self.runner.model;
+
         if window.len() <= self.pixels.x.columns() {
             sheet.fail(at, Status::TooFewRows);
             return Ok(());
@@ -275,10 +294,10 @@ impl BandFitter<'_> {
             .wrapping_add(row as u64)
             .wrapping_mul(windows.width as u64)
             .wrapping_add(column as u64);
-        let Some(estimate) = sheet.write(at, model.estimate(subset.data(), index))? else {
+        let Some(fit) = self.runner.fit_alone(subset.data(), index, sheet, at)? else {
             return Ok(());
         };
-        let fit = Fit::new(model.clone(), subset.data(), Cow::Owned(estimate));
+
         let mean = (windows.wants_mean).then(|| fit.fitted().map_or(f64::NAN, |means| means[0]));
         let rmse = windows.wants_rmse.then(|| fit.rmse().unwrap_or(f64::NAN));
         for (plane, value) in (sheet.layout.extra(0)..).zip(mean.into_iter().chain(rmse)) {

@@ -22,6 +22,8 @@ pub enum TestKind {
     LikelihoodRatio,
     /// Rao's, from the score at the smaller model's maximum likelihood estimate.
     Score,
+    /// The square of [Skovgaard's r*](Fit::r_star), for one coefficient at a time.
+    RStar,
 }
 
 /// The result of a test: χ², or F where the standard errors rest on Pearson's dispersion.
@@ -182,6 +184,9 @@ impl Fit<'_> {
         if kind == TestKind::Wald {
             return self.wald(&restrictions, &vec![0.0; restrictions.len()]);
         }
+        if kind == TestKind::RStar {
+            return self.r_star_test(&restrictions);
+        }
         let objective = self.test_objective(kind, true)?;
         if restrictions.is_empty() {
             return Ok(self.refer(0.0, 0));
@@ -195,6 +200,20 @@ impl Fit<'_> {
         }
         let smaller = objective.model.fit_data(reduced.data())?;
         self.compare(&objective, &smaller, kind, restrictions.len())
+    }
+
+    fn r_star_test(&self, restrictions: &[Combination]) -> Result<Test, Error> {
+        match restrictions {
+            [] => Ok(Test::new(0.0, 0, None)),
+            [only] if only.len() == 1 => Ok(Test::new(
+                self.r_star(only[0].0, 0.0)?.statistic.powi(2),
+                1,
+                None,
+            )),
+            _ => Err(Error::invalid_request(
+                "r* tests one coefficient at a time; use the likelihood ratio test for several",
+            )),
+        }
     }
 
     /// The combinations of coefficients that are zero if only some columns of parameter `a` stay.
@@ -256,12 +275,7 @@ impl Fit<'_> {
             }
             // The dispersion itself is under test, so Pearson's cannot stand in for it.
             (Some(_), false) => {
-                let whole = Objective {
-                    model: self.model.plain(),
-                    coefficients: self.estimate.coefficients.clone(),
-                    ..objective
-                };
-                let statistic = self.statistic(&whole, smaller, kind)?;
+                let statistic = self.statistic(&self.whole_objective(), smaller, kind)?;
                 Ok(Test::new(statistic, df, None))
             }
         }

@@ -20,6 +20,12 @@ pub enum IntervalKind {
     Profile,
     /// Quantiles of the refits of a [`Bootstrap`](crate::Bootstrap), without its bias correction.
     Percentile,
+    /// The values that [Skovgaard's r*](Fit::r_star) accepts. They come from the maximum likelihood
+    /// fit whichever estimator is used, and keep their level in samples as small as nine.
+    ///
+    /// Where r* cannot be computed, [`Fit::intervals`] gives NaN for that end, or an error if there
+    /// is no regular maximum. [`Fit::summary_with`] gives the profile's or Wald's, and says so.
+    RStar,
 }
 
 impl Fit<'_> {
@@ -33,7 +39,7 @@ impl Fit<'_> {
         Ok(self.explained_intervals(kind, level)?.0)
     }
 
-    pub(crate) fn explained_intervals(
+    pub(super) fn explained_intervals(
         &self,
         kind: IntervalKind,
         level: f64,
@@ -42,6 +48,7 @@ impl Fit<'_> {
         match kind {
             IntervalKind::Wald => Ok((self.wald_intervals(level), Vec::new())),
             IntervalKind::Profile => self.profile_intervals(level),
+            IntervalKind::RStar => self.r_star_intervals(level),
             IntervalKind::Percentile => Ok((self.percentile_intervals(level)?, Vec::new())),
         }
     }

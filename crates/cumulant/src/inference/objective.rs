@@ -46,12 +46,7 @@ impl Fit<'_> {
             }
         }
 
-        let mut objective = Objective {
-            model: self.model.plain(),
-            coefficients: estimate.coefficients.clone(),
-            scale: 1.0,
-            is_penalised: !estimate.is_maximum,
-        };
+        let mut objective = self.whole_objective();
         match estimate.dispersion.filter(|_| holds_dispersion) {
             Some(dispersion) if likelihood.predictors() == 2 => {
                 objective.model = objective.model.holding(1, dispersion);
@@ -63,6 +58,16 @@ impl Fit<'_> {
             None => {}
         }
         Ok(objective)
+    }
+
+    /// The objective in all the coefficients, with no dispersion held.
+    pub(super) fn whole_objective(&self) -> Objective {
+        Objective {
+            model: self.model.plain(),
+            coefficients: self.estimate.coefficients.clone(),
+            scale: 1.0,
+            is_penalised: !self.estimate.is_maximum,
+        }
     }
 
     /// Whether Firth's equations for the location are those of Jeffreys's penalty, with any

@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::fmt;
 use std::ops::Range;
 
-use crate::{Censoring, Coefficient, IntervalKind, ParameterSummary, Summary};
+use crate::{Censoring, Coefficient, IntervalKind, ParameterSummary, Summary, TestKind};
 
 /// Longer names get a line of their own, which keeps the table within 100 columns.
 const WIDEST_NAME: usize = 32;
@@ -118,7 +118,12 @@ impl Summary {
                 " {estimate:>11} {error:>10} {z:>8} {p:>9} {lower:>11} {upper:>11}"
             )
         };
-        let statistic = if self.uses_t { "t" } else { "z" };
+        let statistic = match self.test {
+            TestKind::RStar => "r*",
+            TestKind::LikelihoodRatio => "r",
+            _ if self.uses_t => "t",
+            _ => "z",
+        };
         let headings = ["estimate", "std. error", statistic, "p", "lower", "upper"];
         line(f, title, headings.map(str::to_owned))?;
         let folds = self.folds(parameter, f.alternate());
@@ -179,9 +184,16 @@ impl fmt::Display for Summary {
             IntervalKind::Wald => "Wald",
             IntervalKind::Profile => "profile",
             IntervalKind::Percentile => "percentile",
+            IntervalKind::RStar => "r*",
         };
         let percent = (self.level * 1e12).round() / 1e10;
         writeln!(f, "\nLimits are of {percent}% {kind} intervals.")?;
+        if self.test == TestKind::RStar {
+            writeln!(
+                f,
+                "They and the tests are built on the maximum likelihood fit."
+            )?;
+        }
         (self.parameters.iter()).try_for_each(|it| self.write_parameter(f, it))?;
         // A family of one parameter has a dispersion only under the quasi-likelihood.
         if let (Some(dispersion), []) = (self.dispersion, &self.parameters[..]) {

@@ -1,11 +1,9 @@
-//! Profile likelihood intervals.
-//!
-//! Each end is found by a walk out from the estimate, on which every refit starts from those before.
-//! A walk can follow a lower ridge of the likelihood, so other starts must confirm where it stops.
+//! An objective maximised with one coefficient held: its signed root, and profile intervals.
 
 use super::Reference;
 use super::objective::Objective;
 use super::refit::Refit;
+use super::walk::{Excess, NOISE, Walk};
 use crate::algebra::moved;
 use crate::base::parallel;
 use crate::solver::maxima::Maximum;
@@ -13,16 +11,6 @@ use crate::{Error, Fit, Warning};
 
 /// The most coefficients that are profiled, each with dozens of refits.
 const MAX_PROFILED: usize = 10_000;
-const MAX_REFITS: usize = 250;
-/// How many refits may fail on one walk. Each failure shortens the next stride.
-const MAX_FAILURES: usize = 30;
-/// How exactly an end is found, in the root of the likelihood ratio statistic.
-const TOLERANCE: f64 = 1e-8;
-/// More than rounding or a weak barrier can move that root, or a log-likelihood.
-const NOISE: f64 = 1e-3;
-/// A profile has no end if it is level past this many first strides, or still inside past the next.
-const FAR: f64 = 30.0;
-const ENDLESS: f64 = 1e12;
 
 /// The ends of each listed coefficient, and what there is to say of those that are not finite.
 pub(crate) type Intervals = (Vec<(f64, f64)>, Vec<Warning>);
@@ -30,33 +18,23 @@ pub(crate) type Intervals = (Vec<(f64, f64)>, Vec<Warning>);
 impl Fit<'_> {
     pub(super) fn profile_intervals(&self, level: f64) -> Result<Intervals, Error> {
         let objective = self.objective("profile intervals")?;
-        let critical = Reference(None).critical(level);
-        let listed = self.listed();
-        Error::check_limit("coefficients to profile", listed.len(), MAX_PROFILED)?;
-        let maxima = Refit::maxima(self, &objective)?;
-        let ends = parallel::map(2 * listed.len(), |end| {
-            let (index, side) = (listed[end / 2], [-1.0, 1.0][end % 2]);
-            if self.estimate.reported[index].is_nan() {
-                return Ok(f64::NAN);
-            }
-            let covariances = self.estimate.spread.covariances(&[(index, 1.0)]);
-            let along = |other: usize| covariances[other] / covariances[index];
-            let trend = (0..objective.coefficients.len())
-                .map(|other| Some(along(other)).filter(|slope| slope.is_finite()));
-            let walk = Walk {
-                refit: Refit::new(self, &objective, index)?,
-                index,
-                objective: &objective,
-                best: maxima[0].value,
-                critical,
-                first_stride: side * self.first_stride(index, critical),
-            };
-            walk.end(&maxima, trend.map(|slope| slope.unwrap_or(0.0)).collect())
-        });
+        let (listed, critical) = (self.profiled()?, Reference(None).critical(level));
+        let profile = Profile::new(self, objective)?;
+        let end = |at: usize| profile.end(listed[at / 2], [-critical, critical][at % 2]);
+        self.explain_ends(parallel::map(2 * listed.len(), end))
+    }
 
+    /// The [listed](Self::listed) coefficients, unless they are too many.
+    pub(super) fn profiled(&self) -> Result<Vec<usize>, Error> {
+        let listed = self.listed();
+        Error::check_limit("coefficients to profile", listed.len(), MAX_PROFILED).map(|()| listed)
+    }
+
+    /// From the lower and the upper end of each listed coefficient in turn.
+    pub(super) fn explain_ends(&self, ends: Vec<Result<f64, Error>>) -> Result<Intervals, Error> {
         // A walk passes over refits that fail, even those that were cancelled.
         self.model.meter().poll()?;
-        let (mut limits, mut warnings) = (Vec::new(), Vec::new());
+        let (listed, mut limits, mut warnings) = (self.listed(), Vec::new(), Vec::new());
         for (end, found) in ends.into_iter().enumerate() {
             limits.push(*found.as_ref().unwrap_or(&f64::NAN));
             let reason = match found {
@@ -75,177 +53,92 @@ impl Fit<'_> {
         let pairs = limits.chunks_exact(2).map(|ends| (ends[0], ends[1]));
         Ok((pairs.collect(), warnings))
     }
-
-    /// Wald's half-width, unless the coefficient is another parameter's that has run off.
-    fn first_stride(&self, index: usize, critical: f64) -> f64 {
-        let stride = critical * self.estimate.std_errors[index];
-        match index >= self.locations() && self.estimate.is_on_boundary() {
-            true => stride.min(0.5 * self.estimate.coefficients[index].abs().max(1.0)),
-            false => stride,
-        }
-    }
 }
 
-/// The search for one end of one coefficient's interval.
-struct Walk<'a> {
-    refit: Refit<'a>,
-    index: usize,
-    objective: &'a Objective,
-    best: f64,
-    critical: f64,
-    /// Its sign is the side.
-    first_stride: f64,
+#[derive(Debug)]
+pub(super) struct Profile<'a> {
+    pub(super) fit: &'a Fit<'a>,
+    pub(super) objective: Objective,
+    /// The one at the estimate, and then any others.
+    maxima: Vec<Maximum>,
 }
 
-/// The best objective with the coefficient held at one value.
-struct Stand {
-    at: f64,
-    coefficients: Vec<f64>,
-    /// The root of the likelihood ratio statistic, less its critical value. It is infinite where no
-    /// valid parameters have this value.
-    excess: f64,
-    /// The share of `excess` that false position counts, which halves while the stand stays put.
-    weight: f64,
-}
-
-/// What a walk knows: the furthest value that is accepted, and the nearest beyond it that is not.
-struct Bracket {
-    inside: Stand,
-    outside: Option<Stand>,
-    /// How the other coefficients follow this one.
-    trend: Vec<f64>,
-    /// The longest stride to try next.
-    stride: f64,
-    last_was_inside: bool,
-}
-
-impl Bracket {
-    fn next_stride(&self) -> f64 {
-        let Some(outside) = &self.outside else {
-            return self.stride;
-        };
-        let [low, high] = [&self.inside, outside].map(|stand| stand.excess * stand.weight);
-        let share = if high.is_finite() {
-            low / (low - high)
-        } else {
-            0.5
-        };
-        let (stride, longest) = (share * (outside.at - self.inside.at), self.stride.abs());
-        stride.clamp(-longest, longest)
+impl<'a> Profile<'a> {
+    pub(super) fn new(fit: &'a Fit<'a>, objective: Objective) -> Result<Self, Error> {
+        let maxima = Refit::maxima(fit, &objective)?;
+        Ok(Self {
+            fit,
+            objective,
+            maxima,
+        })
     }
 
-    fn take(&mut self, stand: Stand, unit: f64) {
-        let (is_inside, stride) = (stand.excess < 0.0, stand.at - self.inside.at);
-        if is_inside && stride.abs() > 1e-3 * unit {
-            let change = moved(&stand.coefficients, -1.0, &self.inside.coefficients);
-            self.trend = change.iter().map(|change| change / stride).collect();
-        }
-        let repeats = std::mem::replace(&mut self.last_was_inside, is_inside) == is_inside;
-        let staying = match is_inside {
-            true => {
-                let longest = self.stride.abs().max(2.0 * stride.abs());
-                self.stride = longest.copysign(self.stride);
-                self.inside = stand;
-                self.outside.as_mut()
-            }
-            false => {
-                self.outside = Some(stand);
-                Some(&mut self.inside)
-            }
-        };
-        if let Some(staying) = staying.filter(|_| repeats) {
-            staying.weight *= 0.5;
+    /// How the coefficients follow one that is moved from its estimate.
+    fn trend(&self, index: usize) -> Vec<f64> {
+        let covariances = self.fit.estimate.spread.covariances(&[(index, 1.0)]);
+        let slopes = covariances.iter().map(|it| it / covariances[index]);
+        let slopes = slopes.take(self.objective.coefficients.len());
+        slopes
+            .map(|it| if it.is_finite() { it } else { 0.0 })
+            .collect()
+    }
+
+    /// The highest maximum that can be found with coefficient `index` at `value`.
+    pub(super) fn held(&self, index: usize, value: f64) -> Result<Maximum, Error> {
+        let estimate = &self.objective.coefficients;
+        let mut refit = Refit::new(self.fit, &self.objective, index)?;
+        let mut start = moved(estimate, value - estimate[index], &self.trend(index));
+        start[index] = value;
+        match (refit.from(start.clone()), refit.higher_than(&start)) {
+            (Ok(near), Ok(Some(other))) if other.value > near.value + 1e-6 => Ok(other),
+            (Err(_), Ok(Some(other))) => Ok(other),
+            (near, _) => near,
         }
     }
 
-    /// The excess outside, once no value lies between the two stands.
-    fn jump(&self, unit: f64) -> Option<f64> {
-        let outside = self.outside.as_ref()?;
-        let resolution = 1e-10 * unit + 4.0 * f64::EPSILON * outside.at.abs();
-        ((outside.at - self.inside.at).abs() <= resolution).then_some(outside.excess)
-    }
-}
-
-impl Walk<'_> {
-    /// Walks out from the furthest of the objective's `maxima` that the interval holds.
-    fn end(mut self, maxima: &[Maximum], trend: Vec<f64>) -> Result<f64, Error> {
-        let (side, unit) = (self.first_stride.signum(), self.first_stride.abs());
-        let mut inside = self.stand(maxima[0].clone())?;
-        let origin = inside.at;
-        for other in &maxima[1..] {
-            let other = self.stand(other.clone())?;
-            if other.excess < 0.0 && side * other.at > side * inside.at {
-                inside = other;
-            }
-        }
-        let mut bracket = Bracket {
-            inside,
-            outside: None,
-            trend,
-            stride: self.first_stride,
-            last_was_inside: true,
-        };
-        let mut failures = 0;
-        for _ in 0..MAX_REFITS {
-            let stride = bracket.next_stride();
-            let mut start = moved(&bracket.inside.coefficients, stride, &bracket.trend);
-            start[self.index] = bracket.inside.at + stride;
-            let stand = match self.refit.from(start) {
-                Ok(maximum) => self.stand(maximum)?,
-                Err(error) if failures == MAX_FAILURES => return Err(error),
-                Err(_) => {
-                    (failures, bracket.stride) = (failures + 1, 0.25 * stride);
-                    continue;
-                }
-            };
-            let distance = (stand.at - origin).abs() / unit;
-            let is_level = (stand.excess - bracket.inside.excess).abs() < TOLERANCE
-                && stride.abs() > 0.1 * distance * unit;
-            let is_open = bracket.outside.is_none() && stand.excess < 0.0;
-            if is_open && distance > if is_level { FAR } else { ENDLESS } {
-                return Ok(side * f64::INFINITY);
-            }
-            let is_end = stand.excess.abs() <= TOLERANCE;
-            let candidate = match is_end {
-                true => stand,
-                false => {
-                    bracket.take(stand, unit);
-                    match bracket.jump(unit) {
-                        None => continue,
-                        Some(f64::INFINITY) => return Ok(bracket.inside.at),
-                        Some(_) => bracket.inside,
-                    }
-                }
-            };
-            let higher = self.refit.higher_than(&candidate.coefficients)?;
-            let higher = higher.map(|maximum| self.stand(maximum)).transpose()?;
-            bracket.inside = match higher.filter(|it| it.excess < candidate.excess - 1e-6) {
-                Some(higher) => higher,
-                None if candidate.excess > -NOISE => return Ok(candidate.at),
-                // The refit outside had found a lower ridge than this one.
-                None => candidate,
-            };
-            (bracket.outside, bracket.stride) = (None, 0.1 * self.first_stride);
-        }
-        Err(Error::invalid_request(
-            "the refits along its profile do not settle",
-        ))
-    }
-
-    fn stand(&self, maximum: Maximum) -> Result<Stand, Error> {
-        let at = maximum.coefficients[self.index];
-        let fall = (self.best - maximum.value) / self.objective.scale;
+    /// The root of the likelihood ratio statistic, which is positive below the estimate.
+    pub(super) fn root(&self, index: usize, held: &Maximum) -> Result<f64, Error> {
+        let at = held.coefficients[index];
+        let fall = (self.maxima[0].value - held.value) / self.objective.scale;
         if fall < -NOISE || fall.is_nan() {
             return Err(Error::invalid_request(format!(
                 "the estimate is a local maximum, and the likelihood is higher at {at:.4e}; \
                  start the fit nearer there"
             )));
         }
-        Ok(Stand {
-            at,
-            coefficients: maximum.coefficients,
-            excess: (2.0 * fall.max(0.0)).sqrt() - self.critical,
-            weight: 1.0,
-        })
+        Ok((2.0 * fall.max(0.0))
+            .sqrt()
+            .copysign(self.objective.coefficients[index] - at))
+    }
+
+    /// Where the root reaches the size of `critical`, on the side of its sign.
+    pub(super) fn end(&self, index: usize, critical: f64) -> Result<f64, Error> {
+        let estimate = &self.fit.estimate;
+        if estimate.reported[index].is_nan() {
+            return Ok(f64::NAN);
+        }
+        // Wald's half-width, unless the coefficient is another parameter's that has run off.
+        let mut stride = critical.abs() * estimate.std_errors[index];
+        if index >= self.fit.locations() && estimate.is_on_boundary() {
+            stride = stride.min(0.5 * estimate.coefficients[index].abs().max(1.0));
+        }
+        let excess = |held: &Maximum| Ok(Ok(self.root(index, held)?.abs() - critical.abs()));
+        self.walk(index, stride.copysign(critical), &excess)
+    }
+
+    pub(super) fn walk(
+        &self,
+        index: usize,
+        first_stride: f64,
+        excess: Excess<'_>,
+    ) -> Result<f64, Error> {
+        let refit = Refit::new(self.fit, &self.objective, index)?;
+        let walk = Walk {
+            refit,
+            index,
+            excess,
+            first_stride,
+        };
+        walk.end(&self.maxima, self.trend(index))
     }
 }

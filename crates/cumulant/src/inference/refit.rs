@@ -34,6 +34,7 @@ impl<'a> Refit<'a> {
         Ok(vec![Maximum {
             coefficients,
             value,
+            is_on_boundary: fit.estimate.is_on_boundary(),
         }])
     }
 
@@ -94,19 +95,20 @@ impl<'a> Refit<'a> {
     /// The plain likelihood's, with the held coefficient as it is in `coefficients`.
     fn maximum(&mut self, model: &Glm, mut coefficients: Vec<f64>) -> Result<Maximum, Error> {
         self.reduced.hold(self.column, coefficients[self.index]);
-        let value = match model.fit_data(self.reduced.data()) {
+        let (value, is_on_boundary) = match model.fit_data(self.reduced.data()) {
             Ok(fit) => {
                 for (&at, &found) in self.free.iter().zip(&fit.estimate.coefficients) {
                     coefficients[at] = found;
                 }
-                fit.log_likelihood()
+                (fit.log_likelihood(), fit.estimate.is_on_boundary())
             }
-            Err(Error::NoValidStart) if self.likelihood.has_edge() => f64::NEG_INFINITY,
+            Err(Error::NoValidStart) if self.likelihood.has_edge() => (f64::NEG_INFINITY, true),
             Err(error) => return Err(error),
         };
         Ok(Maximum {
             coefficients,
             value,
+            is_on_boundary,
         })
     }
 }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Reference, USUAL_LEVEL};
-use crate::{Error, Fit, IntervalKind, Warning};
+use super::ladder::Table;
+use super::{Reference, USUAL_LEVEL, check_level};
+use crate::{Error, Fit, IntervalKind, TestKind, Warning};
 
-/// A coefficient with its Wald test and a confidence interval. All are NaN if it is aliased.
+/// A coefficient with its test and a confidence interval. All are NaN if it is aliased.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Coefficient {
@@ -15,7 +16,8 @@ pub struct Coefficient {
     pub estimate: f64,
     /// Its standard error.
     pub std_error: f64,
-    /// The estimate over its standard error: t with Pearson's dispersion, and otherwise z.
+    /// That of the summary's [`test`](Summary::test). Wald's is the estimate over its standard
+    /// error: t with Pearson's dispersion, and otherwise z.
     pub statistic: f64,
     /// The two-sided p-value for a coefficient of zero.
     pub p_value: f64,
@@ -85,8 +87,11 @@ pub struct Summary {
     pub censored_below: Option<Censoring>,
     /// Those that are censored above.
     pub censored_above: Option<Censoring>,
-    /// Whether the statistics are t, on the residual degrees of freedom, rather than z.
+    /// Whether Wald's statistics are t, on the residual degrees of freedom, rather than z.
     pub uses_t: bool,
+    /// The kind of the coefficients' tests: Wald's, unless r* was asked for. The others' statistics
+    /// are signed roots, on the normal scale.
+    pub test: TestKind,
     /// The intervals' kind.
     pub interval_kind: IntervalKind,
     /// The intervals' level.
@@ -144,19 +149,22 @@ impl Fit<'_> {
     /// The coefficient table, with 95% Wald intervals, and the figures of fit. It takes a few
     /// passes over the data, and a fit of the null model.
     pub fn summary(&self) -> Summary {
-        let intervals = self.wald_intervals(USUAL_LEVEL);
-        self.summarise(IntervalKind::Wald, USUAL_LEVEL, &intervals)
+        let intervals = (self.wald_intervals(USUAL_LEVEL), Vec::new());
+        self.summarise(Table::of(IntervalKind::Wald, intervals), USUAL_LEVEL)
     }
 
-    /// As [`summary`](Self::summary), with other intervals.
+    /// As [`summary`](Self::summary), with other intervals. Those of r* come with its tests.
     ///
     /// # Errors
     ///
     /// As [`intervals`](Self::intervals).
     pub fn summary_with(&self, kind: IntervalKind, level: f64) -> Result<Summary, Error> {
-        let (intervals, warnings) = self.explained_intervals(kind, level)?;
-        let mut summary = self.summarise(kind, level, &intervals);
-        summary.warnings.extend(warnings);
+        check_level(level)?;
+        let table = match kind {
+            IntervalKind::RStar => self.r_star_table(level)?,
+            _ => Table::of(kind, self.explained_intervals(kind, level)?),
+        };
+        let summary = self.summarise(table, level);
         self.model.meter().poll().map(|()| summary)
     }
 
@@ -178,27 +186,26 @@ impl Fit<'_> {
         }
     }
 
-    fn summarise(
-        &self,
-        interval_kind: IntervalKind,
-        level: f64,
-        intervals: &[(f64, f64)],
-    ) -> Summary {
+    fn summarise(&self, found: Table, level: f64) -> Summary {
+        let (interval_kind, test) = found.kinds;
         let (family, shape, listed) = (self.model.family(), &self.estimate.shape, self.listed());
         let interval = |index: usize| match listed.binary_search(&index) {
-            Ok(at) => intervals[at],
+            Ok(at) => found.intervals[at],
             Err(_) if interval_kind == IntervalKind::Wald => {
                 self.wald_interval(index, Reference(None).critical(level))
             }
             Err(_) => (f64::NAN, f64::NAN),
         };
-        let table = |a: usize| {
-            Vec::from_iter(
-                shape
-                    .own(a)
-                    .map(|index| self.table_row(index, interval(index))),
-            )
+        let row = |index: usize| {
+            let mut row = self.table_row(index, interval(index));
+            if test != TestKind::Wald {
+                let verdict = listed.binary_search(&index).map(|at| &found.verdicts[at]);
+                (row.statistic, row.p_value) =
+                    verdict.map_or((f64::NAN, f64::NAN), |it| (it.statistic, it.p_value));
+            }
+            row
         };
+        let table = |a: usize| Vec::from_iter(shape.own(a).map(row));
         let parameters = Vec::from_iter(
             (1..family.parameters().len()).map(|a| self.parameter_summary(a, table(a))),
         );
@@ -235,6 +242,7 @@ impl Fit<'_> {
             censored_below: self.censoring(family.support().censored_below()),
             censored_above: self.censoring(family.support().censored_above()),
             uses_t: self.estimate.t_degrees.is_some(),
+            test,
             interval_kind,
             level,
             dispersion_name: dispersion_name.unwrap_or("dispersion").to_owned(),
@@ -250,7 +258,7 @@ impl Fit<'_> {
             null_deviance: available("null deviance", null_deviance),
             rmse: available("RMSE", self.rmse()),
             r_squared: available("R²", r_squared),
-            warnings,
+            warnings: [warnings, found.warnings.clone()].concat(),
             factors: (0..family.parameters().len())
                 .map(|a| self.data.matrix(a).factor_runs())
                 .collect(),

@@ -4,7 +4,8 @@
 //! (poor conditioning, an edge, separation, slow progress) is given up, and its caller hands that
 //! problem to the general solver. With one lane it serves single fits.
 //!
-//! A caller fills the [`panel`], then runs [`frame`], [`newton`] and [`results`] in turn.
+//! A caller fills the [`panel`], then runs [`frame`], [`newton`] and [`results`] in turn. Tests
+//! come last, from [`roots`].
 
 #![expect(
     clippy::needless_range_loop,
@@ -13,17 +14,21 @@
 
 mod adjustment;
 mod frame;
+mod held;
 mod narrow;
 mod newton;
 mod panel;
 mod results;
+mod roots;
 mod square;
 mod start;
 mod sums;
 
 use frame::Frame;
+use held::Held;
 use panel::Panel;
 pub(crate) use panel::{PanelShape, Plane};
+pub(crate) use roots::Summit;
 use square::{List, MAX_COLUMNS, Square};
 
 use crate::Data;
@@ -71,6 +76,7 @@ pub(crate) struct Lanes<const L: usize> {
     /// Where a penalised likelihood may have another maximum than the one near `point`.
     is_swayed: [bool; L],
     frame: Frame<L>,
+    held: Held<L>,
     /// The passes that the last solution took.
     pub(crate) passes: usize,
     pub(crate) panel: Panel<L>,
@@ -97,6 +103,7 @@ impl<const L: usize> Lanes<L> {
             pearson: Vector::ZERO,
             is_swayed: [false; L],
             frame: Frame::EMPTY,
+            held: Held::NOTHING,
             passes: 0,
             panel: Panel::default(),
             blocks: vec![TermBlock::interleaving(L)],

@@ -31,17 +31,8 @@ impl<const L: usize> Lanes<L> {
             return Mask::NONE;
         }
         self.start(likelihood);
-        let (size, moving) = (self.size(), self.fix_adjustment(likelihood, method));
-        let solved = vectorised(
-            #[inline(always)]
-            || {
-                with_size(
-                    size,
-                    #[inline(always)]
-                    |size| self.iterate(likelihood, moving, size),
-                )
-            },
-        );
+        let moving = self.fix_adjustment(likelihood, method);
+        let solved = self.climb(likelihood, moving, self.frame.is_usable);
         let solved = self.confirm_constants(likelihood, solved & self.is_informed(likelihood));
         match method {
             Method::CoxSnell if solved.any() => {
@@ -56,9 +47,33 @@ impl<const L: usize> Lanes<L> {
         }
     }
 
+    /// Iterates from the point in the `wanted` lanes, and returns those that arrive.
+    #[inline(never)]
+    pub(super) fn climb(
+        &mut self,
+        likelihood: &Likelihood,
+        moving: Option<Correction>,
+        wanted: Mask<L>,
+    ) -> Mask<L> {
+        vectorised(
+            #[inline(always)]
+            || {
+                with_size(
+                    self.size(),
+                    #[inline(always)]
+                    |size| self.iterate(likelihood, moving, wanted, size),
+                )
+            },
+        )
+    }
+
     /// Those of the `solved` lanes at whose points any constant cumulants that were used do hold.
     #[inline(always)]
-    fn confirm_constants(&mut self, likelihood: &Likelihood, mut solved: Mask<L>) -> Mask<L> {
+    pub(super) fn confirm_constants(
+        &mut self,
+        likelihood: &Likelihood,
+        mut solved: Mask<L>,
+    ) -> Mask<L> {
         if likelihood.doubts_constants() {
             for run in self.panel.runs() {
                 solved = likelihood.confirms_constants(self.location_predictor(&run), solved);
@@ -124,9 +139,12 @@ impl<const L: usize> Lanes<L> {
         &mut self,
         likelihood: &Likelihood,
         moving: Option<Correction>,
+        mut active: Mask<L>,
         size: usize,
     ) -> Mask<L> {
-        let (mut active, mut solved, drifts) = (self.frame.is_usable, Mask::NONE, moving.is_some());
+        let (mut solved, drifts) = (Mask::NONE, moving.is_some());
+        // Single fits never hold anything, and need not compile that.
+        let holds = L > 1 && self.held.is_active;
         let mut last = Accepted {
             value: Vector::all(f64::NEG_INFINITY),
             decrement: Vector::ZERO,
@@ -142,9 +160,14 @@ impl<const L: usize> Lanes<L> {
             }
             if drifts {
                 self.learn_drift(accepted, pass);
+            } else if holds {
+                self.restrict(Wanted::Observed, size);
             }
             let (is_newton, decrement) = self.direction(likelihood, drifts, accepted, size);
             active &= !accepted | decrement.is_finite();
+            if holds {
+                self.stretch(accepted, is_newton, decrement, size);
+            }
             self.advance_or_retreat(active, accepted, size);
 
             let mut arrived =
@@ -276,6 +299,9 @@ impl<const L: usize> Lanes<L> {
         if !has_information {
             self.sum(likelihood, Wanted::Expected);
         }
+        if L > 1 && self.held.is_active {
+            self.restrict(Wanted::Expected, self.size());
+        }
         let (size, mut scoring, step) = (self.size(), self.score, &mut self.next);
         vectorised(
             #[inline(always)]
@@ -312,6 +338,12 @@ impl<const L: usize> Lanes<L> {
     /// perfect fit.
     #[inline(always)]
     fn is_above_noise(&self, likelihood: &Likelihood) -> Mask<L> {
+        (self.frame.unit * self.tolerance()).exceeds(self.noise(likelihood))
+    }
+
+    /// See [`rounding_noise`].
+    #[inline(always)]
+    pub(super) fn noise(&self, likelihood: &Likelihood) -> Vector<L> {
         let own = self.panel.shape.own(0);
         let size = inner(&self.point, &self.point, own.clone())
             + self.frame.weight * f64::from(likelihood.scales[0].is_unitless);
@@ -319,7 +351,7 @@ impl<const L: usize> Lanes<L> {
         for k in own {
             stiffness += self.curvature[k][k] - self.frame.aliased[k];
         }
-        (self.frame.unit * self.tolerance()).exceeds(rounding_noise(stiffness, size))
+        rounding_noise(stiffness, size)
     }
 
     /// Cox and Snell's step from the maximum. Returns the lanes in which it stands.

@@ -57,6 +57,29 @@ pub(super) fn solve<const L: usize>(
     is_definite
 }
 
+/// As [`solve`], for pivots of either sign. Returns the determinant with each pivot multiplied by its
+/// entry of `scales`, or NaN where a pivot is weak.
+#[inline(always)]
+pub(super) fn solve_with_determinant<const L: usize>(
+    matrix: &mut Square<L>,
+    vector: &mut List<L>,
+    scales: &List<L>,
+    size: usize,
+) -> Vector<L> {
+    let mut diagonal = [Vector::ZERO; MAX_COLUMNS];
+    for j in 0..size {
+        diagonal[j] = matrix[j][j];
+    }
+    solve(matrix, vector, size);
+    let mut determinant = Vector::ONE;
+    for j in 0..size {
+        let is_strong = Vector::ONE.exceeds((diagonal[j] * matrix[j][j]).abs() * WEAK_PIVOT);
+        determinant =
+            determinant * is_strong.select(scales[j] / matrix[j][j], Vector::all(f64::NAN));
+    }
+    determinant
+}
+
 /// Writes the upper triangular S for which SSᵀ is the inverse of the symmetric `matrix`, zeros
 /// included. Returns the lanes in which that is safely positive definite.
 #[inline(always)]

@@ -78,7 +78,7 @@ impl<const L: usize> Lanes<L> {
         }
     }
 
-    fn regress_constant(&mut self, a: usize, eta: Vector<L>) {
+    pub(super) fn regress_constant(&mut self, a: usize, eta: Vector<L>) {
         vectorised(
             #[inline(always)]
             || {
@@ -144,7 +144,12 @@ impl<const L: usize> Lanes<L> {
     }
 
     /// The linear predictor of a constant near the best for the other parameters' starts.
-    fn search_constant(&mut self, likelihood: &Likelihood, a: usize, scale: &Scale) -> Vector<L> {
+    pub(super) fn search_constant(
+        &mut self,
+        likelihood: &Likelihood,
+        a: usize,
+        scale: &Scale,
+    ) -> Vector<L> {
         let mut searches: [_; L] =
             std::array::from_fn(|lane| self.frame.is_usable.get(lane).then(ConstantSearch::new));
         let (mut eta, rows) = (

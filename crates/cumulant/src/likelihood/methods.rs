@@ -17,6 +17,8 @@ pub(crate) const MAX_PARAMETERS: usize = 4;
 /// One value for each parameter. A family that has fewer ignores the rest.
 pub(crate) type PerParameter<T> = [T; MAX_PARAMETERS];
 pub(crate) type Theta = PerParameter<f64>;
+/// For each parameter, its row of the cross moments' S and its entry of q.
+pub(super) type Crossed = PerParameter<(Theta, f64)>;
 
 /// A function of one response that has derivatives in the parameters.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +48,8 @@ pub(crate) trait Methods: Send + Sync {
     ) -> Result<f64, DensityError>;
     /// Writes the information, P and Q, and returns whether they were costly.
     fn cumulants(&self, theta: &[f64], out: [&mut [f64]; 3]) -> Result<bool, DensityError>;
+
+    fn cross_moments(&self, theta: Theta, other: Theta) -> Result<Crossed, DensityError>;
     fn score(&self, y: f64, theta: Theta) -> Theta;
     fn deviance(&self, y: f64, theta: Theta) -> Result<f64, DensityError>;
     fn mean(&self, theta: Theta) -> Result<f64, DensityError>;
@@ -149,6 +153,12 @@ impl<F: Family<P>, const P: usize, const VECTORISES: bool> Methods for Erased<F,
         p.copy_from_slice(at.score_cubed().as_flattened().as_flattened());
         q.copy_from_slice(at.hessian_score().as_flattened().as_flattened());
         Ok(block::is_costly(&at))
+    }
+
+    fn cross_moments(&self, theta: Theta, other: Theta) -> Result<Crossed, DensityError> {
+        let at = self.0.cross_moments(own(theta), own(other))?;
+        let row = |a: usize| (padded(at.scores()[a]), at.ratio()[a]);
+        Ok(from_fn(|a| row(a.min(P - 1))))
     }
 
     fn score(&self, y: f64, theta: Theta) -> Theta {

@@ -5,6 +5,7 @@
 mod any_family;
 mod collapse;
 mod constant;
+mod cross;
 mod family_loops;
 mod fingerprint;
 mod interpreted;

@@ -3,8 +3,8 @@
 use std::array::from_fn;
 
 use cumulant_core::{
-    AnyLink, Cumulants, DensityError, Derivatives, Family, FastPath, Lineage, Parameter, Real,
-    Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Lineage,
+    Parameter, Real, Support,
 };
 use rand::Rng;
 
@@ -92,6 +92,18 @@ impl<const P: usize> Family<P> for Retyped<P> {
         } else {
             cumulants
         })
+    }
+
+    fn cross_moments(
+        &self,
+        theta: [f64; P],
+        other: [f64; P],
+    ) -> Result<CrossMoments<P>, DensityError> {
+        let rows = self.0.methods.cross_moments(padded(theta), padded(other))?;
+        Ok(CrossMoments::new(
+            from_fn(|a| from_fn(|b| rows[a].0[b])),
+            from_fn(|a| rows[a].1),
+        ))
     }
 
     fn mean(&self, theta: [f64; P]) -> Result<f64, DensityError> {

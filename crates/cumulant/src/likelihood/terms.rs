@@ -74,6 +74,18 @@ impl Packing {
         self.observed() + triangular(self.0) + tetrahedral(self.0) + pair(a, b) * self.0 + c
     }
 
+    /// S_ab. The cross moments take the place of the other terms.
+    #[inline(always)]
+    pub(super) fn cross_scores(self, a: usize, b: usize) -> usize {
+        a * (self.0 + 1) + b
+    }
+
+    /// q_a.
+    #[inline(always)]
+    pub(super) fn cross_ratio(self, a: usize) -> usize {
+        self.cross_scores(a, self.0)
+    }
+
     #[inline(always)]
     pub(super) const fn columns(self) -> usize {
         self.observed() + triangular(self.0) * (1 + self.0) + tetrahedral(self.0)
@@ -222,6 +234,18 @@ impl TermBlock {
     #[inline(always)]
     pub(crate) fn information(&self, a: usize, b: usize) -> &[f64] {
         &self.terms[Packing(self.width).information(a, b)].0[..self.len]
+    }
+
+    /// The cross moment S_ab, after [`Likelihood::cross`](super::Likelihood::cross).
+    #[inline(always)]
+    pub(crate) fn cross_scores(&self, a: usize, b: usize) -> &[f64] {
+        &self.terms[Packing(self.width).cross_scores(a, b)].0[..self.len]
+    }
+
+    /// The cross moment q_a, likewise.
+    #[inline(always)]
+    pub(crate) fn cross_ratio(&self, a: usize) -> &[f64] {
+        &self.terms[Packing(self.width).cross_ratio(a)].0[..self.len]
     }
 
     /// Writes one of the combinations of third-order terms.

@@ -24,8 +24,9 @@ pub struct Partial {
     pub(crate) names: PerParameter<Vec<String>>,
     /// The factors that each predictor keeps coded.
     pub(crate) codings: PerParameter<Vec<Coding>>,
-    /// These three add up.
+    /// These four add up.
     pub(crate) matrix: Bordered,
+    pub(crate) mirror: Bordered,
     pub(crate) vector: Vec<f64>,
     pub(crate) scalars: [f64; 4],
     /// The greater of each is kept.
@@ -101,6 +102,10 @@ impl Partial {
         Self {
             serial: request.serial,
             matrix: Bordered::zeros(eliminated, matrix),
+            mirror: match request.pass {
+                Pass::Cross(_) => Bordered::zeros(eliminated, matrix),
+                _ => Bordered::default(),
+            },
             vector: vec![0.0; vector],
             peaks: vec![f64::NEG_INFINITY; peaks],
             triangle: Flat::zeros(triangle, triangle),
@@ -124,6 +129,7 @@ impl Partial {
         Error::refuse_if(!is_alike, "each part must have the same columns and names")?;
         later.check(self.serial, self.sizes())?;
         add_into(&mut self.matrix.entries, &later.matrix.entries);
+        add_into(&mut self.mirror.entries, &later.mirror.entries);
         add_into(&mut self.vector, &later.vector);
         add_into(&mut self.scalars, &later.scalars);
         self.raise(&later.peaks);
@@ -206,7 +212,7 @@ fn sizes(request: &Request<'_>) -> [usize; 5] {
         Pass::Gain(ref ways, true) => [own(ways.predictor), own(ways.predictor), 0, 0, 0],
         Pass::Sums(Curvature::None, _) => [0, all, 0, 0, 0],
         Pass::Sums(Curvature::Levels, _) => [request.axes.eliminated(), all, 0, 0, 0],
-        Pass::Sums(..) => [all, all, 0, 0, 0],
+        Pass::Sums(..) | Pass::Cross(_) => [all, all, 0, 0, 0],
         Pass::Leverages(..) | Pass::Push(_) => [0, all, 0, 0, 0],
         Pass::MedianGaps(ref along) => [0, along.view().nrows(), 0, 0, 0],
         Pass::Meat(Meat::Hc0 | Meat::Hc3, ..) => [all, 0, 0, 0, 0],

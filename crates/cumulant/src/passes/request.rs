@@ -73,6 +73,9 @@ pub(crate) enum Pass {
     MedianGaps(Flat),
     /// `vector`: the information times this change of the location's coefficients.
     Push(Vec<f64>),
+    /// The cross moments with the point that this change leads to. `vector` is q; `matrix` has the
+    /// lower triangle of S, and `mirror` that of its transpose.
+    Cross(Vec<f64>),
     /// `scalars`: the number of rows that meet the test.
     Count(usize, RowTest),
     /// `peaks`: the least multiple of this change that keeps η valid, and minus the greatest.

@@ -107,6 +107,21 @@ impl<'a> RowBlock<'a> {
         Ok(())
     }
 
+    /// The cross moments with the point that a `change` of the coefficients leads to.
+    pub(super) fn cross(&mut self, change: &[f64]) -> Result<Box<TermBlock>, DensityError> {
+        let mut other = TermBlock::new();
+        other.begin(self.len());
+        for a in self.axes.predictors() {
+            other.eta_mut(a).copy_from_slice(self.terms.eta(a));
+            add_into(other.eta_mut(a), &self.shifts(a, change));
+        }
+        let outcome = self
+            .part
+            .likelihood
+            .cross(self.terms, &mut other, self.weights);
+        outcome.map(|()| other)
+    }
+
     pub(super) fn len(&self) -> usize {
         self.range.len()
     }

@@ -33,6 +33,8 @@ const SAME_HEIGHT: f64 = 1e-6;
 pub(crate) struct Maximum {
     pub(crate) coefficients: Vec<f64>,
     pub(crate) value: f64,
+    /// Whether it is known to lie on the boundary.
+    pub(crate) is_on_boundary: bool,
 }
 
 /// The log-likelihood up to a constant, plus Jeffreys's penalty.
@@ -49,6 +51,7 @@ impl Maximum {
         Ok(Self {
             coefficients,
             value,
+            is_on_boundary: false,
         })
     }
 }

@@ -12,7 +12,8 @@
 //! 4. [`maxima`] looks for a higher maximum of a penalised likelihood, and [`underdispersed`] for
 //!    one of counts.
 //!
-//! They all work on a [`System`], which knows the rows only by their answers to named passes.
+//! They all work on a [`System`], which knows the rows only by their answers to named passes. So
+//! does [`skovgaard`], after a fit.
 
 mod adjustment;
 mod alias;
@@ -27,6 +28,7 @@ pub(crate) mod perfect;
 mod rank;
 mod root_search;
 mod separation;
+mod skovgaard;
 mod start;
 mod stopping;
 mod strategy;
@@ -40,6 +42,7 @@ pub(crate) use adjustment::bias;
 pub(crate) use alias::{Alias, Relations, aliases, restrictions};
 pub(crate) use attempt::{Solved, evaluate};
 pub(crate) use separation::escaping_rows;
+pub(crate) use skovgaard::Apex;
 use stopping::{Arrival, Goal, Step, Stop};
 pub(crate) use strategy::solve;
 pub(crate) use system::{Sums, System};

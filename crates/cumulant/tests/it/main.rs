@@ -20,6 +20,7 @@ mod plug_ins;
 mod prediction;
 mod profiles;
 mod properties;
+mod r_star;
 mod rank;
 mod separation;
 mod studies;

@@ -1,16 +1,18 @@
 //! `cumulant study`.
 
+mod coverage;
 mod paper;
 mod single;
 
 use std::path::PathBuf;
 
 use clap::ArgGroup;
+use cumulant::IntervalKind;
 use cumulant_report::{Method, OwnDesign, Scenario, StudySpec};
 
 use crate::args::{
-    FamilyArg, ModelArgs, RandomArgs, RowArgs, TABLE_OPTIONS, TableArgs, choice, finite,
-    probability,
+    FamilyArg, ModelArgs, RandomArgs, RowArgs, TABLE_OPTIONS, TableArgs, choice, choice_except,
+    finite, probability,
 };
 use crate::failure::Result;
 use crate::output::Console;
@@ -78,11 +80,16 @@ pub struct Args {
     #[arg(value_parser = clap::value_parser!(u32).range(2..=1_000_000_000))]
     runs: u32,
 
-    /// The level of the Wald intervals whose coverage is measured
+    /// Measure the coverage and error rates of these intervals; CSV and --plot then show those
+    #[arg(long, value_name = "A,B", value_delimiter = ',', ignore_case = true)]
+    #[arg(value_parser = choice_except(Some(IntervalKind::Percentile)))]
+    intervals: Vec<IntervalKind>,
+
+    /// The level of the intervals whose coverage is measured
     #[arg(long, default_value_t = 0.95, value_parser = probability)]
     level: f64,
 
-    /// Draw each estimator's bias; with --paper, against N
+    /// Draw each estimator's bias, or how the --intervals did; with --paper, against N
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
 
@@ -105,6 +112,7 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     let (mut reporter, mut spec) = (console.reporter(), StudySpec::default());
     (spec.methods, spec.runs) = (args.methods.clone(), args.runs as usize);
     (spec.level, spec.draws, spec.plot) = (args.level, args.random.spec(), plot.is_some());
+    spec.intervals.clone_from(&args.intervals);
     let report = match (data, &args.formula, &args.family, args.scenario.zip(args.n)) {
         (Some(path), Some(formula), Some(family), _) => {
             let name = family.make_known(&mut reporter)?;

@@ -6,6 +6,7 @@ use std::ops::Range;
 use cumulant::study::{CoefficientResult, EstimatorResult};
 use cumulant_report::{Findings, PaperReport, Table};
 
+use super::coverage::write_coverage;
 use super::single::{or_nan, write_settings};
 use crate::output::text::{PAGE_WIDTH, paragraph};
 use crate::output::{Layout, write_figures};
@@ -143,7 +144,8 @@ impl Layout for PaperReport {
             out,
             "* marks the least in size. ± is the Monte Carlo standard error of the relative bias \
              above it, which is often as large as the gaps between the corrected estimators.",
-        )
+        )?;
+        write_coverage(out, &self.studies, self.settings.level)
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

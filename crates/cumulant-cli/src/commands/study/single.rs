@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use cumulant::study::{CoefficientResult, EstimatorResult};
 use cumulant_report::{StudyReport, StudySettings, Table};
 
+use super::coverage::write_coverage;
 use crate::output::text::{paragraph, percent};
 use crate::output::{Layout, write_table};
 
@@ -69,7 +70,12 @@ impl Layout for StudyReport {
             "± is a Monte Carlo standard error. Coverage is that of {level} Wald intervals. IRBSN \
              is the root mean square of the relative biases."
         );
-        paragraph(out, &key)
+        paragraph(out, &key)?;
+        write_coverage(
+            out,
+            std::slice::from_ref(&self.findings),
+            self.settings.level,
+        )
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -13,7 +13,7 @@ mod asymptote;
 mod axis;
 mod canonical;
 mod chebyshev;
-
+mod cross;
 mod density;
 mod distribution;
 mod inversion;
@@ -34,6 +34,7 @@ pub use tally::is_derived;
 
 pub(crate) use axis::Side;
 pub(crate) use canonical::is_canonical;
+pub(crate) use cross::cross_moments;
 pub(crate) use distribution::{cdf, sf};
 pub(crate) use inversion::{quantile, sample};
 pub(crate) use moments::{mass, mean, variance};

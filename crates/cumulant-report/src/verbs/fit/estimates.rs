@@ -1,6 +1,6 @@
 //! A fit's summary, as reports hold it.
 
-use cumulant::{Coefficient, Fit, ParameterSummary, Summary};
+use cumulant::{Coefficient, Fit, ParameterSummary, Summary, TestKind};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::{Choice, Table};
@@ -93,7 +93,12 @@ impl Serialize for Estimates {
         object.serialize_entry("converged", &true)?;
         object.serialize_entry("iterations", &summary.iterations)?;
         object.serialize_entry("covariance", self.covariance)?;
-        object.serialize_entry("test", if summary.uses_t { "t" } else { "z" })?;
+        let test = match summary.test {
+            TestKind::Wald if summary.uses_t => "t",
+            TestKind::Wald => "z",
+            other => other.name(),
+        };
+        object.serialize_entry("test", test)?;
         object.serialize_entry("intervals", summary.interval_kind.name())?;
         object.serialize_entry("level", &summary.level)?;
         object.serialize_entry("coefficients", &table(&summary.coefficients))?;

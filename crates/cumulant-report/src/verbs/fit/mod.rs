@@ -1,6 +1,7 @@
 //! One model's fit.
 
 mod bias;
+mod coverage;
 mod estimates;
 mod rows;
 
@@ -29,7 +30,8 @@ pub struct FitSpec {
     pub level: f64,
     /// Whether to report [`bias`](FitReport::bias).
     pub bias: bool,
-    /// Whether to give [`advice`](FitReport::advice).
+    /// Whether to give [`advice`](FitReport::advice) and
+    /// [`interval_advice`](FitReport::interval_advice).
     pub advice: bool,
     /// Whether to report [`rows`](FitReport::rows).
     pub rows: bool,
@@ -94,6 +96,9 @@ pub struct FitReport {
     /// this nor the fields after it are serialised.
     #[serde(skip)]
     pub advice: Option<String>,
+    /// A sentence, if the sample is so small that Wald's intervals are likely too short.
+    #[serde(skip)]
+    pub interval_advice: Option<String>,
     /// The model, to predict with or to save.
     #[serde(skip)]
     pub model: Option<SavedModel>,
@@ -124,6 +129,9 @@ impl Reporter {
                 .then(|| log.or_warn("bias", Biases::of(&fit, &summary)));
             let advises = spec.advice && !spec.bias && regression.method == Method::Ml;
             let advice = advises.then(|| bias::advice(&fit, &summary, &dataset));
+            let interval_advice = spec
+                .advice
+                .then(|| coverage::advice(&fit, &summary, dataset.design.rows()));
             let seed = regression.draws.seed();
             let rows = wants_rows.then(|| Diagnostics::of(&fit, &dataset, seed, log));
             let (formula, family) = (&regression.design.formula, &summary.family);
@@ -133,6 +141,7 @@ impl Reporter {
                 estimates: Estimates::new(&fit, summary, regression.covariance_name()),
                 bias: bias.flatten().as_ref().map(Biases::table),
                 advice: advice.flatten(),
+                interval_advice: interval_advice.flatten(),
                 model: saved.transpose()?,
                 figure: (rows.as_ref().filter(|_| spec.plot)).map(|it| it.figure(title, &dataset)),
                 rows: rows.filter(|_| spec.rows).map(|it| it.into_table(&dataset)),

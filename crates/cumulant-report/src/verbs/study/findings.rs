@@ -1,9 +1,9 @@
 //! The results of studies.
 
-use cumulant::study::{CoefficientResult, EstimatorResult};
+use cumulant::study::{CoefficientResult, EstimatorResult, IntervalResult, StudyResults};
 use serde::{Serialize, Serializer};
 
-use super::Scenario;
+use super::{Scenario, coverage};
 use crate::{Figure, Table, Warning, plot};
 
 /// How a study was run.
@@ -36,6 +36,12 @@ pub struct Findings {
     /// How each estimator did.
     #[serde(rename = "estimators", serialize_with = "estimators")]
     pub results: Vec<EstimatorResult>,
+    /// How each kind of interval did, if any were asked for.
+    #[serde(
+        skip_serializing_if = "Vec::is_empty",
+        serialize_with = "coverage::serialize"
+    )]
+    pub intervals: Vec<IntervalResult>,
 }
 
 /// One of the paper's scenarios, with the design that was drawn for it.
@@ -60,13 +66,13 @@ pub struct StudyReport {
     /// What it found.
     #[serde(flatten)]
     pub findings: Findings,
-    /// Each estimator's bias, if that was asked for. It is not serialised.
+    /// Each estimator's bias or each interval's coverage, if asked for. It is not serialised.
     #[serde(skip)]
     pub figure: Option<Figure>,
 }
 
 impl StudyReport {
-    /// A row for each estimator and coefficient.
+    /// A row for each estimator and coefficient; or if intervals were measured, for each of them.
     pub fn table(&self) -> Table {
         long_table(std::slice::from_ref(&self.findings))
     }
@@ -81,7 +87,7 @@ pub struct PaperReport {
     pub settings: StudySettings,
     /// By scenario, then by size.
     pub studies: Vec<Findings>,
-    /// Relative bias against the sample size, if that was asked for. It is not serialised.
+    /// Relative bias or coverage against the sample size, if asked for. It is not serialised.
     #[serde(skip)]
     pub figure: Option<Figure>,
 }
@@ -91,16 +97,26 @@ impl PaperReport {
     pub const SIZES: [usize; 3] = [9, 25, 49];
 
     pub(super) fn new(settings: StudySettings, studies: Vec<Findings>, plots: bool) -> Self {
-        let figure = plots.then(|| {
-            let scenarios = studies.chunks(Self::SIZES.len()).map(|studies| {
-                let sizes = studies.iter().map(|it| (it.n, it.results.as_slice()));
-                (
-                    format!("Scenario {}", studies[0].scenario()),
-                    sizes.collect(),
+        let scenarios = || {
+            let chunks = studies.chunks(Self::SIZES.len());
+            chunks.map(|own| (format!("Scenario {}", own[0].scenario()), own.iter()))
+        };
+        let title = |what: &str| format!("{what} against N, in {} runs", settings.runs);
+        let figure = plots.then(|| match studies[0].intervals.is_empty() {
+            true => {
+                let series = scenarios()
+                    .map(|(name, own)| (name, own.map(|it| (it.n, &it.results[..])).collect()));
+                plot::study::by_size(title("Relative bias"), &Vec::from_iter(series))
+            }
+            false => {
+                let series = scenarios()
+                    .map(|(name, own)| (name, own.map(|it| (it.n, &it.intervals[..])).collect()));
+                plot::coverage::by_size(
+                    title("Coverage and error rates"),
+                    &Vec::from_iter(series),
+                    settings.level,
                 )
-            });
-            let title = format!("Relative bias against N, in {} runs", settings.runs);
-            plot::study::by_size(title, &Vec::from_iter(scenarios))
+            }
         });
         Self {
             settings,
@@ -109,7 +125,7 @@ impl PaperReport {
         }
     }
 
-    /// A row for each study, estimator and coefficient.
+    /// As [`StudyReport::table`], for each study.
     pub fn table(&self) -> Table {
         long_table(&self.studies)
     }
@@ -163,11 +179,12 @@ fn coefficient_table<'a>(rows: impl Iterator<Item = &'a CoefficientResult> + Clo
 }
 
 impl Findings {
-    pub(super) fn new(n: usize, results: Vec<EstimatorResult>) -> Self {
+    pub(super) fn new(n: usize, results: StudyResults) -> Self {
         Self {
             origin: None,
             n,
-            results,
+            results: results.estimators,
+            intervals: results.intervals,
         }
     }
 
@@ -207,24 +224,38 @@ impl Findings {
             );
             Warning::new("failed_runs", message)
         });
-        zeros.chain(failed).collect()
+        let intervals = self
+            .intervals
+            .iter()
+            .flat_map(|it| coverage::warnings(it, self.n));
+        zeros.chain(failed).chain(intervals).collect()
     }
 }
 
-/// A row for each study, estimator and coefficient.
+/// The columns that say which study each row is from.
+fn places<'a>(studies: impl Iterator<Item = &'a Findings> + Clone) -> Table {
+    let mut table = Table::default();
+    if studies.clone().all(|study| study.origin.is_some()) {
+        table = table.counts("scenario", studies.clone().map(|it| it.scenario().into()));
+    }
+    table.counts("n", studies.map(|it| it.n as u64))
+}
+
 fn long_table(studies: &[Findings]) -> Table {
-    let mut rows = Vec::new();
+    let (mut rows, mut intervals) = (Vec::new(), Vec::new());
     for study in studies {
         for result in &study.results {
             rows.extend(result.coefficients.iter().map(|row| (study, result, row)));
         }
+        for result in &study.intervals {
+            intervals.extend(result.coefficients.iter().map(|row| (study, (result, row))));
+        }
     }
-    let mut table = Table::default();
-    if studies.iter().all(|study| study.origin.is_some()) {
-        table = table.counts("scenario", rows.iter().map(|row| row.0.scenario().into()));
+    if !intervals.is_empty() {
+        return places(intervals.iter().map(|row| row.0))
+            .beside(coverage::table(intervals.iter().map(|row| row.1)));
     }
-    table
-        .counts("n", rows.iter().map(|row| row.0.n as u64))
+    places(rows.iter().map(|row| row.0))
         .words("estimator", rows.iter().map(|row| &row.1.name))
         .beside(coefficient_table(rows.iter().map(|row| row.2)))
         .numbers("irbsn", 4, rows.iter().map(|row| or_nan(row.1.irbsn)))

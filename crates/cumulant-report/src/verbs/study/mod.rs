@@ -1,10 +1,11 @@
 //! Monte Carlo studies, on a design of the user's or on the paper's.
 
+mod coverage;
 mod findings;
 mod scenario;
 
-use cumulant::study::{EstimatorResult, Study};
-use cumulant::{Data, Glm, Matrix, Work};
+use cumulant::study::{Study, StudyResults};
+use cumulant::{Data, Glm, IntervalKind, Matrix, Work};
 
 pub use self::findings::{Findings, PaperReport, ScenarioDesign, StudyReport, StudySettings};
 pub use self::scenario::Scenario;
@@ -24,11 +25,13 @@ pub struct StudySpec {
     pub methods: Vec<Method>,
     /// The number of samples.
     pub runs: usize,
-    /// The level of the Wald intervals whose coverage is measured.
+    /// The intervals to measure side by side. With any, the table and the figure are of them.
+    pub intervals: Vec<IntervalKind>,
+    /// The level of the intervals whose coverage is measured.
     pub level: f64,
     /// The seed, and the bootstrap's replicates.
     pub draws: Draws,
-    /// Whether to make a figure of each estimator's bias.
+    /// Whether to make a figure of each estimator's bias, or of the `intervals`.
     pub plot: bool,
 }
 
@@ -37,6 +40,7 @@ impl Default for StudySpec {
         Self {
             methods: Vec::new(),
             runs: 5000,
+            intervals: Vec::new(),
             level: USUAL_LEVEL,
             draws: Draws::default(),
             plot: false,
@@ -161,6 +165,10 @@ impl<'a> Plan<'a> {
     fn new(spec: &'a StudySpec, bootstraps_by_default: bool) -> Result<Self> {
         check_level(spec.level)?;
         refuse_repeats("--methods", &spec.methods)?;
+        refuse_repeats(
+            "--intervals",
+            &Vec::from_iter(spec.intervals.iter().map(|it| it.name())),
+        )?;
         let methods = match spec.methods.as_slice() {
             [] if bootstraps_by_default => &[
                 Method::Ml,
@@ -196,14 +204,14 @@ impl<'a> Plan<'a> {
         design: Data<'_>,
         truth: &[f64],
         count: Counter<'_>,
-    ) -> Result<Vec<EstimatorResult>, cumulant::Error> {
+    ) -> Result<StudyResults, cumulant::Error> {
         let estimators = self.methods.iter().map(|&it| self.spec.draws.estimator(it));
         estimators
             .fold(Study::new(model, design, truth), Study::estimator)
             .runs(self.spec.runs)
             .seed(self.spec.draws.seed())
             .level(self.spec.level)
-            .run_with_progress(count)
+            .run_with_intervals(&self.spec.intervals, count)
     }
 
     fn measure_scenario(
@@ -221,10 +229,18 @@ impl<'a> Plan<'a> {
 
     fn conclude(&self, model: &Glm, findings: Findings, log: &mut Log<'_>) -> StudyReport {
         log.warn_all(findings.warnings());
-        let title = format!("Bias in {} runs at N = {}", self.spec.runs, findings.n);
+        let sample = format!("in {} runs at N = {}", self.spec.runs, findings.n);
+        let figure = || match &findings.intervals[..] {
+            [] => plot::study::by_estimator(format!("Bias {sample}"), &findings.results),
+            all => plot::coverage::by_kind(
+                format!("Coverage and error rates {sample}"),
+                all,
+                self.spec.level,
+            ),
+        };
         StudyReport {
             settings: self.settings(model),
-            figure: (self.spec.plot).then(|| plot::study::by_estimator(title, &findings.results)),
+            figure: self.spec.plot.then(figure),
             findings,
         }
     }

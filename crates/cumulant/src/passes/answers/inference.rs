@@ -123,3 +123,15 @@ pub(super) fn least_certain(rows: &RowBlock<'_>, loadings: MatRef<'_, f64>, out:
         });
     }
 }
+
+pub(super) fn cross(rows: &mut RowBlock<'_>, change: &[f64], out: &mut Partial) -> Outcome {
+    let (terms, x) = (rows.cross(change)?, rows.x);
+    for a in rows.active() {
+        x[a].add_transposed_times(terms.cross_ratio(a), &mut out.vector[rows.axes.working(a)]);
+        for b in rows.active().filter(|&b| b <= a) {
+            x[a].add_products(&x[b], terms.cross_scores(a, b), &mut out.matrix, rows.spare);
+            x[a].add_products(&x[b], terms.cross_scores(b, a), &mut out.mirror, rows.spare);
+        }
+    }
+    Ok(())
+}

@@ -33,6 +33,7 @@ impl RowBlock<'_> {
             Pass::Leaders(hold, _, ref variances) => {
                 cumulants::leaders(self, hold, variances, out)?
             }
+            Pass::Cross(ref change) => inference::cross(self, change, out)?,
             Pass::Count(a, ref test) => edges::count(self, a, test, out),
             Pass::ValidLengths(a, ref change) => edges::valid_lengths(self, a, change, out),
             Pass::BrokenEdges(a, ref point, ref white, unit) => {

@@ -1,4 +1,4 @@
-//! Monte Carlo studies of estimators, on a design and true coefficients of your choice.
+//! Monte Carlo studies of estimators and intervals, on a design and true coefficients of your choice.
 //!
 //! # Example
 //!
@@ -16,16 +16,21 @@
 //! # Ok::<(), cumulant::Error>(())
 //! ```
 
+mod estimators;
+mod intervals;
+
 use std::iter::zip;
 
-use crate::algebra::add_into;
+use self::estimators::Tally;
+pub use self::estimators::{CoefficientResult, EstimatorResult};
+pub use self::intervals::{Coverage, IntervalResult};
+use self::intervals::{Misses, inverted_test};
 use crate::base::parallel;
 use crate::base::random::generator;
-use crate::batch::Runner;
+use crate::batch::{Hypotheses, Runner};
 use crate::data::{Resampled, Row, RowParameters};
 use crate::inference::{USUAL_LEVEL, check_level};
-
-use crate::{AnyEstimator, Batch, Data, Error, Glm, RowDistribution, Status, Work};
+use crate::{AnyEstimator, Data, Error, Glm, IntervalKind, RowDistribution, Work};
 
 const MAX_RUNS: usize = 1_000_000_000;
 /// About how many responses a thread draws and fits at a time.
@@ -46,44 +51,14 @@ pub struct Study<'a> {
     level: f64,
 }
 
-/// How one estimator did.
+/// What [`Study::run_with_intervals`] found.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct EstimatorResult {
-    /// The estimator's name.
-    pub name: String,
-    /// The runs that had no estimate, or an infinite one of a parameter after the dispersion, such
-    /// as `zero` in a sample with no zeros. The other figures leave them out.
-    pub failures: usize,
-    /// The runs whose estimate was on the boundary. The other figures include them.
-    pub boundaries: usize,
-    /// The integrated relative bias squared norm: the root mean square of the relative biases in
-    /// percent. It is `None` if one of them is.
-    pub irbsn: Option<f64>,
-    /// The location's coefficients, then each other estimated parameter's.
-    pub coefficients: Vec<CoefficientResult>,
-}
-
-/// How one estimator did on one coefficient. Figures are NaN if too few runs had an estimate.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct CoefficientResult {
-    /// The coefficient's name.
-    pub name: String,
-    /// Its true value.
-    pub truth: f64,
-    /// The mean estimate less the truth.
-    pub bias: f64,
-    /// The Monte Carlo standard error of `bias`.
-    pub bias_error: f64,
-    /// 100 × `bias` / `truth`. A true value of zero has none.
-    pub relative_bias_percent: Option<f64>,
-    /// The Monte Carlo standard error of `relative_bias_percent`, in percentage points.
-    pub relative_bias_error: Option<f64>,
-    /// The root mean square error.
-    pub rmse: f64,
-    /// The share of Wald intervals that held the truth.
-    pub coverage: f64,
+pub struct StudyResults {
+    /// One for each estimator.
+    pub estimators: Vec<EstimatorResult>,
+    /// One for each kind of interval, and for Wald's, one for each estimator.
+    pub intervals: Vec<IntervalResult>,
 }
 
 impl<'a> Study<'a> {
@@ -149,13 +124,31 @@ impl<'a> Study<'a> {
         &self,
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Vec<EstimatorResult>, Error> {
+        Ok(self.run_with_intervals(&[], progress)?.estimators)
+    }
+
+    /// As [`run_with_progress`](Self::run_with_progress), and measures these kinds of interval on
+    /// the same samples.
+    ///
+    /// # Errors
+    ///
+    /// As [`run`](Self::run), and for percentile intervals.
+    pub fn run_with_intervals(
+        &self,
+        kinds: &[IntervalKind],
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<StudyResults, Error> {
         let mut bound = self.clone();
         self.model.bind(&mut bound.design)?;
         bound.model = self.model.finite_from(self.model.family().first_extra());
-        bound.measure(progress)
+        bound.measure(kinds, progress)
     }
 
-    fn measure(&self, progress: &(dyn Fn(usize) + Sync)) -> Result<Vec<EstimatorResult>, Error> {
+    fn measure(
+        &self,
+        kinds: &[IntervalKind],
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<StudyResults, Error> {
         let parameters = self.check()?;
         let names = self.design.coefficient_names(parameters.likelihood);
         let resampled = Resampled::new(self.design, self.model.family())?;
@@ -165,7 +158,15 @@ impl<'a> Study<'a> {
         let (model, meter) = self.model.metered(Work::Runs, self.runs as u64);
         let mut models =
             Vec::from_iter(self.estimators.iter().map(|it| model.estimator(it.clone())));
+        let plain = model.plain();
         models.extend(models.is_empty().then_some(model));
+        let mut trials = Vec::new();
+        for &kind in kinds {
+            match Hypotheses::new(inverted_test(kind)?, &self.truth)? {
+                None => trials.extend((0..models.len()).map(|at| (kind, Basis::Estimator(at)))),
+                Some(truth) => trials.push((kind, Basis::Tests(truth))),
+            }
+        }
 
         let share = Runner::share(SHARE_SIZE / design.rows());
         let run_share = |index: usize| {
@@ -173,27 +174,56 @@ impl<'a> Study<'a> {
             let count = share.min(self.runs - index * share);
             let rng = &mut generator(!self.seed, index as u64);
             let samples = resampled.draw(&distributions, count, rng)?;
-            let sample = |run: usize| samples.get(run);
-            let tally = |model: &Glm| {
-                Ok(self.tally(&model.fit_many(count, (index * share) as u64, &sample)?))
+            let fit = |model: &Glm, tests| {
+                model.fit_many(count, (index * share) as u64, tests, &|run| {
+                    samples.get(run)
+                })
             };
-            let tallies = models
+            let batches = models
                 .iter()
-                .map(tally)
-                .collect::<Result<Vec<_>, Error>>()?;
+                .map(|it| fit(it, None))
+                .collect::<Result<Vec<_>, _>>()?;
+            let misses = trials.iter().map(|&(kind, basis)| {
+                let count = |batch: &_| Misses::of(batch, kind, &self.truth, self.level);
+                match basis {
+                    Basis::Estimator(at) => Ok(count(&batches[at])),
+                    Basis::Tests(truth) => fit(&plain, Some(truth)).map(|it| count(&it)),
+                }
+            });
+            let misses = misses.collect::<Result<Vec<_>, Error>>()?;
+            let tallies = Vec::from_iter(
+                batches
+                    .iter()
+                    .map(|it| Tally::of(it, &self.truth, self.level)),
+            );
             progress(count);
-            meter.advance(count as u64).map(|()| tallies)
+            meter.advance(count as u64).map(|()| (tallies, misses))
         };
         let mut totals = vec![Tally::new(self.truth.len()); models.len()];
+        let mut missed = vec![Misses::default(); trials.len()];
         let shares = self.runs.div_ceil(share);
         for first in (0..shares).step_by(SHARES_PER_ROUND) {
             let count = SHARES_PER_ROUND.min(shares - first);
-            for tallies in parallel::map(count, |index| run_share(first + index)) {
-                zip(&mut totals, tallies?).for_each(|(total, tally)| total.add(&tally));
+            for found in parallel::map(count, |index| run_share(first + index)) {
+                let (tallies, misses) = found?;
+                zip(&mut totals, tallies).for_each(|(total, tally)| total.add(&tally));
+                zip(&mut missed, misses).for_each(|(total, misses)| total.add(&misses));
             }
         }
-        let conclude = |(model, total)| self.conclude(model, total, &names);
-        Ok(zip(&models, &totals).map(conclude).collect())
+        let estimator = |(model, total): (&Glm, Tally)| {
+            total.conclude(model.estimator_name(), self.runs, &self.truth, &names)
+        };
+        let interval = |((kind, basis), total): (_, Misses)| {
+            let model = match basis {
+                Basis::Estimator(at) => &models[at],
+                Basis::Tests(_) => &plain,
+            };
+            total.conclude(kind, model.estimator_name(), self.runs, &names)
+        };
+        Ok(StudyResults {
+            estimators: zip(&models, totals).map(estimator).collect(),
+            intervals: zip(trials, missed).map(interval).collect(),
+        })
     }
 
     fn check(&self) -> Result<RowParameters<'_>, Error> {
@@ -249,80 +279,13 @@ impl<'a> Study<'a> {
             None => Ok(()),
         }
     }
-
-    fn tally(&self, batch: &Batch) -> Tally {
-        let mut tally = Tally::new(self.truth.len());
-        let mut critical: Option<(Option<f64>, f64)> = None;
-        for (run, status) in batch.statuses().iter().enumerate() {
-            let errors = (0..self.truth.len()).map(|k| batch.coefficients(k)[run] - self.truth[k]);
-            if !errors.clone().all(f64::is_finite) {
-                continue;
-            }
-            let reference = batch.reference(run);
-            critical = critical.filter(|&(degrees, _)| degrees == reference.0);
-            let (_, critical) =
-                *critical.get_or_insert_with(|| (reference.0, reference.critical(self.level)));
-            tally.estimates += 1;
-            tally.boundaries += usize::from(*status == Status::Boundary);
-            for (k, (sums, error)) in tally.sums.iter_mut().zip(errors).enumerate() {
-                let is_covered = error.abs() <= critical * batch.std_errors(k)[run];
-                add_into(sums, &[error, error * error, f64::from(is_covered)]);
-            }
-        }
-        tally
-    }
-
-    fn conclude(&self, model: &Glm, tally: &Tally, names: &[String]) -> EstimatorResult {
-        let count = tally.estimates as f64;
-        let result = |(k, (&truth, sums)): (usize, (&f64, &[f64; 3]))| {
-            let [bias, square, coverage] = sums.map(|sum| sum / count);
-            let bias_error = ((square - bias * bias).abs() / (count - 1.0)).sqrt();
-            let percent = (truth != 0.0).then(|| 100.0 / truth);
-            CoefficientResult {
-                name: names[k].clone(),
-                truth,
-                bias,
-                bias_error,
-                relative_bias_percent: percent.map(|percent| bias * percent),
-                relative_bias_error: percent.map(|percent| bias_error * percent.abs()),
-                rmse: square.sqrt(),
-                coverage,
-            }
-        };
-        let coefficients = Vec::from_iter(zip(&self.truth, &tally.sums).enumerate().map(result));
-        let square = |it: &CoefficientResult| Some(it.relative_bias_percent?.powi(2));
-        let squares: Option<f64> = coefficients.iter().map(square).sum();
-        EstimatorResult {
-            name: model.estimator_name(),
-            failures: self.runs - tally.estimates,
-            boundaries: tally.boundaries,
-            irbsn: squares.map(|sum| (sum / coefficients.len() as f64).sqrt()),
-            coefficients,
-        }
-    }
 }
 
-/// One estimator's sums over some runs.
-#[derive(Clone, Debug)]
-struct Tally {
-    estimates: usize,
-    boundaries: usize,
-    /// For each coefficient: its errors, their squares, and its intervals that held the truth.
-    sums: Vec<[f64; 3]>,
-}
-
-impl Tally {
-    fn new(coefficients: usize) -> Self {
-        Self {
-            estimates: 0,
-            boundaries: 0,
-            sums: vec![[0.0; 3]; coefficients],
-        }
-    }
-
-    fn add(&mut self, other: &Self) {
-        self.estimates += other.estimates;
-        self.boundaries += other.boundaries;
-        add_into(self.sums.as_flattened_mut(), other.sums.as_flattened());
-    }
+/// What an interval is measured from.
+#[derive(Clone, Copy, Debug)]
+enum Basis<'a> {
+    /// The estimates of one of the study's estimators.
+    Estimator(usize),
+    /// Maximum likelihood fits that test the truth.
+    Tests(Hypotheses<'a>),
 }

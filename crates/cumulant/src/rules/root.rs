@@ -1,0 +1,49 @@
+//! The signed root r of the likelihood ratio statistic, and Skovgaard's r* = r + ln(u/r)/r.
+
+use cumulant_core::special::ln;
+
+/// The least half-width of the [`band`].
+const NARROWEST: f64 = 0.03;
+
+/// How many standard errors from the estimate r* is interpolated, given the rounding error of the
+/// log-likelihood. That reaches r* over r³, and may move it by 1e-4.
+#[inline(always)]
+pub(crate) fn band(value_error: f64) -> f64 {
+    match 1e4 * value_error {
+        cube if cube > NARROWEST.powi(3) => cube.cbrt().min(1.0),
+        _ => NARROWEST,
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Root {
+    pub(crate) r: f64,
+    /// r* − r. It is not finite unless u has the sign of r.
+    pub(crate) shift: f64,
+}
+
+impl Root {
+    #[inline(always)]
+    pub(crate) fn new(r: f64, u: f64) -> Self {
+        Self {
+            r,
+            shift: ln(u / r) / r,
+        }
+    }
+
+    /// The root `z` standard errors below the estimate, from those at −`band` and `band`. In these
+    /// units r passes through zero with a slope of one.
+    pub(crate) fn between([low, high]: [Self; 2], band: f64, z: f64) -> Self {
+        let t = z / band;
+        let (even, odd) = (0.5 * (high.r + low.r), 0.5 * (high.r - low.r));
+        Self {
+            r: z + t * t * (even + t * (odd - band)),
+            shift: 0.5 * (high.shift + low.shift + t * (high.shift - low.shift)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn modified(self) -> f64 {
+        self.r + self.shift
+    }
+}

@@ -1,0 +1,5 @@
+//! Skovgaard's r*.
+
+mod exact;
+mod many;
+mod substitutes;
