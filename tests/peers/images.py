@@ -67,6 +67,12 @@ def main() -> None:
         two, one = (measure([speed, "windows", side], RAYON_NUM_THREADS=n).seconds for n in "21")
         row(f"{side} × {side}", theirs / 1e6, ours / 1e6, ours / theirs, 1e-6 / two, 1e-6 / one)
 
+    header("Test, in 3 × 3 windows", "Million windows a second", "Share of the plain map's rate")
+    plain, _ = time_and_peak(map_command(SIDE, SIDE), 5)
+    for test in ("wald", "lr", "r-star"):
+        seconds, _ = time_and_peak([*map_command(SIDE, SIDE), f"--test={test}"], 5)
+        row(test, SIDE**2 / seconds / 1e6, plain / seconds)
+
     header("25,000 pixels wide", "Peak MB at 3 × 3", "At 7 × 7")
     for height in (500, 2000):
         commands = ([*map_command(25_000, height), f"--window={side}"] for side in (3, 7))

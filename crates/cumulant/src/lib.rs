@@ -24,6 +24,7 @@
 //! | Fix or model another parameter | [`Glm::known`], [`Data::parameter_covariates`] |
 //! | Correct the bias | [`CoxSnell`], [`Firth`], [`Median`], [`Mixed`], [`Jeffreys`], [`Bootstrap`] |
 //! | Read, test and check a fit | [`Fit`], [`Summary`] |
+//! | Test in small samples | [`Fit::r_star`], [`IntervalKind::RStar`], [`Glm::test_batch`] |
 //! | Predict | [`Predictor`] |
 //! | Fit many small problems | [`Workspace`], [`Glm::fit_batch`], [`Glm::fit_windows`] |
 //! | Measure estimators by Monte Carlo | [`study`] |

@@ -257,7 +257,12 @@ fn cross_moments<const P: usize, F: Family<P> + ?Sized>(
     spread: [f64; P],
     log: &mut Log<'_>,
 ) {
-    let other = from_fn(|a| point.moved(a, [0.13, -0.09][a % 2])[a]);
+    let other = from_fn(|a| {
+        let axis = Axis::natural(point.family.parameters()[a].range());
+        // Many standard deviations away, the quadrature would cancel.
+        let unit = (spread[a] * axis.slope(point.theta[a])).recip().min(1.0);
+        point.moved(a, unit * [0.13, -0.09][a % 2])[a]
+    });
     let found = point.family.cross_moments(point.theta, other);
     let expected = point.reference.cross_moments(point.theta, other);
     // A family is sound without them, and r* then says that it has none.

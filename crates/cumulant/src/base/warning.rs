@@ -40,6 +40,13 @@ pub enum Warning {
         /// The first such row.
         row: usize,
     },
+    /// The sample is too small even for r*: it has no more residual degrees of freedom than
+    /// coefficients.
+    #[non_exhaustive]
+    FewDegrees {
+        /// The residual degrees of freedom.
+        residual_df: u64,
+    },
     /// A figure in a summary could not be computed. The estimate is unaffected.
     #[non_exhaustive]
     Unavailable {
@@ -59,6 +66,7 @@ impl Warning {
             Self::Saturated => "saturated",
             Self::FailedReplicates { .. } => "failed_replicates",
             Self::FractionalSuccesses { .. } => "fractional_successes",
+            Self::FewDegrees { .. } => "few_degrees",
             Self::Unavailable { .. } => "unavailable",
         }
     }
@@ -95,6 +103,11 @@ impl fmt::Display for Warning {
             Self::FractionalSuccesses { .. } => f.write_str(
                 "a proportion times its weight is not a whole number of successes; \
                  give the trials as weights",
+            ),
+            Self::FewDegrees { residual_df } => write!(
+                f,
+                "the residual degrees of freedom, {residual_df}, are no more than the coefficients, \
+                 so even r* may reject too often; a study of this design measures it"
             ),
             Self::Unavailable { figure, reason } => write!(f, "no {figure}: {reason}"),
         }

@@ -205,11 +205,12 @@ impl Fit<'_> {
     fn r_star_test(&self, restrictions: &[Combination]) -> Result<Test, Error> {
         match restrictions {
             [] => Ok(Test::new(0.0, 0, None)),
-            [only] if only.len() == 1 => Ok(Test::new(
-                self.r_star(only[0].0, 0.0)?.statistic.powi(2),
-                1,
-                None,
-            )),
+            [only] if only.len() == 1 => match self.r_star(only[0].0, 0.0) {
+                Err(Error::Separation { .. }) => Err(Error::invalid_request(
+                    "r* needs a finite maximum likelihood estimate, and these data are separated; use another test",
+                )),
+                found => Ok(Test::new(found?.statistic.powi(2), 1, None)),
+            },
             _ => Err(Error::invalid_request(
                 "r* tests one coefficient at a time; use the likelihood ratio test for several",
             )),

@@ -216,13 +216,15 @@ impl Ladder<'_> {
         let Some(profile) = self.profile else {
             return Ok(table);
         };
+        let (estimate, residual_df) = (&self.fit.estimate, self.fit.residual_df());
+        if self.modified.is_some() && residual_df <= estimate.ranks.iter().sum::<usize>() as u64 {
+            table.warnings.push(Warning::FewDegrees { residual_df });
+        }
         let (critical, mut ends) = (Reference(None).critical(level), Vec::new());
-        for (verdict, own, warnings) in
-            parallel::map(listed.len(), |at| self.row(profile, listed[at], critical))
-        {
-            table.verdicts.push(verdict);
-            table.warnings.extend(warnings);
-            ends.extend(own);
+        for row in parallel::map(listed.len(), |at| self.row(profile, listed[at], critical)) {
+            table.verdicts.push(row.verdict);
+            table.warnings.extend(row.warnings);
+            ends.extend(row.ends);
         }
         let (intervals, warnings) = self.fit.explain_ends(ends)?;
         table.warnings.extend(warnings);
@@ -233,24 +235,20 @@ impl Ladder<'_> {
         })
     }
 
-    /// A coefficient's test and ends, with a warning for each that is a substitute.
-    fn row(
-        &self,
-        profile: &Profile<'_>,
-        index: usize,
-        critical: f64,
-    ) -> (Verdict, [Result<f64, Error>; 2], Vec<Warning>) {
-        let (curve, name, mut warnings) = (
+    /// A test and ends that agree. A hypothesis can lie too far off for r* while its ends hold, but
+    /// without both ends it is not trusted at all.
+    fn row(&self, profile: &Profile<'_>, index: usize, critical: f64) -> Row {
+        let (curve, name, sides) = (
             self.curve(index),
             self.fit.coefficient_name(index),
-            Vec::new(),
+            [-critical, critical],
         );
-        let mut warn = |figure, error: &Error, given: &str| {
-            let reason = format!("for {name}, {error}; {given} is given instead");
-            warnings.push(Warning::Unavailable { figure, reason });
+        let warning = |figure, reason: String| Warning::Unavailable {
+            figure,
+            reason: format!("for {name}, {reason}"),
         };
-        let verdict = self.test(index, 0.0, curve.as_ref());
-        if let Some(error) = &verdict.failure {
+        let attempt = |curve: Option<&Curve<'_>>, ends| {
+            let verdict = self.test(index, 0.0, curve);
             let figure = if curve.is_some() {
                 "r* test of zero"
             } else {
@@ -261,18 +259,61 @@ impl Ladder<'_> {
             } else {
                 "the likelihood ratio's"
             };
-            warn(figure, error, given);
-        }
-        let ends = [("lower r* limit", -critical), ("upper r* limit", critical)].map(
-            |(figure, critical)| {
-                let end = curve.as_ref().map(|it| it.end(critical));
-                let end = end.and_then(|it| {
-                    it.inspect_err(|error| warn(figure, error, "the profile's"))
-                        .ok()
-                });
-                end.map_or_else(|| profile.end(index, critical), Ok)
+            let failure = verdict
+                .failure
+                .as_ref()
+                .map(|it| warning(figure, format!("{it}; {given} is given instead")));
+            Row {
+                verdict,
+                ends,
+                warnings: Vec::from_iter(failure),
+            }
+        };
+        let reason = match curve
+            .as_ref()
+            .map(|curve| Ok::<_, Error>([curve.end(sides[0])?, curve.end(sides[1])?]))
+        {
+            Some(Ok(ends)) => match attempt(curve.as_ref(), ends.map(Ok)) {
+                row if row.is_at_odds(critical) => {
+                    Some("its test and its limits disagree".to_owned())
+                }
+                row => return row,
             },
+            Some(Err(error)) => Some(error.to_string()),
+            None => None,
+        };
+        let mut row = attempt(None, sides.map(|it| profile.end(index, it)));
+        let given = "the likelihood ratio's test and limits are given instead";
+        row.warnings.splice(
+            ..0,
+            reason.map(|it| warning("r*", format!("{it}; {given}"))),
         );
-        (verdict, ends, warnings)
+        if row.is_at_odds(critical) {
+            (row.verdict.statistic, row.verdict.p_value) = (f64::NAN, f64::NAN);
+            row.warnings.push(warning(
+                "test",
+                "the one that can be computed contradicts the limits".to_owned(),
+            ));
+        }
+        row
+    }
+}
+
+/// A coefficient's test and ends, with a warning for each that is a substitute.
+struct Row {
+    verdict: Verdict,
+    ends: [Result<f64, Error>; 2],
+    warnings: Vec<Warning>,
+}
+
+impl Row {
+    /// Whether the test and an end disagree on which side of that end zero lies.
+    fn is_at_odds(&self, critical: f64) -> bool {
+        let disagrees = |(end, side): (&Result<f64, Error>, f64)| {
+            let excess = -side * self.verdict.statistic - critical;
+            end.as_ref()
+                .is_ok_and(|end| excess.abs() > 1e-3 && excess * side * end > 0.0)
+        };
+        self.ends.iter().zip([-1.0, 1.0]).any(disagrees)
     }
 }

@@ -89,11 +89,14 @@ impl<'a> Profile<'a> {
         let mut refit = Refit::new(self.fit, &self.objective, index)?;
         let mut start = moved(estimate, value - estimate[index], &self.trend(index));
         start[index] = value;
-        match (refit.from(start.clone()), refit.higher_than(&start)) {
-            (Ok(near), Ok(Some(other))) if other.value > near.value + 1e-6 => Ok(other),
-            (Err(_), Ok(Some(other))) => Ok(other),
-            (near, _) => near,
-        }
+        let highest = match (refit.from(start.clone()), refit.higher_than(&start)) {
+            (Ok(near), Ok(Some(other))) if other.value > near.value + 1e-6 => other,
+            (Err(_), Ok(Some(other))) => other,
+            (near, _) => near?,
+        };
+        // On the edge itself, the likelihood need not be small.
+        let reason = "the value under test puts a parameter on or past the edge of its range";
+        Error::refuse_if(highest.is_impossible(), reason).map(|()| highest)
     }
 
     /// The root of the likelihood ratio statistic, which is positive below the estimate.

@@ -27,8 +27,7 @@ impl Fit<'_> {
     /// Skovgaard's test that a coefficient has this `value`, with all the others as nuisance.
     ///
     /// Coefficients are numbered as [`coefficient_names`](Self::coefficient_names) lists them. The
-    /// statistic falls as `value` rises, and is infinite if no valid parameters have that value. It
-    /// is built on the maximum likelihood fit, whichever estimator this one used.
+    /// statistic falls as `value` rises. It is built on the maximum likelihood fit, whichever estimator this one used.
     ///
     /// # Example
     ///
@@ -47,8 +46,8 @@ impl Fit<'_> {
     /// # Errors
     ///
     /// If there is no such coefficient or it is aliased; under a robust or quasi-likelihood
-    /// covariance; or if the maximum likelihood estimate, with `value` held or not, is infinite or
-    /// on the boundary.
+    /// covariance; if the maximum likelihood estimate, with `value` held or not, is infinite or on
+    /// the boundary; or if r* is too far from r to be a correction of it.
     pub fn r_star(&self, coefficient: usize, value: f64) -> Result<RStar, Error> {
         Error::check_positions("coefficient", &[coefficient], self.estimate.reported.len())?;
         Error::refuse_if(!value.is_finite(), "the value under test must be finite")?;
@@ -107,7 +106,14 @@ impl Fit<'_> {
         if let Some(start) = &self.model.settings().start {
             model = model.start(start);
         }
-        model.fit_data(self.data).map(Cow::Owned)
+        let maximum = model.fit_data(self.data)?;
+        // The estimate in hand may lie beneath a higher maximum.
+        let near = model
+            .start(&self.estimate.coefficients)
+            .fit_data(self.data)
+            .ok();
+        let higher = near.filter(|it| it.log_likelihood() > maximum.log_likelihood() + 1e-6);
+        Ok(Cow::Owned(higher.unwrap_or(maximum)))
     }
 }
 
@@ -176,10 +182,10 @@ impl Curve<'_> {
 
     fn given(&self, held: &Maximum) -> Result<Root, Error> {
         let r = self.profile.root(self.index, held)?;
-        if r.is_infinite() {
+        if held.is_impossible() {
             return Ok(Root { r, shift: 0.0 });
         }
-        let reason = "with it held there, the fit is on the boundary";
+        let reason = "the fit with the coefficient held is on the boundary, where r* does not hold";
         Error::refuse_if(held.is_on_boundary, reason)?;
         self.apex.root(self.index, &held.coefficients)
     }

@@ -29,8 +29,10 @@ impl<'a> Refit<'a> {
         if objective.is_penalised {
             return maxima::all(&mut objective.model.system(fit.data)?, &[], &coefficients);
         }
-        let again = objective.model.start(&coefficients).fit_data(fit.data)?;
-        let value = again.log_likelihood();
+        let value = match fit.estimate.t_degrees {
+            None => fit.log_likelihood(),
+            Some(_) => (objective.model.start(&coefficients).fit_data(fit.data)?).log_likelihood(),
+        };
         Ok(vec![Maximum {
             coefficients,
             value,

@@ -3,6 +3,7 @@
 use super::square::{List, MAX_COLUMNS, Square, inner};
 use super::sums::Wanted;
 use super::{Lanes, Mask, Vector};
+use crate::likelihood::Likelihood;
 use crate::rules::steps::RETREAT;
 
 /// Below this decrement Newton's step needs no stretching.
@@ -16,7 +17,7 @@ pub(super) struct Held<const L: usize> {
     pub(super) direction: List<L>,
     /// The curvature along the last step, at its start.
     bend: Vector<L>,
-    pub(super) is_active: bool,
+
     /// Whether the last coefficient, a constant dispersion, is held too.
     pub(super) holds_dispersion: bool,
 }
@@ -25,7 +26,7 @@ impl<const L: usize> Held<L> {
     pub(super) const NOTHING: Self = Self {
         direction: [Vector::ZERO; MAX_COLUMNS],
         bend: Vector::ZERO,
-        is_active: false,
+
         holds_dispersion: false,
     };
 
@@ -52,12 +53,9 @@ impl<const L: usize> Held<L> {
 }
 
 impl<const L: usize> Lanes<L> {
-    /// Makes the sums of a pass those of the coefficients that are free.
+    /// Makes the observed sums those of the coefficients that are free.
     #[inline(always)]
-    pub(super) fn restrict(&mut self, summed: Wanted, size: usize) {
-        if summed == Wanted::Expected {
-            return self.held.restrict(&mut self.information, size);
-        }
+    pub(super) fn restrict(&mut self, size: usize) {
         self.held.restrict(&mut self.curvature, size);
         let along = inner(&self.score, &self.held.direction, 0..size);
         for i in 0..size {
@@ -66,6 +64,14 @@ impl<const L: usize> Lanes<L> {
         if self.held.holds_dispersion {
             self.score[size - 1] = Vector::ZERO;
         }
+    }
+
+    /// Takes the information of the coefficients that are free.
+    #[inline(never)]
+    pub(super) fn restrict_information(&mut self, likelihood: &Likelihood) {
+        self.sum(likelihood, Wanted::Expected);
+        self.held
+            .restrict(&mut self.information, self.panel.shape.size());
     }
 
     /// A hypothesis can lie far up an exponential wall, where Newton's steps all have one length.

@@ -32,7 +32,7 @@ impl<const L: usize> Lanes<L> {
         }
         self.start(likelihood);
         let moving = self.fix_adjustment(likelihood, method);
-        let solved = self.climb(likelihood, moving, self.frame.is_usable);
+        let solved = self.climb::<false>(likelihood, moving, self.frame.is_usable);
         let solved = self.confirm_constants(likelihood, solved & self.is_informed(likelihood));
         match method {
             Method::CoxSnell if solved.any() => {
@@ -47,9 +47,10 @@ impl<const L: usize> Lanes<L> {
         }
     }
 
-    /// Iterates from the point in the `wanted` lanes, and returns those that arrive.
+    /// Iterates from the point in the `wanted` lanes, and returns those that arrive. If it `HOLDS`,
+    /// no step moves what is [held](super::held).
     #[inline(never)]
-    pub(super) fn climb(
+    pub(super) fn climb<const HOLDS: bool>(
         &mut self,
         likelihood: &Likelihood,
         moving: Option<Correction>,
@@ -61,7 +62,9 @@ impl<const L: usize> Lanes<L> {
                 with_size(
                     self.size(),
                     #[inline(always)]
-                    |size| self.iterate(likelihood, moving, wanted, size),
+                    |size| {
+                        self.iterate::<HOLDS>(likelihood, moving.filter(|_| !HOLDS), wanted, size)
+                    },
                 )
             },
         )
@@ -135,7 +138,7 @@ impl<const L: usize> Lanes<L> {
     }
 
     #[inline(always)]
-    fn iterate(
+    fn iterate<const HOLDS: bool>(
         &mut self,
         likelihood: &Likelihood,
         moving: Option<Correction>,
@@ -143,8 +146,7 @@ impl<const L: usize> Lanes<L> {
         size: usize,
     ) -> Mask<L> {
         let (mut solved, drifts) = (Mask::NONE, moving.is_some());
-        // Single fits never hold anything, and need not compile that.
-        let holds = L > 1 && self.held.is_active;
+
         let mut last = Accepted {
             value: Vector::all(f64::NEG_INFINITY),
             decrement: Vector::ZERO,
@@ -160,18 +162,19 @@ impl<const L: usize> Lanes<L> {
             }
             if drifts {
                 self.learn_drift(accepted, pass);
-            } else if holds {
-                self.restrict(Wanted::Observed, size);
+            } else if HOLDS {
+                self.restrict(size);
             }
-            let (is_newton, decrement) = self.direction(likelihood, drifts, accepted, size);
+            let (is_newton, decrement) =
+                self.direction::<HOLDS>(likelihood, drifts, accepted, size);
             active &= !accepted | decrement.is_finite();
-            if holds {
+            if HOLDS {
                 self.stretch(accepted, is_newton, decrement, size);
             }
             self.advance_or_retreat(active, accepted, size);
 
             let mut arrived =
-                active & accepted & is_newton & self.is_close(decrement, &last, drifts);
+                active & accepted & is_newton & self.is_close::<HOLDS>(decrement, &last, drifts);
             if arrived.any() {
                 arrived &= self.is_settled(likelihood);
                 (solved, active) = (solved | arrived, active & !arrived);
@@ -219,14 +222,21 @@ impl<const L: usize> Lanes<L> {
 
     /// A step leaves an error of about the rate of convergence times its length.
     #[inline(always)]
-    fn is_close(&self, decrement: Vector<L>, last: &Accepted<L>, drifts: bool) -> Mask<L> {
+    fn is_close<const HOLDS: bool>(
+        &self,
+        decrement: Vector<L>,
+        last: &Accepted<L>,
+        drifts: bool,
+    ) -> Mask<L> {
         let rate = (decrement / last.decrement).min(Vector::ONE);
         let unit = self.frame.unit;
         let contraction = match drifts {
             true => rate.max(Vector::all(1e-3)),
             false => (rate * rate).max(decrement / unit * 0.1),
         };
-        (unit * self.tolerance()).exceeds(decrement * contraction)
+        // Only a statistic is wanted of a held fit, and this moves it by under 1e-5.
+        let slack = if HOLDS { 1e3 } else { 1.0 };
+        (unit * (slack * self.tolerance())).exceeds(decrement * contraction)
     }
 
     /// The squared distance from the solution, in standard errors, that is close enough.
@@ -264,7 +274,7 @@ impl<const L: usize> Lanes<L> {
     /// Sets `next` to Newton's step, or Fisher scoring's in the lanes where that does not climb. Returns
     /// where it is Newton's, and its squared length, which is NaN where there is no step.
     #[inline(always)]
-    fn direction(
+    fn direction<const HOLDS: bool>(
         &mut self,
         likelihood: &Likelihood,
         drifts: bool,
@@ -286,7 +296,13 @@ impl<const L: usize> Lanes<L> {
         if !(wanted & !is_newton).any() {
             return (is_newton, decrement);
         }
-        (is_newton, self.score_instead(likelihood, drifts, is_newton))
+        if HOLDS {
+            self.restrict_information(likelihood);
+        }
+        (
+            is_newton,
+            self.score_instead(likelihood, drifts || HOLDS, is_newton),
+        )
     }
 
     #[inline(never)]
@@ -299,9 +315,7 @@ impl<const L: usize> Lanes<L> {
         if !has_information {
             self.sum(likelihood, Wanted::Expected);
         }
-        if L > 1 && self.held.is_active {
-            self.restrict(Wanted::Expected, self.size());
-        }
+
         let (size, mut scoring, step) = (self.size(), self.score, &mut self.next);
         vectorised(
             #[inline(always)]

@@ -4,7 +4,9 @@
 
 use cumulant_core::block::vectorised;
 
-use super::square::{List, MAX_COLUMNS, Square, inner, solve_with_determinant};
+use super::square::{
+    List, MAX_COLUMNS, Square, bordered_determinant, inner, solve_with_determinant,
+};
 use super::sums::Wanted;
 use super::{Lanes, Mask, Vector};
 use crate::algebra::vector::dot;
@@ -23,6 +25,7 @@ pub(crate) struct Summit<const L: usize> {
     scales: List<L>,
     value: Vector<L>,
     band: Vector<L>,
+    rank: Vector<L>,
     /// Set if the likelihood ratio holds the dispersion at Pearson's.
     pub(crate) pearson: Option<Pearson<Vector<L>>>,
     pub(crate) is_found: Mask<L>,
@@ -37,6 +40,7 @@ impl<const L: usize> Summit<L> {
             scales: list,
             value: Vector::ZERO,
             band: Vector::ZERO,
+            rank: Vector::ZERO,
             pearson: None,
             is_found: Mask::NONE,
         })
@@ -70,7 +74,7 @@ impl<const L: usize> Lanes<L> {
             summit.is_found = Mask::NONE;
             return;
         } else if !is_there {
-            solved = self.climb(likelihood, None, solved);
+            solved = self.climb::<false>(likelihood, None, solved);
             solved = self.confirm_constants(likelihood, solved);
         }
         self.sum(likelihood, Wanted::Observed);
@@ -85,8 +89,10 @@ impl<const L: usize> Lanes<L> {
         vectorised(
             #[inline(always)]
             || {
+                summit.rank = Vector::ZERO;
                 for i in 0..size {
                     summit.point[i] = self.point[i];
+                    summit.rank += Vector::ONE - self.frame.aliased[i];
                     summit.scales[i] = self
                         .is_aliased(i)
                         .select(Vector::ONE, self.root[i][i] * self.root[i][i]);
@@ -178,9 +184,9 @@ impl<const L: usize> Lanes<L> {
             self.point[i] = summit.point[i] + wanted.select(z * path.trend[i], Vector::ZERO);
         }
         self.restart_others(path, wanted & z.abs().exceeds(Vector::all(FAR)));
-        self.held.is_active = true;
-        let mut solved = self.climb(likelihood, None, wanted);
-        self.held.is_active = false;
+
+        let mut solved = self.climb::<true>(likelihood, None, wanted);
+
         self.sum(likelihood, Wanted::Observed);
         if likelihood.has_edge() {
             solved &= self.factor_information(likelihood, Wanted::Expected);
@@ -198,7 +204,11 @@ impl<const L: usize> Lanes<L> {
                     return [r, Vector::ZERO];
                 }
                 let u = self.find_u(path, solved);
-                [r, r.zip(u, |r, u| Root::new(r, u).shift)]
+                let mut shift = r;
+                for lane in 0..L {
+                    shift.0[lane] = Root::new(r.0[lane], u.0[lane], summit.rank.0[lane]).shift;
+                }
+                [r, shift]
             },
         )
     }
@@ -234,11 +244,21 @@ impl<const L: usize> Lanes<L> {
             // NaN spares the other lanes their quadratures.
             self.point[i] = wanted.select(self.point[i], Vector::all(f64::NAN));
         }
-        let nuisance = solve_with_determinant(&mut self.curvature, &mut self.next, scales, size)
-            * inner(&self.next, &self.held.direction, 0..size);
+        let nuisance = bordered_determinant(
+            &mut self.curvature,
+            &self.held.direction,
+            &mut self.next,
+            scales,
+            size,
+        );
         self.sum_cross(path);
-        let above = solve_with_determinant(&mut self.spare, &mut self.next, scales, size)
-            * inner(&self.next, &self.held.direction, 0..size);
+        let above = bordered_determinant(
+            &mut self.spare,
+            &self.held.direction,
+            &mut self.next,
+            scales,
+            size,
+        );
         above * (path.determinant / nuisance).sqrt()
     }
 

@@ -80,6 +80,32 @@ pub(super) fn solve_with_determinant<const L: usize>(
     determinant
 }
 
+/// |M| gᵀM⁻¹c for a unit vector g, scaled likewise. It spoils M and c. That is the determinant of M
+/// with c in place of Mg, so M may be singular, as it nearly is when one row outweighs the rest.
+#[inline(always)]
+pub(super) fn bordered_determinant<const L: usize>(
+    matrix: &mut Square<L>,
+    g: &List<L>,
+    c: &mut List<L>,
+    scales: &List<L>,
+    size: usize,
+) -> Vector<L> {
+    let (mut usual, mut own) = (Vector::ZERO, Vector::ZERO);
+    for i in 0..size {
+        usual += g[i] * g[i] * matrix[i][i].abs();
+        own += (g[i] * c[i]).abs();
+    }
+    // A column of the matrix's own size is not lost in rounding.
+    let growth = usual / own;
+    for i in 0..size {
+        let change = c[i] * growth - inner(&matrix[i], g, 0..size);
+        for j in 0..size {
+            matrix[i][j] += change * g[j];
+        }
+    }
+    solve_with_determinant(matrix, c, scales, size) / growth
+}
+
 /// Writes the upper triangular S for which SSᵀ is the inverse of the symmetric `matrix`, zeros
 /// included. Returns the lanes in which that is safely positive definite.
 #[inline(always)]

@@ -105,6 +105,12 @@ impl AnyFamily {
         self.exponential_dispersion
     }
 
+    /// Whether each refit takes quadratures or long sums.
+    #[doc(hidden)]
+    pub fn is_costly(&self) -> bool {
+        self.has_derived_cumulants()
+    }
+
     /// Runs [`verify::family`] on it.
     pub fn verify(&self) -> Report {
         match self.parameters.len() {

@@ -18,17 +18,24 @@ pub(crate) fn band(value_error: f64) -> f64 {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Root {
     pub(crate) r: f64,
-    /// r* − r. It is not finite unless u has the sign of r.
+    /// r* − r, or NaN where that is not to be trusted.
     pub(crate) shift: f64,
 }
 
 impl Root {
+    /// For a model of this many coefficients. The shift is a correction, which grows with their
+    /// root, and can take back up to half of r, as it does for Student's t on one degree of freedom.
+    /// A larger one lies beside a pole, where a determinant vanishes or a second maximum is near.
     #[inline(always)]
-    pub(crate) fn new(r: f64, u: f64) -> Self {
-        Self {
-            r,
-            shift: ln(u / r) / r,
-        }
+    pub(crate) fn new(r: f64, u: f64, rank: f64) -> Self {
+        let (outwards, most) = (ln(u / r) / r.abs(), 0.5 + 0.5 * rank.sqrt());
+        let is_regular = (outwards <= most) & (outwards >= -most - 0.5 * r.abs());
+        let shift = if is_regular {
+            outwards * r.signum()
+        } else {
+            f64::NAN
+        };
+        Self { r, shift }
     }
 
     /// The root `z` standard errors below the estimate, from those at −`band` and `band`. In these

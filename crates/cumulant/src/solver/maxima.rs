@@ -46,6 +46,11 @@ pub(crate) fn penalised_likelihood(system: &mut System<'_>, at: &[f64]) -> Resul
 }
 
 impl Maximum {
+    /// Whether no valid parameters were found, as opposed to a mean that overflows.
+    pub(crate) fn is_impossible(&self) -> bool {
+        self.is_on_boundary && self.value == f64::NEG_INFINITY
+    }
+
     fn at(system: &mut System<'_>, coefficients: Vec<f64>) -> Result<Self, Error> {
         let value = penalised_likelihood(system, &coefficients)?;
         Ok(Self {

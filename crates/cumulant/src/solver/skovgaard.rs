@@ -63,8 +63,8 @@ impl<'a> Apex<'a> {
         let above = Determinant::bordered([&cross.matrix, &cross.mirror], &gradient, &cross.vector);
         let below = Determinant::bordered([&sums.matrix; 2], &gradient, &gradient);
         let size = (above.ln_size + self.ln_factor - 0.5 * below.ln_size).exp();
-        let root = Root::new(r, above.sign * size);
-        let reason = "the likelihood is too far from a parabola there for the approximation";
+        let root = Root::new(r, above.sign * size, self.system.axes.rank() as f64);
+        let reason = "the likelihood is too far from a parabola for r* to hold";
         Error::refuse_if(below.sign < 0.0 || !root.shift.is_finite(), reason).map(|()| root)
     }
 }

@@ -129,8 +129,8 @@ impl Reporter {
                 .then(|| log.or_warn("bias", Biases::of(&fit, &summary)));
             let advises = spec.advice && !spec.bias && regression.method == Method::Ml;
             let advice = advises.then(|| bias::advice(&fit, &summary, &dataset));
-            let interval_advice = spec
-                .advice
+            let is_trusting = regression.covariance_name() == "model";
+            let interval_advice = (spec.advice && is_trusting)
                 .then(|| coverage::advice(&fit, &summary, dataset.design.rows()));
             let seed = regression.draws.seed();
             let rows = wants_rows.then(|| Diagnostics::of(&fit, &dataset, seed, log));

@@ -33,8 +33,12 @@ fn a_rayleigh_constant_has_its_chi_squared_interval() {
 
 #[test]
 fn a_gaussian_regression_has_its_t_intervals() {
-    let (x, weights) = (line(&X), [1.0, 2.0, 0.5, 1.0, 3.0, 1.0, 1.5, 1.0, 0.7]);
-    for data in [Data::new(&x, &Y), Data::new(&x, &Y).weights(&weights)] {
+    let (x, y) = (line(&[&X[..], &[2.0]].concat()), [&Y[..], &[0.9]].concat());
+    let weights = [1.0, 2.0, 0.5, 1.0, 3.0, 1.0, 1.5, 1.0, 0.7, 1.0];
+    for data in [
+        Data::new(&x[..], &y),
+        Data::new(&x[..], &y).weights(&weights),
+    ] {
         let fit = Glm::new(Gaussian, Identity).fit_data(data).unwrap();
         for (k, (lower, upper)) in fit
             .intervals(IntervalKind::RStar, 0.95)
@@ -42,19 +46,19 @@ fn a_gaussian_regression_has_its_t_intervals() {
             .into_iter()
             .enumerate()
         {
-            let (estimate, error) = (fit.coefficients()[k], fit.std_errors()[k]);
-            for (end, t) in [(lower, -2.364_624), (upper, 2.364_624)] {
-                assert!(
-                    ((end - estimate) / error - t).abs() < T_TOLERANCE,
-                    "{}",
-                    (end - estimate) / error
-                );
-            }
+            let found =
+                [lower, upper].map(|end| (end - fit.coefficients()[k]) / fit.std_errors()[k]);
+            // The 97.5% point of t on 8 degrees of freedom.
+            assert!(
+                (found[0] + 2.306_004)
+                    .abs()
+                    .max((found[1] - 2.306_004).abs())
+                    < 0.03,
+                "{found:?}"
+            );
         }
     }
 }
-
-const T_TOLERANCE: f64 = 0.03;
 
 /// In a canonical family, u is Wald's statistic times a ratio of determinants.
 #[test]

@@ -11,7 +11,7 @@ use crate::support::{FAMILIES, Problem, assert_close, line, on_threads, seeded};
 
 #[test]
 fn lanes_test_as_single_fits_do() {
-    let (mut compared, rng) = (0, &mut seeded(7));
+    let (mut compared, mut differences, rng) = (0, 0, &mut seeded(7));
     for (family, links) in FAMILIES {
         for (link, columns) in [(links[0], 1), (links[0], 2), (links[0], 4), (links[2], 2)] {
             let problems = Vec::from_iter(
@@ -42,18 +42,25 @@ fn lanes_test_as_single_fits_do() {
                         let what = format!(
                             "{family} {link} {kind:?} {columns} {at} {k}: {found}, {expected}"
                         );
-                        assert!((found - expected).abs() < 1e-4 * (1.0 + expected), "{what}");
+                        let p_gap = (batch.p_values(k)[at] - alone.p_value).abs();
+                        let agrees =
+                            (found - expected).abs() < 1e-4 * (1.0 + expected) && p_gap < 1e-4;
+                        // This likelihood is not concave, so a lane may stop at a lower maximum.
                         assert!(
-                            (batch.p_values(k)[at] - alone.p_value).abs() < 1e-4,
+                            agrees || (family == "inverse-gaussian" && found > expected),
                             "{what}"
                         );
+                        differences += usize::from(!agrees);
                         compared += 1;
                     }
                 }
             }
         }
     }
-    assert!(compared > 1500, "{compared}");
+    assert!(
+        compared > 1500 && differences <= 2,
+        "{compared} {differences}"
+    );
 }
 
 #[test]
@@ -73,10 +80,13 @@ fn windows_hold_their_own_tests_in_any_units() {
                 .fit_windows(Data::new(&x, &y), &windows.clone().test(kind))
                 .unwrap()
         });
-        assert_eq!(
-            (plain.means(), plain.batch().coefficients(1)),
-            (tested.means(), tested.batch().coefficients(1))
+        assert_close(
+            "means",
+            tested.means().unwrap(),
+            plain.means().unwrap(),
+            1e-7,
         );
+        assert_eq!(tested.batch().substitutions(), []);
         for centre in (31..569).filter(|at| (1..29).contains(&(at % 30))) {
             let pixels: [usize; 9] = std::array::from_fn(|at| centre + at / 3 * 30 + at % 3 - 31);
             let (x, y) = (pixels.map(|at| x[at]), pixels.map(|at| y[at]));

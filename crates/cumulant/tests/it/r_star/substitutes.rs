@@ -6,7 +6,7 @@ use cumulant::{
     Covariance, Data, Error, Firth, Fit, Glm, IntervalKind, Obstacle, Summary, TestKind,
 };
 
-use crate::support::{assert_close, line};
+use crate::support::{Problem, assert_close, line, seeded};
 
 const DOSES: [f64; 6] = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
 const SEPARATED: [f64; 6] = [0.0, 0.0, 0.0, 1.0, 1.0, 1.0];
@@ -153,4 +153,63 @@ fn a_batch_counts_its_substitutes() {
         &[alone.unwrap().p_value],
         1e-6,
     );
+}
+
+/// Likelihoods with an edge or a second maximum nearby give r* poles.
+#[test]
+fn no_row_contradicts_itself_where_the_likelihood_is_irregular() {
+    let mut substitutes = 0;
+    for (family, link) in [
+        ("poisson", "identity"),
+        ("inverse-gaussian", "log"),
+        ("binomial", "cauchit"),
+    ] {
+        for seed in 0..60 {
+            let problem = Problem::sized(family, link, 10, 2, &mut seeded(seed));
+            let Ok(fit) = problem.model().fit_data(problem.data()) else {
+                continue;
+            };
+            let summary = fit.summary_with(IntervalKind::RStar, 0.95).unwrap();
+            substitutes += usize::from(
+                summary
+                    .warnings
+                    .iter()
+                    .any(|it| it.to_string().contains("parabola")),
+            );
+            for row in &summary.coefficients {
+                let (excludes, holds) = (
+                    row.lower > 0.0 || row.upper < 0.0,
+                    row.lower < 0.0 && row.upper > 0.0,
+                );
+                let is_at_odds =
+                    (excludes && row.p_value > 0.051) || (holds && row.p_value < 0.049);
+                assert!(
+                    !(is_at_odds || row.lower > row.estimate || row.upper < row.estimate),
+                    "{seed}\n{summary}"
+                );
+            }
+        }
+    }
+    assert!(substitutes > 0);
+}
+
+#[test]
+fn a_hypothesis_on_the_edge_is_not_taken_for_impossible() {
+    let (x, y) = (
+        line(&[0.0, 0.0, 1.0, 1.0, 2.0, 2.0]),
+        [0.0, 1.0, 2.0, 3.0, 5.0, 4.0],
+    );
+    let fit = Glm::new(Poisson, Identity).fit(&x, &y).unwrap();
+    assert!(
+        summary_saying(&fit, ["(Intercept)", "edge of its range"]).coefficients[0].p_value != 0.0
+    );
+}
+
+#[test]
+fn too_few_degrees_of_freedom_are_told() {
+    let x = line(&DOSES[..3]);
+    let fit = Glm::new(Gaussian, Identity)
+        .fit(&x, &[1.0, 2.5, 3.0])
+        .unwrap();
+    summary_saying(&fit, ["degrees of freedom, 1,", "reject too often"]);
 }
