@@ -193,16 +193,10 @@ impl Ladder<'_> {
     }
 
     fn table(&self, listed: &[usize], level: f64) -> Result<Table, Error> {
-        let (kinds, given) = match (&self.modified, self.profile) {
-            (Some(_), _) => ((IntervalKind::RStar, TestKind::RStar), ""),
-            (_, Some(profile)) => (
-                (IntervalKind::Profile, TestKind::LikelihoodRatio),
-                match profile.objective.is_penalised {
-                    true => "those of the penalised likelihood ratio",
-                    false => "those of the likelihood ratio",
-                },
-            ),
-            _ => ((IntervalKind::Wald, TestKind::Wald), "Wald's"),
+        let given = match self.profile.map(|it| it.objective.is_penalised) {
+            Some(true) => "those of the penalised likelihood ratio",
+            Some(false) => "those of the likelihood ratio",
+            None => "Wald's",
         };
         let explain = |why: Obstacle| Warning::Unavailable {
             figure: "r*",
@@ -216,23 +210,23 @@ impl Ladder<'_> {
         let Some(profile) = self.profile else {
             return Ok(table);
         };
+        table.kinds = (IntervalKind::Profile, TestKind::LikelihoodRatio);
         let (estimate, residual_df) = (&self.fit.estimate, self.fit.residual_df());
         if self.modified.is_some() && residual_df <= estimate.ranks.iter().sum::<usize>() as u64 {
             table.warnings.push(Warning::FewDegrees { residual_df });
         }
         let (critical, mut ends) = (Reference(None).critical(level), Vec::new());
         for row in parallel::map(listed.len(), |at| self.row(profile, listed[at], critical)) {
+            if row.is_modified {
+                table.kinds = (IntervalKind::RStar, TestKind::RStar);
+            }
             table.verdicts.push(row.verdict);
             table.warnings.extend(row.warnings);
             ends.extend(row.ends);
         }
         let (intervals, warnings) = self.fit.explain_ends(ends)?;
         table.warnings.extend(warnings);
-        Ok(Table {
-            kinds,
-            intervals,
-            ..table
-        })
+        Ok(Table { intervals, ..table })
     }
 
     /// A test and ends that agree. A hypothesis can lie too far off for r* while its ends hold, but
@@ -264,6 +258,7 @@ impl Ladder<'_> {
                 .as_ref()
                 .map(|it| warning(figure, format!("{it}; {given} is given instead")));
             Row {
+                is_modified: curve.is_some() && !self.fit.estimate.reported[index].is_nan(),
                 verdict,
                 ends,
                 warnings: Vec::from_iter(failure),
@@ -301,6 +296,8 @@ impl Ladder<'_> {
 
 /// A coefficient's test and ends, with a warning for each that is a substitute.
 struct Row {
+    /// Whether the ends are those of r*.
+    is_modified: bool,
     verdict: Verdict,
     ends: [Result<f64, Error>; 2],
     warnings: Vec<Warning>,
