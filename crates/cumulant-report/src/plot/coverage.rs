@@ -36,11 +36,7 @@ fn panel(labels: [&str; 3], ticks: Vec<String>, nominal: f64, kinds: Vec<Vec<Mea
         let found = (0..).zip(measures).filter(|it| it.1.0.is_finite());
         let estimates =
             Vec::from_iter(found.map(|(x, (y, error))| ((f64::from(x) + shift, y), 2.0 * error)));
-        layers.push(Layer::Line(
-            estimates.iter().map(|it| it.0).collect(),
-            colour,
-        ));
-        layers.push(Layer::Estimates(estimates, colour));
+        layers.extend(Layer::series(estimates, colour));
     }
     Panel {
         x_ticks: (0..).map(f64::from).zip(ticks).collect(),

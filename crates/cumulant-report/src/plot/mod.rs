@@ -65,6 +65,17 @@ enum Layer {
     Diagonal,
 }
 
+impl Layer {
+    /// Estimates, with a line through them.
+    fn series(estimates: Vec<(Point, f64)>, colour: RGBColor) -> [Self; 2] {
+        let points = estimates.iter().map(|&(point, _)| point).collect();
+        [
+            Self::Line(points, colour),
+            Self::Estimates(estimates, colour),
+        ]
+    }
+}
+
 impl Figure {
     /// The figure as an SVG document, whose size does not grow with the rows.
     ///

@@ -77,11 +77,7 @@ fn size_panel(title: &str, studies: &[(usize, &[EstimatorResult])], k: usize) ->
             Some((point, 2.0 * found.relative_bias_error?))
         };
         let estimates: Vec<_> = studies.iter().filter_map(estimate).collect();
-        layers.push(Layer::Line(
-            estimates.iter().map(|&(point, _)| point).collect(),
-            colour,
-        ));
-        layers.push(Layer::Estimates(estimates, colour));
+        layers.extend(Layer::series(estimates, colour));
     }
     Panel {
         x_ticks: studies

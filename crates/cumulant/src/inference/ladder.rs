@@ -1,9 +1,9 @@
 //! Tests and intervals for every coefficient, each by the best means that there is: r*, then the
 //! likelihood ratio, then that of the estimator's own penalised likelihood, and last Wald's.
 
-use super::Reference;
 use super::profile::{Intervals, Profile};
 use super::r_star::{Curve, Modified};
+use super::{Reference, check_level};
 use crate::base::parallel;
 use crate::{Error, Fit, IntervalKind, TestKind, Warning};
 
@@ -143,6 +143,7 @@ impl Fit<'_> {
     }
 
     pub(super) fn r_star_table(&self, level: f64) -> Result<Table, Error> {
+        check_level(level)?;
         self.check_trusts_likelihood()?;
         let listed = self.profiled()?;
         self.with_ladder(TestKind::RStar, |ladder| ladder.table(&listed, level))?

@@ -27,7 +27,8 @@ impl Fit<'_> {
     /// Skovgaard's test that a coefficient has this `value`, with all the others as nuisance.
     ///
     /// Coefficients are numbered as [`coefficient_names`](Self::coefficient_names) lists them. The
-    /// statistic falls as `value` rises. It is built on the maximum likelihood fit, whichever estimator this one used.
+    /// statistic falls as `value` rises. It is built on the maximum likelihood fit, whichever
+    /// estimator this one used.
     ///
     /// # Example
     ///
@@ -107,6 +108,9 @@ impl Fit<'_> {
             model = model.start(start);
         }
         let maximum = model.fit_data(self.data)?;
+        if self.likelihood().is_wholly_canonical() {
+            return Ok(Cow::Owned(maximum));
+        }
         // The estimate in hand may lie beneath a higher maximum.
         let near = model
             .start(&self.estimate.coefficients)

@@ -84,7 +84,7 @@ impl<'a> Refit<'a> {
     pub(super) fn higher_than(&mut self, known: &[f64]) -> Result<Option<Maximum>, Error> {
         match &mut self.penalised {
             Some((system, held)) => maxima::higher(system, held, known),
-            None if self.likelihood.predictors() == 1 && self.likelihood.is_canonical() => Ok(None),
+            None if self.likelihood.is_wholly_canonical() => Ok(None),
             None => Ok(self.maximum(self.model, known.to_vec()).ok()),
         }
     }

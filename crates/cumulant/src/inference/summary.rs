@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::ladder::Table;
-use super::{Reference, USUAL_LEVEL, check_level};
+use super::{Reference, USUAL_LEVEL};
 use crate::{Error, Fit, IntervalKind, TestKind, Warning};
 
 /// A coefficient with its test and a confidence interval. All are NaN if it is aliased.
@@ -159,7 +159,6 @@ impl Fit<'_> {
     ///
     /// As [`intervals`](Self::intervals).
     pub fn summary_with(&self, kind: IntervalKind, level: f64) -> Result<Summary, Error> {
-        check_level(level)?;
         let table = match kind {
             IntervalKind::RStar => self.r_star_table(level)?,
             _ => Table::of(kind, self.explained_intervals(kind, level)?),

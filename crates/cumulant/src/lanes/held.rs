@@ -17,7 +17,6 @@ pub(super) struct Held<const L: usize> {
     pub(super) direction: List<L>,
     /// The curvature along the last step, at its start.
     bend: Vector<L>,
-
     /// Whether the last coefficient, a constant dispersion, is held too.
     pub(super) holds_dispersion: bool,
 }
@@ -26,7 +25,6 @@ impl<const L: usize> Held<L> {
     pub(super) const NOTHING: Self = Self {
         direction: [Vector::ZERO; MAX_COLUMNS],
         bend: Vector::ZERO,
-
         holds_dispersion: false,
     };
 

@@ -184,9 +184,7 @@ impl<const L: usize> Lanes<L> {
             self.point[i] = summit.point[i] + wanted.select(z * path.trend[i], Vector::ZERO);
         }
         self.restart_others(path, wanted & z.abs().exceeds(Vector::all(FAR)));
-
         let mut solved = self.climb::<true>(likelihood, None, wanted);
-
         self.sum(likelihood, Wanted::Observed);
         if likelihood.has_edge() {
             solved &= self.factor_information(likelihood, Wanted::Expected);
@@ -214,7 +212,7 @@ impl<const L: usize> Lanes<L> {
     }
 
     fn restart_others(&mut self, path: &Path<'_, L>, is_far: Mask<L>) {
-        if !is_far.any() || self.held.holds_dispersion {
+        if path.likelihood.predictors() == 1 || !is_far.any() || self.held.holds_dispersion {
             return;
         }
         let tested = self.panel.shape.predictor(path.column);

@@ -222,6 +222,11 @@ impl Likelihood {
         *self.is_canonical.get_or_init(find)
     }
 
+    /// Whether all of the observed information is the expected, so that there is one maximum at most.
+    pub(crate) fn is_wholly_canonical(&self) -> bool {
+        self.predictors() == 1 && self.is_canonical()
+    }
+
     /// The parameters at one row's linear predictors.
     pub(crate) fn theta(&self, eta: PerParameter<f64>) -> Theta {
         self.each_parameter(|a, scale| scale.parameter(eta[a]))

@@ -94,6 +94,12 @@ impl Axes {
         self.predictors().flat_map(of).collect()
     }
 
+    /// The [`gradient`](Self::gradient) of one coefficient.
+    pub(crate) fn gradient_of(&self, coefficient: usize) -> Vec<f64> {
+        let unit = (0..self.coefficient_count()).map(|k| f64::from(k == coefficient));
+        self.gradient(&Vec::from_iter(unit))
+    }
+
     /// A gradient with respect to the coefficients, in working coordinates.
     pub(crate) fn gradient(&self, gradient: &[f64]) -> Vec<f64> {
         let of = |a: usize| self.0[a].gradient(&gradient[self.columns(a)]);

@@ -179,8 +179,7 @@ fn median_shift(
     for batch in shifted.chunks((MAX_INFLUENCES / count.max(1)).clamp(1, MEDIANS_PER_PASS)) {
         let (mut influence, mut errors) = (Flat::zeros(batch.len(), axes.rank()), Vec::new());
         for (t, &k) in batch.iter().enumerate() {
-            let unit = Vec::from_iter((0..count).map(|it| f64::from(it == k)));
-            let white = information.whiten(&axes.gradient(&unit));
+            let white = information.whiten(&axes.gradient_of(k));
             errors.push(dot(&white, &white).sqrt());
             // This gives v_t for a row in standard errors of the coefficient, so no cube overflows.
             let along = information.colour(&scaled(&white, errors[t].recip()));

@@ -39,20 +39,16 @@ impl<'a> Apex<'a> {
         })
     }
 
-    fn gradient(&self, index: usize) -> Vec<f64> {
-        let unit = (0..self.coefficients.len()).map(|k| f64::from(k == index));
-        self.system.axes.gradient(&Vec::from_iter(unit))
-    }
-
     /// A coefficient's standard error, from the observed information.
     pub(crate) fn std_error(&self, index: usize) -> f64 {
-        let white = self.observed.whiten(&self.gradient(index));
+        let white = self.observed.whiten(&self.system.axes.gradient_of(index));
         dot(&white, &white).sqrt()
     }
 
     /// The roots for coefficient `index`, given the maximum with it `held`.
     pub(crate) fn root(&self, index: usize, held: &[f64]) -> Result<Root, Error> {
-        let (gradient, change) = (self.gradient(index), moved(held, -1.0, &self.coefficients));
+        let gradient = self.system.axes.gradient_of(index);
+        let change = moved(held, -1.0, &self.coefficients);
         let sums = self.system.sums(held, Curvature::Observed, 0.0)?;
         let r = (2.0 * (self.value - sums.value))
             .sqrt()

@@ -37,11 +37,7 @@ impl Biases {
 
 /// Advises a correction if some coefficient's bias is notable.
 pub(crate) fn advice(fit: &Fit<'_>, summary: &Summary, dataset: &Dataset) -> Option<String> {
-    let is_on_boundary = fit
-        .warnings()
-        .iter()
-        .any(|warning| warning.code() == "boundary");
-    if is_on_boundary || dataset.design.rows() > MOST_ROWS_UNASKED {
+    if dataset.design.rows() > MOST_ROWS_UNASKED {
         return None;
     }
     let Biases(biases) = Biases::of(fit, summary).ok()?;

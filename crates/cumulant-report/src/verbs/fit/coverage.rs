@@ -16,8 +16,7 @@ const FEW_DEGREES: u64 = 30;
 /// Advises r* for a small fit that has Wald's intervals, with the model's own covariance.
 pub(super) fn advice(fit: &Fit<'_>, summary: &Summary, rows: usize) -> Option<String> {
     let is_small = rows.saturating_mul(summary.coefficients.len()) <= MOST_CELLS_UNASKED;
-    let is_on_boundary = fit.warnings().iter().any(|it| it.code() == "boundary");
-    if summary.interval_kind != IntervalKind::Wald || !is_small || is_on_boundary {
+    if summary.interval_kind != IntervalKind::Wald || !is_small {
         return None;
     }
     let reason = match fit.model().family().is_costly() {

@@ -127,10 +127,13 @@ impl Reporter {
             let bias = spec
                 .bias
                 .then(|| log.or_warn("bias", Biases::of(&fit, &summary)));
-            let advises = spec.advice && !spec.bias && regression.method == Method::Ml;
-            let advice = advises.then(|| bias::advice(&fit, &summary, &dataset));
+            // On the boundary neither a correction nor r* holds.
+            let advises = spec.advice && fit.warnings().iter().all(|it| it.code() != "boundary");
+            let is_uncorrected = !spec.bias && regression.method == Method::Ml;
+            let advice =
+                (advises && is_uncorrected).then(|| bias::advice(&fit, &summary, &dataset));
             let is_trusting = regression.covariance_name() == "model";
-            let interval_advice = (spec.advice && is_trusting)
+            let interval_advice = (advises && is_trusting)
                 .then(|| coverage::advice(&fit, &summary, dataset.design.rows()));
             let seed = regression.draws.seed();
             let rows = wants_rows.then(|| Diagnostics::of(&fit, &dataset, seed, log));

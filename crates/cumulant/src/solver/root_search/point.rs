@@ -56,7 +56,7 @@ impl Equations<'_, '_> {
         let invert = |sums: &Sums| InverseRoot::within(sums.matrix.clone(), SINGULAR);
         let mut observed = None;
         // The expected information is at hand, and as good in a large or a canonical problem.
-        let is_same = system.likelihood.predictors() == 1 && system.likelihood.is_canonical();
+        let is_same = system.likelihood.is_wholly_canonical();
         if barrier > 0.0 || !(system.is_large() || is_same) {
             let pearson = sums.pearson;
             sums = system.sums(&at, Curvature::Observed, barrier)?;
