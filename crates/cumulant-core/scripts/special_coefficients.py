@@ -68,6 +68,7 @@ def legendre(n: int) -> tuple[list[mp.mpf], list[mp.mpf]]:
 
 print("//! Written by `scripts/special_coefficients.py`. Polynomials start with the constant term.")
 fit("EXP", "2(eʳ − 1 − r)/r² for |r| ≤ ½ ln 2.", lambda r: mp.hyp1f1(1, 3, r), -0.3466, 0.3466, 10)
+fit("EXP2", "2ʳ for |r| ≤ ½.", lambda r: mp.power(2, r), -0.5, 0.5, 10)
 fit("LN", "(2 atanh s − 2s)/s³ in s², for |s| ≤ 3 − 2√2.", ln_series, 0, 0.02944, 7)
 for k, prime in enumerate(["", "′", "″", "‴"]):
     doc = f"x^{k + 1} S{prime}(x) in 1/x², for Stirling's remainder S and x ≥ 8."

@@ -3,13 +3,13 @@
 //! This module serves `cumulant` and `cumulant-declared`, which pin this crate's exact version. It
 //! is not public API.
 
-pub use crate::dispatch::vectorised;
+pub use crate::dispatch::{has_fma, vectorised};
 pub use crate::family::derived::{Axis, Grid, invert_draws, is_derived};
 use crate::family::dual::{differentiate, variables};
 pub use crate::fast_path::{FusedBlock, Observer};
 pub use crate::kernel::{Kernel, MAX_TERMS, score_term, second_term};
 pub use crate::link::LinkBlock;
-pub use crate::special::elementary::pow;
+pub use crate::special::elementary::{exp2_lanes, pow};
 pub use crate::special::normal::ln_normal_cdf_slopes;
 use crate::{Cumulants, DensityError, Derivatives, Family};
 

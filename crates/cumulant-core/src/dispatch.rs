@@ -6,12 +6,17 @@ use pulp::Arch;
 
 /// Runs `work` compiled for the best vector instructions that this processor has.
 ///
-/// Mark the closure, and all that it calls, `#[inline(always)]`. No operation is fused or
-/// reordered, so the result has the same bits on every path. Setting the environment variable
+/// Mark the closure, and all that it calls, `#[inline(always)]`. The compiler fuses and
+/// reorders nothing, so `work` has the same bits on every path. Setting the environment variable
 /// `CUMULANT_NO_DISPATCH` keeps to the instructions that every processor has, to test that path.
 #[inline(always)]
 pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     INSTRUCTIONS.dispatch(work)
+}
+
+/// Whether `mul_add` is one instruction in [`vectorised`] work. Elsewhere it is a slow call.
+pub fn has_fma() -> bool {
+    cfg!(target_arch = "aarch64") || !matches!(*INSTRUCTIONS, Arch::Scalar)
 }
 
 static INSTRUCTIONS: LazyLock<Arch> = LazyLock::new(|| {

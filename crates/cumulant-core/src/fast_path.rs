@@ -28,6 +28,26 @@ pub trait Fused: Send + Sync + 'static {
         let _ = (eta, other);
         None
     }
+
+    /// The log-likelihood of `y` as a line less an exponential, if it has that form with one rate
+    /// for all responses. Batches and maps then take about half the time.
+    #[inline(always)]
+    fn exponential_form(&self, y: f64) -> Option<ExponentialForm> {
+        let _ = y;
+        None
+    }
+}
+
+/// The log-likelihood `slope`·η − `height`·exp(`rate`·η), as counts and scales have under the log
+/// link. See [`Fused::exponential_form`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ExponentialForm {
+    /// The coefficient of η.
+    pub slope: f64,
+    /// The coefficient of the exponential.
+    pub height: f64,
+    /// The factor of η in the exponent, which is free of the response.
+    pub rate: f64,
 }
 
 /// A [`Fused`] likelihood of any type.
@@ -79,6 +99,10 @@ pub trait FusedBlock: Observer {
 
     /// Writes the cross moments S and q, and returns whether there are any.
     fn crossed(&self, eta: &[f64], other: &[f64], out: [&mut [f64]; 2]) -> bool;
+
+    /// Writes the slopes and heights of the [exponential form](Fused::exponential_form), and returns
+    /// its rate if there is one.
+    fn exponential(&self, y: &[f64], out: [&mut [f64]; 2]) -> Option<f64>;
 }
 
 impl<F: Fused> Observer for F {
@@ -107,6 +131,15 @@ impl<F: Fused> FusedBlock for F {
             #[inline(always)]
             || cross(self, eta, other, scores, ratio),
         )
+    }
+
+    fn exponential(&self, y: &[f64], [slopes, heights]: [&mut [f64]; 2]) -> Option<f64> {
+        let rate = self.exponential_form(*y.first()?)?.rate;
+        vectorised(
+            #[inline(always)]
+            || split_form(self, y, slopes, heights),
+        );
+        Some(rate)
     }
 }
 
@@ -153,4 +186,14 @@ fn cross(
         (*scores, *ratio) = (at.scores()[0][0], at.ratio()[0]);
     }
     true
+}
+
+#[inline(always)]
+fn split_form(fused: &impl Fused, y: &[f64], slopes: &mut [f64], heights: &mut [f64]) {
+    for (&y, (slope, height)) in y.iter().zip(slopes.iter_mut().zip(heights)) {
+        (*slope, *height) = match fused.exponential_form(y) {
+            Some(form) => (form.slope, form.height),
+            None => (f64::NAN, f64::NAN),
+        };
+    }
 }

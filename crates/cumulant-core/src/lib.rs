@@ -79,7 +79,7 @@ pub use cumulants::Cumulants;
 pub use derivatives::Derivatives;
 pub use error::DensityError;
 pub use family::Family;
-pub use fast_path::{FastPath, Fused};
+pub use fast_path::{ExponentialForm, FastPath, Fused};
 pub use interval::Interval;
 #[doc(hidden)]
 pub use lineage::Lineage;

@@ -4,8 +4,8 @@ use cumulant_core::links::Log;
 use cumulant_core::rand::Rng;
 use cumulant_core::special::{exp, gamma_p, gamma_q, ln};
 use cumulant_core::{
-    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Fused,
-    Parameter, Real, Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, ExponentialForm, Family, FastPath,
+    Fused, Parameter, Real, Support,
 };
 
 use crate::shared::stable::{divergence, saturated_poisson};
@@ -155,5 +155,14 @@ impl Fused for LogLinear {
     fn cross_moments(&self, eta: f64, other: f64) -> Option<CrossMoments> {
         let mean = exp(eta);
         Some(CrossMoments::scalar(mean, mean * (eta - other)))
+    }
+
+    #[inline(always)]
+    fn exponential_form(&self, y: f64) -> Option<ExponentialForm> {
+        Some(ExponentialForm {
+            slope: y,
+            height: 1.0,
+            rate: 1.0,
+        })
     }
 }

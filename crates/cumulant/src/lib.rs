@@ -79,9 +79,9 @@ pub use base::warning::Warning;
 pub use batch::{Batch, Status, Substitution, WindowFits, Windows};
 pub use bootstrap::Bootstrap;
 pub use cumulant_core::{
-    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, Interval,
-    InverseLink, Link, Parameter, Real, Support, links, num_traits, rand, special, verify,
-    wrappers,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, ExponentialForm, Family, FastPath,
+    Fused, Interval, InverseLink, Link, Parameter, Real, Support, links, num_traits, rand, special,
+    verify, wrappers,
 };
 pub use cumulant_declared::{DeclarationError, DeclaredFamily};
 pub use cumulant_families as families;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
 
-use super::coefficients::{EXP, LN};
+use super::coefficients::{EXP, EXP2, LN};
 use super::polynomial::estrin;
 
 /// ln 2 in two parts. The first has 32 bits, so its product with any exponent is exact.
@@ -40,6 +40,29 @@ pub fn exp(x: f64) -> f64 {
 pub fn exp_m1(x: f64) -> f64 {
     let (scale, p) = split_exp(x);
     2.0 * (scale * (0.5 * p) + (scale - 0.5))
+}
+
+/// 2ˣ for each |x| under 1,000, to 2e-14. It is slow without [fused](crate::block::has_fma)
+/// multiply-adds. Each step is taken in all lanes before the next, so that their latencies overlap.
+#[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "plain loops always vectorise")]
+pub fn exp2_lanes<const L: usize>(mut x: [f64; L]) -> [f64; L] {
+    const ROUNDER: f64 = 1.5 * TWO_TO_52;
+    let (mut exponent, mut power) = ([0; L], [EXP2[EXP2.len() - 1]; L]);
+    for lane in 0..L {
+        let rounded = x[lane] + ROUNDER;
+        x[lane] -= rounded - ROUNDER;
+        exponent[lane] = rounded.to_bits() << 52;
+    }
+    for degree in (0..EXP2.len() - 1).rev() {
+        for lane in 0..L {
+            power[lane] = power[lane].mul_add(x[lane], EXP2[degree]);
+        }
+    }
+    for lane in 0..L {
+        power[lane] = f64::from_bits(power[lane].to_bits().wrapping_add(exponent[lane]));
+    }
+    power
 }
 
 /// A positive number as 2ᵏ(1 + f), with 1 + f between √½ and √2.

@@ -125,7 +125,26 @@ impl<const P: usize, F: Family<P> + ?Sized> Pair<'_, P, F> {
                 log.with("y", y)
                     .close(&self.quantity(name), found, expected, tolerance);
             }
+            if let Some(found) = self.exponential_terms(y, eta[0]) {
+                for (at, name) in [(1, "score"), (2, "observed information")] {
+                    let tolerance = self.point.tolerance * (typical[at] + here[at].abs()) + here[3];
+                    let name = self.quantity(&format!("{name} of the exponential form"));
+                    log.with("y", y)
+                        .close(&name, found[at - 1], here[at], tolerance);
+                }
+            }
         }
+    }
+
+    /// The score and observed information that the exponential form gives. Its rate is taken from
+    /// another response, as it is in a fit.
+    fn exponential_terms(&self, y: f64, eta: f64) -> Option<[f64; 2]> {
+        let ([mut slopes, mut heights], first) = ([[0.0; 2]; 2], self.point.observations().next()?);
+        let rate = self
+            .fused
+            .exponential(&[first, y], [&mut slopes, &mut heights])?;
+        let fall = rate * heights[1] * (rate * eta).exp();
+        Some([slopes[1] - fall, rate * fall])
     }
 
     fn check_crossed(&self, log: &mut Log<'_>) {

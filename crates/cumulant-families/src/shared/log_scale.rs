@@ -3,16 +3,16 @@
 //! In each, r = (cy/μ)ᵖ is a gamma variable of mean one and shape w, so ℓ = −w(pη + r).
 
 use cumulant_core::special::{exp, exp_m1, ln};
-use cumulant_core::{CrossMoments, Cumulants, Derivatives, FastPath, Fused};
+use cumulant_core::{CrossMoments, Cumulants, Derivatives, ExponentialForm, FastPath, Fused};
 
 /// The fast path for the `shape` w, the `power` p and ln c.
 pub(crate) fn fast_path(shape: f64, power: f64, ln_c: f64) -> FastPath {
     if power == 1.0 {
-        FastPath::new(LogScale::<1> { shape, power, ln_c })
+        LogScale::<1>::fast_path(shape, power, ln_c)
     } else if power == 2.0 {
-        FastPath::new(LogScale::<2> { shape, power, ln_c })
+        LogScale::<2>::fast_path(shape, power, ln_c)
     } else {
-        FastPath::new(LogScale::<ANY> { shape, power, ln_c })
+        LogScale::<ANY>::fast_path(shape, power, ln_c)
     }
 }
 
@@ -23,6 +23,19 @@ struct LogScale<const POWER: u8> {
     shape: f64,
     power: f64,
     ln_c: f64,
+    c: f64,
+}
+
+impl<const POWER: u8> LogScale<POWER> {
+    fn fast_path(shape: f64, power: f64, ln_c: f64) -> FastPath {
+        let c = exp(ln_c);
+        FastPath::new(Self {
+            shape,
+            power,
+            ln_c,
+            c,
+        })
+    }
 }
 
 impl<const POWER: u8> Fused for LogScale<POWER> {
@@ -55,5 +68,15 @@ impl<const POWER: u8> Fused for LogScale<POWER> {
             slope * self.power * exp(distance),
             slope * exp_m1(distance),
         ))
+    }
+
+    #[inline(always)]
+    fn exponential_form(&self, y: f64) -> Option<ExponentialForm> {
+        // A high power of the response can overflow, where that of its ratio to the mean does not.
+        (POWER != ANY).then(|| ExponentialForm {
+            slope: -self.shape * self.power,
+            height: self.shape * (y * self.c).powi(POWER.into()),
+            rate: -self.power,
+        })
     }
 }

@@ -250,6 +250,7 @@ impl Map {
             .mean(wants(Output::Mean) || wants(Output::Residual))
             .rmse(wants(Output::Rmse))
             .test(self.test)
+            .single_precision()
     }
 
     /// The output's bands, and how many coefficients have some, if the settings suit each other.

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-/// Taller strips gain nothing: their margins are already a small share of them.
-const MOST_ROWS: usize = 64;
+/// A strip has at most this many rows for each that a window has. Its margins are then a small share
+/// of it, and a taller one would leave the processor's cache.
+const MOST_ROWS: usize = 6;
 /// Strips are made shorter until there are this many, so that threads share even a small scene.
 const LEAST_STRIPS: usize = 32;
 /// A strip takes no more than this share of the memory, so that others can be read and written
@@ -62,7 +63,7 @@ impl Plan {
         let row = width.saturating_mul(bytes.read + bytes.fitted);
         let rows = ((memory / LEAST_WORKERS).saturating_sub(margins) / row)
             .min(height.div_ceil(LEAST_STRIPS))
-            .clamp(1, MOST_ROWS);
+            .clamp(1, MOST_ROWS * side);
         let workers = memory / margins.saturating_add(rows * row);
         Self {
             height,

@@ -31,6 +31,15 @@ impl<const L: usize> Vector<L> {
         self
     }
 
+    /// `self` × `factor` + `term`, only where the processor [fuses](cumulant_core::block::has_fma) it.
+    #[inline(always)]
+    pub(crate) fn mul_add(mut self, factor: Self, term: Self) -> Self {
+        for lane in 0..L {
+            self.0[lane] = self.0[lane].mul_add(factor.0[lane], term.0[lane]);
+        }
+        self
+    }
+
     #[inline(always)]
     pub(crate) fn sqrt(self) -> Self {
         self.zip(self, |value, _| value.sqrt())
@@ -161,6 +170,18 @@ impl<const L: usize> Not for Mask<L> {
         self.zip(self, |bits, _| !bits)
     }
 }
+
+/// An array of vectors, as `from_fn` gives, but with no closure that might fail to be inlined.
+macro_rules! each {
+    (|$index:ident| $entry:expr) => {{
+        let mut entries = [$crate::algebra::vector::Vector::ZERO; _];
+        for ($index, entry) in entries.iter_mut().enumerate() {
+            *entry = $entry;
+        }
+        entries
+    }};
+}
+pub(crate) use each;
 
 /// Ends the body of a loop over rows. Each row is a vector already, and without this the compiler
 /// vectorises across rows as well, with gathers that take three times as long.

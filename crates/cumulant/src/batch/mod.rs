@@ -2,6 +2,7 @@
 
 mod results;
 mod runner;
+mod sliding;
 mod testing;
 mod tile;
 mod window;

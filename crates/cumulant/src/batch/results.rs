@@ -262,10 +262,14 @@ impl Batch {
         if self.layout.has_tests && k < self.layout.coefficients {
             return self.plane(self.layout.p_value(k)).to_vec();
         }
-        let statistics = self.statistics(k).into_iter().enumerate();
-        statistics
-            .map(|(at, it)| self.reference(at).two_sided(it))
-            .collect()
+        let mut values = self.statistics(k);
+        match self.layout.has_dispersion {
+            true => (0..)
+                .zip(&mut values)
+                .for_each(|(at, it)| *it = self.reference(at).two_sided(*it)),
+            false => Reference::normal_p_values(&mut values),
+        }
+        values
     }
 
     /// Each problem's [`Fit::dispersion`](crate::Fit::dispersion), if the model has a constant one.

@@ -23,6 +23,7 @@ pub(crate) struct Runner<'a> {
     pub(super) meter: &'a Meter,
     pub(super) hypotheses: Option<Hypotheses<'a>>,
     pub(super) method: Option<Method>,
+    pub(super) accuracy: Accuracy,
     problems: usize,
     pub(super) lanes: Option<Box<Lanes<LANES>>>,
     pub(super) summit: Option<Box<Summit<LANES>>>,
@@ -41,6 +42,7 @@ impl<'a> Runner<'a> {
             likelihood,
             meter,
             method: model.lane_method(),
+            accuracy: Accuracy::Batch,
             problems,
             hypotheses: None,
             lanes: None,
@@ -149,8 +151,8 @@ impl<'a> Runner<'a> {
             return Mask::NONE;
         };
         let is_pearson = uses_pearson(likelihood, varies, method == Method::MaximumLikelihood);
-        let lanes = self.lanes();
-        lanes.orthonormalise(Accuracy::Batch);
+        let (accuracy, lanes) = (self.accuracy, self.lanes());
+        lanes.orthonormalise(accuracy);
         let mut solved = lanes.solve(likelihood, method);
         if solved.any() {
             solved &= lanes.find_covariance(likelihood, is_pearson);

@@ -105,15 +105,15 @@ impl Runner<'_> {
                     lanes.signed_root(likelihood, summit, (k, hypotheses.value(k)), is_modified);
                 solved &= statistics.is_finite() | lanes.is_aliased(k);
             }
-            let p_value = |lane: usize| {
-                Reference(summit.pearson.map(|it| it.degrees.0[lane])).two_sided(statistics.0[lane])
-            };
             sheet.put(layout.statistic(k), at, statistics);
-            sheet.put(
-                layout.p_value(k),
-                at,
-                Vector::<LANES>(std::array::from_fn(p_value)),
-            );
+            let p_values = match summit.pearson {
+                Some(it) => statistics.zip(it.degrees, |t, df| Reference(Some(df)).two_sided(t)),
+                None => {
+                    Reference::normal_p_values(&mut statistics.0);
+                    statistics
+                }
+            };
+            sheet.put(layout.p_value(k), at, p_values);
         }
         sheet.put(layout.substitution(), at, unknown);
         solved

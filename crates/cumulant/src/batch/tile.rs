@@ -7,7 +7,7 @@ use cumulant_core::block::vectorised;
 
 use super::runner::LANES;
 use crate::Data;
-use crate::algebra::vector::next_row;
+use crate::algebra::vector::{Mask, Vector, next_row};
 use crate::lanes::{Lanes, PanelShape, Plane};
 use crate::likelihood::Likelihood;
 
@@ -19,6 +19,7 @@ pub(super) struct Tile<'a> {
     pixels: Data<'a>,
     width: usize,
     side: usize,
+    shape: PanelShape,
     /// The panel's planes, each with rows of `stride` values.
     planes: Vec<Vec<f64>>,
     stride: usize,
@@ -35,13 +36,15 @@ impl<'a> Tile<'a> {
         width: usize,
         side: usize,
     ) -> Self {
-        let planes =
-            vec![Vec::new(); Plane::Column(PanelShape::of(likelihood, &pixels).size()).index()];
+        let mut shape = PanelShape::of(likelihood, &pixels);
+        shape.rows = side * side;
+        let planes = vec![Vec::new(); Plane::Column(shape.size()).index()];
         Self {
             likelihood,
             pixels,
             width,
             side,
+            shape,
             planes,
             stride: 0,
             gaps: Vec::new(),
@@ -49,9 +52,9 @@ impl<'a> Tile<'a> {
         }
     }
 
+    #[inline(always)]
     fn shape(&self, has_multiplier: bool) -> PanelShape {
-        let mut shape = PanelShape::of(self.likelihood, &self.pixels);
-        shape.rows = self.side * self.side;
+        let mut shape = self.shape;
         shape.has_multiplier |= has_multiplier;
         shape
     }
@@ -139,18 +142,28 @@ impl<'a> Tile<'a> {
         (row - self.origin.0) * self.stride + column - self.origin.1
     }
 
-    /// The multipliers of `LANES` centres from this one on. Zero means missing.
+    /// Which of `LANES` centres, from this one on, are not missing.
     #[inline(always)]
-    pub(super) fn centres(&self, row: usize, column: usize) -> &[f64] {
+    pub(super) fn centres(&self, row: usize, column: usize) -> Mask<LANES> {
+        if !self.has_gaps(column) {
+            return Mask::ALL;
+        }
         let at = self.corner(row, column) + (self.side / 2) * (self.stride + 1);
-        &self.planes[Plane::Multiplier.index()][at..at + LANES]
+        let multipliers = &self.planes[Plane::Multiplier.index()][at..];
+        Vector(std::array::from_fn(|lane| multipliers[lane])).exceeds(Vector::ZERO)
+    }
+
+    /// Whether any pixel is left out in the columns of `LANES` windows, from this one on.
+    #[inline(always)]
+    fn has_gaps(&self, column: usize) -> bool {
+        let first = column - self.origin.1;
+        let before = first.checked_sub(1).map_or(0, |column| self.gaps[column]);
+        self.gaps[first + LANES + self.side - 2] > before
     }
 
     /// Puts the windows of `LANES` centres, from this one on, into the lanes.
     pub(super) fn load(&self, row: usize, column: usize, lanes: &mut Lanes<LANES>) {
-        let (corner, first) = (self.corner(row, column), column - self.origin.1);
-        let before = first.checked_sub(1).map_or(0, |column| self.gaps[column]);
-        let shape = self.shape(self.gaps[first + LANES + self.side - 2] > before);
+        let (corner, shape) = (self.corner(row, column), self.shape(self.has_gaps(column)));
         lanes.panel.reshape(shape);
         vectorised(
             #[inline(always)]

@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use super::results::{Batch, Sheet, Status};
 use super::runner::{LANES, Runner};
+use super::sliding::{Slider, scale_model, slider};
 use super::testing::Hypotheses;
 use super::tile::Tile;
 use crate::algebra::vector::Mask;
 use crate::data::Subset;
+use crate::lanes::Accuracy;
 use crate::{Data, Error, Glm, Input, TestKind, Work};
 
 /// The longest side of a window.
@@ -16,6 +18,8 @@ const MAX_SIDE: usize = 255;
 const TILE: (usize, usize) = (16, 512);
 /// Tiles are made shorter until there are this many bands of them to share among threads.
 const LEAST_SHARES: usize = 8;
+/// The meter hears of windows once they have this many pixels between them.
+const REPORTED_ROWS: usize = 1024;
 
 /// Which windows of an image [`Glm::fit_windows`] fits, and what it reports of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +31,7 @@ pub struct Windows {
     wants_mean: bool,
     wants_rmse: bool,
     test: TestKind,
+    accuracy: Accuracy,
 }
 
 impl Windows {
@@ -40,6 +45,7 @@ impl Windows {
             wants_mean: false,
             wants_rmse: false,
             test: TestKind::Wald,
+            accuracy: Accuracy::Batch,
         }
     }
 
@@ -85,6 +91,16 @@ impl Windows {
     #[must_use]
     pub fn test(self, kind: TestKind) -> Self {
         Self { test: kind, ..self }
+    }
+
+    /// Stops within about 1e-6 standard errors of each estimate, rather than 1e-8. That is quicker,
+    /// and enough for results that are kept as `f32`.
+    #[must_use]
+    pub fn single_precision(self) -> Self {
+        Self {
+            accuracy: Accuracy::Single,
+            ..self
+        }
     }
 
     /// The rows to fit.
@@ -191,11 +207,16 @@ impl Glm {
         let (model, meter) = self.metered(Work::Pixels, (rows.len() * width) as u64);
         // An image may come a few rows at a time.
         let runner = || {
-            Runner::new(&model, likelihood, &meter, width.saturating_mul(width)).testing(hypotheses)
+            let mut runner = Runner::new(&model, likelihood, &meter, width.saturating_mul(width));
+            runner.accuracy = windows.accuracy;
+            runner.testing(hypotheses)
         };
         // A short tile is mostly margin, which matters only where the fits are quick.
         let is_quick = runner().uses_lanes(windows.side.pow(2), &pixels);
-        let band = (rows.len() / LEAST_SHARES).clamp(if is_quick { 8 } else { 1 }, TILE.0);
+        let band = (rows.len() / LEAST_SHARES).clamp(if is_quick { 9 } else { 1 }, TILE.0);
+        let is_bare = is_quick && hypotheses.is_none() && !windows.wants_rmse;
+        let method = model.lane_method().filter(|_| is_bare);
+        let scale = method.and_then(|it| scale_model(likelihood, it, windows.accuracy, &pixels));
         batch.fill(band * width, &|start, sheet| {
             let top = rows.start + start / width;
             let mut band_fitter = BandFitter {
@@ -203,8 +224,11 @@ impl Glm {
                 tile: Tile::new(likelihood, pixels, width, windows.side),
                 pixels,
                 windows,
+                uses_lanes: is_quick,
+                unreported: 0,
             };
-            band_fitter.fit(top..rows.end.min(top + band), sheet)
+            let mut slider = scale.map(|it| slider(it, likelihood, pixels, [width, windows.side]));
+            band_fitter.fit(top..rows.end.min(top + band), slider.as_deref_mut(), sheet)
         })?;
         let windows = windows.clone();
         Ok(WindowFits { batch, windows })
@@ -220,21 +244,54 @@ struct BandFitter<'a> {
     tile: Tile<'a>,
     pixels: Data<'a>,
     windows: &'a Windows,
+    uses_lanes: bool,
+    /// The windows that are done, and that the meter has not heard of.
+    unreported: usize,
 }
 
 impl BandFitter<'_> {
-    fn fit(&mut self, rows: Range<usize>, sheet: &mut Sheet<'_>) -> Result<(), Error> {
-        let width = self.windows.width;
+    fn fit(
+        &mut self,
+        rows: Range<usize>,
+        mut slider: Option<&mut (dyn Slider + '_)>,
+        sheet: &mut Sheet<'_>,
+    ) -> Result<(), Error> {
+        let (width, mut groups) = (self.windows.width, Vec::new());
+        let means = self.windows.wants_mean.then(|| sheet.layout.extra(0));
         for left in (0..width).step_by(TILE.1) {
             let columns = left..width.min(left + TILE.1);
-            self.tile.cover(&rows, &columns);
+            match &mut slider {
+                Some(slider) => slider.cover(&rows, &columns),
+                None => self.tile.cover(&rows, &columns),
+            }
             for row in rows.clone() {
-                for column in columns.clone().step_by(LANES) {
-                    self.fit_group((row, column), sheet, (row - rows.start) * width + column)?;
+                let start = (row - rows.start) * width + left;
+                let Some(slider) = &mut slider else {
+                    for offset in (0..columns.len()).step_by(LANES) {
+                        self.fit_group((row, left + offset), sheet, start + offset)?;
+                        self.report(LANES.min(columns.len() - offset))?;
+                    }
+                    continue;
+                };
+                slider.fit_row(row, sheet, start..start + columns.len(), means, &mut groups);
+                for offset in groups.drain(..) {
+                    let column = left + offset;
+                    self.tile
+                        .cover(&(row..row + 1), &(column..width.min(column + LANES)));
+                    self.fit_group((row, column), sheet, start + offset)?;
                 }
+                self.report(columns.len())?;
             }
         }
-        Ok(())
+        self.runner.meter.advance(self.unreported as u64)
+    }
+
+    fn report(&mut self, windows: usize) -> Result<(), Error> {
+        self.unreported += windows;
+        match self.unreported * self.windows.side.pow(2) >= REPORTED_ROWS {
+            true => (self.runner.meter).advance(std::mem::take(&mut self.unreported) as u64),
+            false => Ok(()),
+        }
     }
 
     /// Fits the windows of up to `LANES` centres from this one on, whose results begin at `start`.
@@ -246,21 +303,23 @@ impl BandFitter<'_> {
     ) -> Result<(), Error> {
         let at = start..start + LANES.min(self.windows.width - column);
         let mut solved = Mask::NONE;
-        let has_centre = self.tile.centres(row, column).iter().any(|&it| it > 0.0);
-        if has_centre && (self.runner).uses_lanes(self.windows.side.pow(2), &self.pixels) {
+        let centres = self.tile.centres(row, column);
+        if self.uses_lanes && centres.any() {
             self.tile.load(row, column, self.runner.lanes());
             solved = (self.runner).solve_group(self.pixels.dispersion_varies(), sheet, at.clone());
             self.write_extras(sheet, &at);
             solved = self.runner.test_group(solved, sheet, &at);
         }
-        for (lane, &multiplier) in (0..at.len()).zip(self.tile.centres(row, column)) {
-            if multiplier == 0.0 {
-                sheet.fail(start + lane, Status::Missing);
-            } else if !solved.get(lane) {
-                self.fit_alone((row, column + lane), sheet, start + lane)?;
+        if (!(solved & centres)).any() {
+            for lane in 0..at.len() {
+                if !centres.get(lane) {
+                    sheet.fail(start + lane, Status::Missing);
+                } else if !solved.get(lane) {
+                    self.fit_alone((row, column + lane), sheet, start + lane)?;
+                }
             }
         }
-        self.runner.meter.advance(at.len() as u64)
+        Ok(())
     }
 
     fn write_extras(&mut self, sheet: &mut Sheet<'_>, at: &Range<usize>) {

@@ -1,5 +1,6 @@
 //! The distributions that statistics are referred to.
 
+use cumulant_core::block::vectorised;
 use cumulant_core::special::{beta_tails, gamma_q, normal_cdf, normal_quantile};
 
 use crate::Error;
@@ -24,6 +25,18 @@ impl Reference {
             None => 2.0 * normal_cdf(-statistic.abs()),
             Some(_) => self.upper_tail(statistic * statistic, 1.0),
         }
+    }
+
+    /// Replaces normal `statistics` by their [`two_sided`](Self::two_sided) p-values.
+    pub(crate) fn normal_p_values(statistics: &mut [f64]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for statistic in statistics {
+                    *statistic = 2.0 * normal_cdf(-statistic.abs());
+                }
+            },
+        );
     }
 
     /// The chance of a larger sum of `terms` squared statistics.

@@ -5,13 +5,14 @@ use cumulant_core::block::vectorised;
 use super::square::{List, MAX_COLUMNS, inner, inverse_root};
 use super::{Lanes, Mask, Plane, Vector};
 use crate::algebra::vector::{dot, rows, update};
-use crate::likelihood::{BLOCK, ConstantCumulants, Likelihood, MAX_PARAMETERS, ThirdOrder};
+use crate::likelihood::{BLOCK, Likelihood, MAX_PARAMETERS, ThirdOrder};
 use crate::rules::{Correction, pairs, swaying_rows, triples};
 
 impl<const L: usize> Lanes<L> {
-    /// Firth's adjustment where the cumulants are constant, and so the same at every point.
+    /// Firth's adjustment where the cumulants are constant, and so the same at every point. `bias` is
+    /// their third-order term over the information.
     #[inline(never)]
-    pub(super) fn adjust_constant(&mut self, cumulants: &ConstantCumulants) {
+    pub(super) fn adjust_constant(&mut self, bias: f64) {
         let size = self.size();
         // The targets have been used, so their plane is free.
         let (leverages, others) = self.panel.split(Plane::Target);
@@ -25,7 +26,7 @@ impl<const L: usize> Lanes<L> {
                 }
                 for k in 0..size {
                     let sum = dot(column(k), leverages, others.optional(Plane::Multiplier));
-                    self.adjustment[k] = sum * (cumulants.mean_bias / cumulants.information);
+                    self.adjustment[k] = sum * bias;
                 }
             },
         );

@@ -92,7 +92,7 @@ impl<const L: usize> Lanes<L> {
         let rest = dot::<L>(column, column, multipliers);
         let least_share: f64 = match frame.accuracy {
             Accuracy::Full => 0.05,
-            Accuracy::Batch => 1e-6,
+            Accuracy::Batch | Accuracy::Single => 1e-6,
         };
         let is_kept = rest.exceeds((spanned * least_share.powi(2)).max(Vector::all(1e-200)));
         // A column so small that its squares vanish is not a column of zeros. The general solver

@@ -13,6 +13,7 @@
 )]
 
 mod adjustment;
+mod exponential;
 mod frame;
 mod held;
 mod narrow;
@@ -23,13 +24,16 @@ mod roots;
 mod square;
 mod start;
 mod sums;
+mod tilt;
 
+use exponential::Exponential;
 use frame::Frame;
 use held::Held;
 use panel::Panel;
 pub(crate) use panel::{PanelShape, Plane};
 pub(crate) use roots::Summit;
 use square::{List, MAX_COLUMNS, Square};
+pub(crate) use tilt::{ScaleModel, TiltRow, TiltRows};
 
 use crate::Data;
 use crate::algebra::vector::{Mask, Vector};
@@ -46,6 +50,20 @@ pub(crate) enum Accuracy {
     Full,
     /// To about 1e-8 standard errors.
     Batch,
+    /// To about 1e-6, for results that are kept as `f32`.
+    Single,
+}
+
+impl Accuracy {
+    /// The squared distance from the solution, in standard errors, that is close enough.
+    #[inline(always)]
+    fn tolerance(self) -> f64 {
+        match self {
+            Self::Full => 1e-21,
+            Self::Batch => 1e-16,
+            Self::Single => 1e-12,
+        }
+    }
 }
 
 /// Coefficients and matrices are in the [`Frame`]'s orthonormal coordinates, unless they say not.
@@ -76,6 +94,7 @@ pub(crate) struct Lanes<const L: usize> {
     /// Where a penalised likelihood may have another maximum than the one near `point`.
     is_swayed: [bool; L],
     frame: Frame<L>,
+    exponential: Exponential<L>,
     held: Held<L>,
     /// The passes that the last solution took.
     pub(crate) passes: usize,
@@ -103,6 +122,7 @@ impl<const L: usize> Lanes<L> {
             pearson: Vector::ZERO,
             is_swayed: [false; L],
             frame: Frame::EMPTY,
+            exponential: Exponential::UNUSED,
             held: Held::NOTHING,
             passes: 0,
             panel: Panel::default(),

@@ -113,7 +113,7 @@ impl<const L: usize> Lanes<L> {
 
 /// Exactly `len` rows, so that a loop over them needs no bounds checks.
 #[inline(always)]
-fn whole<const L: usize>(values: &[f64], len: usize) -> &[[f64; L]] {
+pub(super) fn whole<const L: usize>(values: &[f64], len: usize) -> &[[f64; L]] {
     &values.as_chunks::<L>().0[..len]
 }
 

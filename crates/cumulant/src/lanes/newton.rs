@@ -8,19 +8,36 @@ use cumulant_core::block::vectorised;
 
 use super::square::{MAX_COLUMNS, inner, solve};
 use super::sums::Wanted;
-use super::{Accuracy, Lanes, Mask, Plane, Vector, with_size};
+use super::{Lanes, Mask, Plane, Vector, with_size};
 use crate::likelihood::Likelihood;
 use crate::rules::steps::{LEVEL, LOCAL, RETREAT, may_run_off, rounding_noise};
 use crate::rules::{Correction, Method};
 
 /// A lane that needs more than this would hold up the others.
-const MAX_PASSES: usize = 30;
+pub(super) const MAX_PASSES: usize = 30;
 
 /// What each lane knows of the last point that it accepted.
 struct Accepted<const L: usize> {
     value: Vector<L>,
     /// The squared length of the step from there, in standard errors.
     decrement: Vector<L>,
+}
+
+/// The factor of an adjustment that is the same at every point, or the correction if it is not.
+#[inline(always)]
+pub(super) fn split_adjustment(
+    likelihood: &Likelihood,
+    method: Method,
+) -> (Option<f64>, Option<Correction>) {
+    match (method, likelihood.constant_cumulants()) {
+        (Method::Adjusted(Correction::Mean | Correction::Mixed), Some(cumulants)) => {
+            (Some(cumulants.mean_bias / cumulants.information), None)
+        }
+        // A constant information has a constant determinant.
+        (Method::Adjusted(Correction::Jeffreys), Some(_)) => (None, None),
+        (Method::Adjusted(correction), _) => (None, Some(correction)),
+        _ => (None, None),
+    }
 }
 
 impl<const L: usize> Lanes<L> {
@@ -30,8 +47,15 @@ impl<const L: usize> Lanes<L> {
         if !self.frame.is_usable.any() || likelihood.scales[0].has_pole || needs_proof {
             return Mask::NONE;
         }
-        self.start(likelihood);
-        let moving = self.fix_adjustment(likelihood, method);
+        let size = self.size();
+        let (bias, moving) = split_adjustment(likelihood, method);
+        if !self.start_exponential(likelihood, bias.unwrap_or(0.0)) {
+            self.start(likelihood);
+            match bias {
+                Some(bias) => self.adjust_constant(bias),
+                None => self.adjustment[..size].fill(Vector::ZERO),
+            }
+        }
         let solved = self.climb::<false>(likelihood, moving, self.frame.is_usable);
         let solved = self.confirm_constants(likelihood, solved & self.is_informed(likelihood));
         match method {
@@ -56,6 +80,15 @@ impl<const L: usize> Lanes<L> {
         moving: Option<Correction>,
         wanted: Mask<L>,
     ) -> Mask<L> {
+        if const { L > 1 && !HOLDS }
+            && let (Some(rate), None) = (self.exponential.rate, moving)
+        {
+            let solved = self.climb_exponential(rate, wanted);
+            return vectorised(
+                #[inline(always)]
+                || solved & self.is_above_noise(likelihood),
+            );
+        }
         vectorised(
             #[inline(always)]
             || {
@@ -118,23 +151,6 @@ impl<const L: usize> Lanes<L> {
             counts.0[at % L] += f64::from(is_off && multipliers.is_none_or(|all| all[at] > 0.0));
         }
         counts
-    }
-
-    /// Sets an adjustment that is the same at every point. Returns the correction if it is not.
-    #[inline(always)]
-    fn fix_adjustment(&mut self, likelihood: &Likelihood, method: Method) -> Option<Correction> {
-        let size = self.size();
-        self.adjustment[..size].fill(Vector::ZERO);
-        match (method, likelihood.constant_cumulants()) {
-            (Method::Adjusted(Correction::Mean | Correction::Mixed), Some(cumulants)) => {
-                self.adjust_constant(cumulants);
-                None
-            }
-            // A constant information has a constant determinant.
-            (Method::Adjusted(Correction::Jeffreys), Some(_)) => None,
-            (Method::Adjusted(correction), _) => Some(correction),
-            _ => None,
-        }
     }
 
     #[inline(always)]
@@ -236,16 +252,7 @@ impl<const L: usize> Lanes<L> {
         };
         // Only a statistic is wanted of a held fit, and this moves it by under 1e-5.
         let slack = if HOLDS { 1e3 } else { 1.0 };
-        (unit * (slack * self.tolerance())).exceeds(decrement * contraction)
-    }
-
-    /// The squared distance from the solution, in standard errors, that is close enough.
-    #[inline(always)]
-    fn tolerance(&self) -> f64 {
-        match self.frame.accuracy {
-            Accuracy::Full => 1e-21,
-            Accuracy::Batch => 1e-16,
-        }
+        (unit * (slack * self.frame.accuracy.tolerance())).exceeds(decrement * contraction)
     }
 
     #[inline(always)]
@@ -352,7 +359,7 @@ impl<const L: usize> Lanes<L> {
     /// perfect fit.
     #[inline(always)]
     fn is_above_noise(&self, likelihood: &Likelihood) -> Mask<L> {
-        (self.frame.unit * self.tolerance()).exceeds(self.noise(likelihood))
+        (self.frame.unit * self.frame.accuracy.tolerance()).exceeds(self.noise(likelihood))
     }
 
     /// See [`rounding_noise`].
@@ -373,7 +380,7 @@ impl<const L: usize> Lanes<L> {
         let size = self.size();
         let is_inside = self.factor_information(likelihood, Wanted::Expected);
         match likelihood.constant_cumulants() {
-            Some(cumulants) => self.adjust_constant(cumulants),
+            Some(cumulants) => self.adjust_constant(cumulants.mean_bias / cumulants.information),
             None => drop(self.adjust(likelihood, Correction::Mean)),
         }
         vectorised(

@@ -15,9 +15,11 @@ const MOST_SERVED: usize = 4096;
 /// One value for each row of each problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Plane {
-    Response,
-    /// A rough linear predictor of the location.
+    /// A rough linear predictor of the location. Once that is used, the plane serves as scratch.
     Target,
+    /// That of the [exponential form](super::exponential), whose slopes lie just before it.
+    Height,
+    Response,
     Multiplier,
     Precision,
     Offset(usize),
@@ -29,12 +31,13 @@ impl Plane {
     #[inline(always)]
     pub(crate) fn index(self) -> usize {
         match self {
-            Self::Response => 0,
-            Self::Target => 1,
-            Self::Multiplier => 2,
-            Self::Precision => 3,
-            Self::Offset(a) => 4 + a,
-            Self::Column(k) => 4 + MAX_PARAMETERS + k,
+            Self::Target => 0,
+            Self::Height => 2,
+            Self::Response => 3,
+            Self::Multiplier => 4,
+            Self::Precision => 5,
+            Self::Offset(a) => 6 + a,
+            Self::Column(k) => 6 + MAX_PARAMETERS + k,
         }
     }
 
@@ -60,6 +63,7 @@ impl Plane {
         match self {
             Self::Response => copy(Some(data.y), 0.0, out),
             Self::Target => likelihood.start(&data.y[range], out),
+            Self::Height => {}
             Self::Precision => copy(data.weights, 1.0, out),
             Self::Offset(a) => copy(data.offsets[a], 0.0, out),
             Self::Multiplier => {
@@ -156,7 +160,7 @@ impl PanelShape {
             Plane::Multiplier => self.has_multiplier,
             Plane::Precision => self.has_precision,
             Plane::Offset(a) => self.has_offset[a],
-            Plane::Response | Plane::Target | Plane::Column(_) => true,
+            _ => true,
         }
     }
 
@@ -285,6 +289,26 @@ impl<const L: usize> Panel<L> {
             after,
         };
         (own, others)
+    }
+
+    /// The targets, the slopes and the heights to write, and the other planes to read.
+    #[inline(always)]
+    pub(super) fn split_scratch(&mut self) -> ([&mut [f64]; 3], Others<'_>) {
+        let (len, shape) = (self.shape.rows * L, &self.shape);
+        let (targets, rest) = self.values[self.origin..].split_at_mut(len);
+        let (slopes, rest) = rest.split_at_mut(len);
+        let (heights, after) = rest.split_at_mut(len);
+        let (taken, before) = (Plane::Height.index(), &[]);
+        (
+            [targets, slopes, heights],
+            Others {
+                shape,
+                len,
+                taken,
+                before,
+                after,
+            },
+        )
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use super::square::{
     List, MAX_COLUMNS, Square, bordered_determinant, inner, solve_with_determinant,
 };
 use super::sums::Wanted;
-use super::{Lanes, Mask, Vector};
+use super::{Accuracy, Lanes, Mask, Vector};
 use crate::algebra::vector::dot;
 use crate::likelihood::{Likelihood, TermBlock};
 use crate::rules::{Pearson, Root, band};
@@ -73,7 +73,9 @@ impl<const L: usize> Lanes<L> {
         if likelihood.hides_separation() {
             summit.is_found = Mask::NONE;
             return;
-        } else if !is_there {
+        } else if !is_there || self.frame.accuracy == Accuracy::Single {
+            // Near the estimate, r* divides the maximum's error by r².
+            self.frame.accuracy = Accuracy::Batch;
             solved = self.climb::<false>(likelihood, None, solved);
             solved = self.confirm_constants(likelihood, solved);
         }

@@ -18,9 +18,9 @@ pub(super) type List<const L: usize> = [Vector<L>; MAX_COLUMNS];
 pub(super) type Square<const L: usize> = [List<L>; MAX_COLUMNS];
 
 #[inline(always)]
-pub(super) fn inner<const L: usize>(
-    left: &List<L>,
-    right: &List<L>,
+pub(super) fn inner<const L: usize, const N: usize>(
+    left: &[Vector<L>; N],
+    right: &[Vector<L>; N],
     over: Range<usize>,
 ) -> Vector<L> {
     let mut sum = Vector::ZERO;
@@ -33,9 +33,9 @@ pub(super) fn inner<const L: usize>(
 /// Overwrites `vector` with the solution of `matrix` · x = `vector`, and spoils `matrix`. Returns
 /// the lanes in which every pivot was safely positive.
 #[inline(always)]
-pub(super) fn solve<const L: usize>(
-    matrix: &mut Square<L>,
-    vector: &mut List<L>,
+pub(super) fn solve<const L: usize, const N: usize>(
+    matrix: &mut [[Vector<L>; N]; N],
+    vector: &mut [Vector<L>; N],
     size: usize,
 ) -> Mask<L> {
     let mut is_definite = Mask::ALL;

@@ -45,7 +45,10 @@ impl<const L: usize> Lanes<L> {
     fn dispatch_narrow<const J: usize, const K: usize>(&mut self, likelihood: &Likelihood) {
         vectorised(
             #[inline(always)]
-            || self.sum_narrow::<J, K>(likelihood),
+            || match self.exponential.rate {
+                Some(rate) if const { J == K && L > 1 } => self.sum_exponential::<K>(rate),
+                _ => self.sum_narrow::<J, K>(likelihood),
+            },
         );
     }
 

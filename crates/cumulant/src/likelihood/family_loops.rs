@@ -182,3 +182,29 @@ pub(super) fn start<const P: usize>(family: &impl Family<P>, y: &[f64], out: &mu
         },
     );
 }
+
+/// Replaces each row's location by its mean, or by NaN if it has none.
+pub(super) fn means<const P: usize, const VECTORISES: bool>(
+    family: &impl Family<P>,
+    block: &mut TermBlock,
+) {
+    let (jets, len) = (&mut block.jets[..P], block.len.min(BLOCK));
+    if const { !VECTORISES } {
+        return mean_rows(family, len, jets);
+    }
+    vectorised(
+        #[inline(always)]
+        || mean_rows(family, len, jets),
+    );
+}
+
+#[inline(always)]
+fn mean_rows<const P: usize>(family: &impl Family<P>, len: usize, jets: &mut [Jet]) {
+    for row in 0..len {
+        let theta = theta_at::<P, false>(jets, row);
+        jets[0].value[row] = match theta[0].is_nan() {
+            true => f64::NAN,
+            false => family.mean(theta).unwrap_or(f64::NAN),
+        };
+    }
+}

@@ -178,13 +178,7 @@ impl<F: Family<P>, const P: usize, const VECTORISES: bool> Methods for Erased<F,
     }
 
     fn means(&self, block: &mut TermBlock) {
-        let jets = &mut block.jets[..P];
-        for row in 0..block.len {
-            if !jets[0].value[row].is_nan() {
-                let mean = self.0.mean(from_fn(|a| jets[a].value[row]));
-                jets[0].value[row] = mean.unwrap_or(f64::NAN);
-            }
-        }
+        loops::means::<P, VECTORISES>(&self.0, block);
     }
 
     fn variance(&self, theta: Theta) -> Result<f64, DensityError> {

@@ -259,6 +259,12 @@ impl Likelihood {
         self.scales[0].link.link_block(out);
     }
 
+    /// Writes the slopes and heights of the likelihood's exponential form, and returns its rate.
+    pub(crate) fn exponential_form(&self, y: &[f64], out: [&mut [f64]; 2]) -> Option<f64> {
+        let path = self.fast_path.as_ref().filter(|_| !self.has_edge())?;
+        path.block().exponential(y, out)
+    }
+
     /// Fills the block's log-likelihood, score and observed information.
     pub(crate) fn observe(&self, block: &mut TermBlock, y: &[f64], weights: Weights<'_>) {
         let (len, location) = (block.len, &self.scales[0]);
