@@ -25,6 +25,7 @@
 //! | Correct the bias | [`CoxSnell`], [`Firth`], [`Median`], [`Mixed`], [`Jeffreys`], [`Bootstrap`] |
 //! | Read, test and check a fit | [`Fit`], [`Summary`] |
 //! | Test in small samples | [`Fit::r_star`], [`IntervalKind::RStar`], [`Glm::test_batch`] |
+//! | Allow for outliers, or correlated pixels | [`Fit::robust_weights`], [`Correlogram`] |
 //! | Predict | [`Predictor`] |
 //! | Fit many small problems | [`Workspace`], [`Glm::fit_batch`], [`Glm::fit_windows`] |
 //! | Measure estimators by Monte Carlo | [`study`] |
@@ -52,6 +53,7 @@ mod likelihood;
 
 mod data;
 mod rules;
+mod spatial;
 
 pub mod passes;
 
@@ -101,3 +103,4 @@ pub use model::{
 pub use predictor::{Prediction, PredictionKind, Predictor, PredictorRecord};
 pub use registry::Registry;
 pub use solver::Adjustment;
+pub use spatial::Correlogram;

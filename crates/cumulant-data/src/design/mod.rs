@@ -104,6 +104,18 @@ impl Design {
             .map_err(|error| self.locate(error))
     }
 
+    /// The same rows with the [robust weights](Fit::robust_weights) of `model`'s maximum likelihood
+    /// fit, in place of any that they had.
+    ///
+    /// # Errors
+    ///
+    /// As [`fit`](Self::fit) and [`Fit::robust_weights`].
+    pub fn robust(mut self, model: &Glm) -> Result<Self, Error> {
+        let fit = self.fit(&model.estimator(cumulant::MaximumLikelihood))?;
+        self.weights = Some(fit.robust_weights().map_err(|error| self.locate(error))?);
+        Ok(self)
+    }
+
     /// The inputs of a fit, for the library's other ways of using them.
     pub fn data(&self) -> Data<'_> {
         let mut data = with_names(

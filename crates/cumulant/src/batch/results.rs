@@ -119,6 +119,8 @@ pub(super) struct Layout {
     pub(super) coefficients: usize,
     pub(super) has_dispersion: bool,
     pub(super) dispersion_coefficient: Option<usize>,
+    /// Whether there are planes for a dispersion and for degrees of freedom.
+    pub(super) has_degrees: bool,
     has_tests: bool,
 }
 
@@ -137,7 +139,7 @@ impl Layout {
     }
 
     pub(super) fn statistic(self, k: usize) -> usize {
-        self.dispersion() + 2 * usize::from(self.has_dispersion) + k
+        self.dispersion() + 2 * usize::from(self.has_degrees) + k
     }
 
     pub(super) fn p_value(self, k: usize) -> usize {
@@ -162,7 +164,7 @@ impl Batch {
         likelihood: &Likelihood,
         first: &Data<'_>,
         count: usize,
-        has_tests: bool,
+        [has_tests, uses_t]: [bool; 2],
         extras: usize,
     ) -> Result<Self, Error> {
         let has_dispersion = likelihood.family.parameters().len() > 1 && !first.dispersion_varies();
@@ -171,6 +173,7 @@ impl Batch {
             coefficients: first.columns(likelihood).iter().sum(),
             has_dispersion,
             dispersion_coefficient: (has_dispersion && is_estimated).then(|| first.x.columns()),
+            has_degrees: has_dispersion || uses_t,
             has_tests,
         };
         Error::check_limit("problems", count, MAX_VALUES / layout.extra(extras).max(1))?;
@@ -263,7 +266,7 @@ impl Batch {
             return self.plane(self.layout.p_value(k)).to_vec();
         }
         let mut values = self.statistics(k);
-        match self.layout.has_dispersion {
+        match self.layout.has_degrees {
             true => (0..)
                 .zip(&mut values)
                 .for_each(|(at, it)| *it = self.reference(at).two_sided(*it)),
@@ -284,7 +287,7 @@ impl Batch {
 
     pub(crate) fn reference(&self, problem: usize) -> Reference {
         let degrees =
-            (self.layout.has_dispersion).then(|| self.plane(self.layout.t_degrees())[problem]);
+            (self.layout.has_degrees).then(|| self.plane(self.layout.t_degrees())[problem]);
         Reference(degrees.filter(|degrees| !degrees.is_nan()))
     }
 }

@@ -2,34 +2,33 @@
 
 use std::ops::Range;
 
-use super::results::{Batch, Sheet, Status};
-use super::runner::{LANES, Runner};
-use super::sliding::{Slider, scale_model, slider};
+use super::band::BandFitter;
+use super::results::Batch;
+use super::runner::Runner;
+use super::sliding::{scale_model, slider};
 use super::testing::Hypotheses;
-use super::tile::Tile;
-use crate::algebra::vector::Mask;
-use crate::data::Subset;
+use crate::inference::check_reweighting;
 use crate::lanes::Accuracy;
-use crate::{Data, Error, Glm, Input, TestKind, Work};
+use crate::{Correlogram, Data, Error, Glm, Input, TestKind, Work};
 
 /// The longest side of a window.
 const MAX_SIDE: usize = 255;
-/// The columns of a tile, and its most rows: its planes then stay in cache.
-const TILE: (usize, usize) = (16, 512);
+/// The most rows in a tile, whose planes then stay in cache.
+const TILE_ROWS: usize = 16;
 /// Tiles are made shorter until there are this many bands of them to share among threads.
 const LEAST_SHARES: usize = 8;
-/// The meter hears of windows once they have this many pixels between them.
-const REPORTED_ROWS: usize = 1024;
 
 /// Which windows of an image [`Glm::fit_windows`] fits, and what it reports of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Windows {
-    width: usize,
-    side: usize,
+    pub(super) width: usize,
+    pub(super) side: usize,
     rows: Option<Range<usize>>,
-    first_row: usize,
-    wants_mean: bool,
-    wants_rmse: bool,
+    pub(super) first_row: usize,
+    pub(super) wants_mean: bool,
+    pub(super) wants_rmse: bool,
+    pub(super) is_robust: bool,
+    pub(super) correlogram: Option<Correlogram>,
     test: TestKind,
     accuracy: Accuracy,
 }
@@ -44,6 +43,8 @@ impl Windows {
             first_row: 0,
             wants_mean: false,
             wants_rmse: false,
+            is_robust: false,
+            correlogram: None,
             test: TestKind::Wald,
             accuracy: Accuracy::Batch,
         }
@@ -93,6 +94,19 @@ impl Windows {
         Self { test: kind, ..self }
     }
 
+    /// Whether to refit each window with the [robust weights](crate::Fit::robust_weights) of its
+    /// maximum likelihood fit.
+    #[must_use]
+    pub fn robust(self, is_robust: bool) -> Self {
+        Self { is_robust, ..self }
+    }
+
+    /// Gives each window the [spatial covariance](crate::Covariance::Spatial), and Wald's t tests.
+    #[must_use]
+    pub fn spatial(self, correlogram: Correlogram) -> Self {
+        Self { correlogram: Some(correlogram), ..self }
+    }
+
     /// Stops within about 1e-6 standard errors of each estimate, rather than 1e-8. That is quicker,
     /// and enough for results that are kept as `f32`.
     #[must_use]
@@ -111,6 +125,10 @@ impl Windows {
                 "a window's side is an odd number from 3 to {MAX_SIDE}, not {side}"
             )));
         }
+        Error::refuse_if(
+            self.correlogram.is_some() && self.test != TestKind::Wald,
+            "the likelihood ratio and r* take pixels to be independent; with a spatial covariance use Wald's test",
+        )?;
         pixels.check_shape()?;
         Error::check_size("responses", pixels.rows(), pixels.y.len())?;
         let (count, weights) = (pixels.rows(), pixels.weights.unwrap_or_default());
@@ -187,7 +205,8 @@ impl Glm {
     /// # Errors
     ///
     /// If the window or the model's settings are not valid, the inputs disagree in size, or they
-    /// have frequencies or a negative weight.
+    /// have frequencies or a negative weight; if a correlogram has too few pixels or goes with a test
+    /// other than Wald's; or if proportions are to be robust.
     pub fn fit_windows(
         &self,
         mut pixels: Data<'_>,
@@ -195,13 +214,20 @@ impl Glm {
     ) -> Result<WindowFits, Error> {
         let (rows, width) = (windows.check(&pixels)?, windows.width);
         let likelihood = self.bind(&mut pixels)?;
+        let kernels = windows.correlogram.as_ref().map(|it| it.kernels(likelihood)).transpose()?;
+        let ones = vec![1.0; if windows.is_robust { pixels.rows() } else { 0 }];
+        let mut pixels = pixels;
+        if windows.is_robust {
+            check_reweighting(self.family())?;
+            pixels.weights = pixels.weights.or(Some(&ones));
+        }
         let extras = usize::from(windows.wants_mean) + usize::from(windows.wants_rmse);
         let hypotheses = Hypotheses::new(windows.test, &[])?;
         let mut batch = Batch::new(
             likelihood,
             &pixels,
             rows.len() * width,
-            hypotheses.is_some(),
+            [hypotheses.is_some(), kernels.is_some()],
             extras,
         )?;
         let (model, meter) = self.metered(Work::Pixels, (rows.len() * width) as u64);
@@ -213,155 +239,17 @@ impl Glm {
         };
         // A short tile is mostly margin, which matters only where the fits are quick.
         let is_quick = runner().uses_lanes(windows.side.pow(2), &pixels);
-        let band = (rows.len() / LEAST_SHARES).clamp(if is_quick { 9 } else { 1 }, TILE.0);
-        let is_bare = is_quick && hypotheses.is_none() && !windows.wants_rmse;
+        let band = (rows.len() / LEAST_SHARES).clamp(if is_quick { 9 } else { 1 }, TILE_ROWS);
+        let is_bare = is_quick && hypotheses.is_none() && kernels.is_none() && !windows.wants_rmse;
         let method = model.lane_method().filter(|_| is_bare);
         let scale = method.and_then(|it| scale_model(likelihood, it, windows.accuracy, &pixels));
         batch.fill(band * width, &|start, sheet| {
             let top = rows.start + start / width;
-            let mut band_fitter = BandFitter {
-                runner: runner(),
-                tile: Tile::new(likelihood, pixels, width, windows.side),
-                pixels,
-                windows,
-                uses_lanes: is_quick,
-                unreported: 0,
-            };
+            let mut band_fitter = BandFitter::new(runner(), pixels, windows, kernels.as_deref());
             let mut slider = scale.map(|it| slider(it, likelihood, pixels, [width, windows.side]));
             band_fitter.fit(top..rows.end.min(top + band), slider.as_deref_mut(), sheet)
         })?;
         let windows = windows.clone();
         Ok(WindowFits { batch, windows })
-    }
-}
-
-/// A row and a column.
-type Pixel = (usize, usize);
-
-/// One thread's way across a band of rows.
-struct BandFitter<'a> {
-    runner: Runner<'a>,
-    tile: Tile<'a>,
-    pixels: Data<'a>,
-    windows: &'a Windows,
-    uses_lanes: bool,
-    /// The windows that are done, and that the meter has not heard of.
-    unreported: usize,
-}
-
-impl BandFitter<'_> {
-    fn fit(
-        &mut self,
-        rows: Range<usize>,
-        mut slider: Option<&mut (dyn Slider + '_)>,
-        sheet: &mut Sheet<'_>,
-    ) -> Result<(), Error> {
-        let (width, mut groups) = (self.windows.width, Vec::new());
-        let means = self.windows.wants_mean.then(|| sheet.layout.extra(0));
-        for left in (0..width).step_by(TILE.1) {
-            let columns = left..width.min(left + TILE.1);
-            match &mut slider {
-                Some(slider) => slider.cover(&rows, &columns),
-                None => self.tile.cover(&rows, &columns),
-            }
-            for row in rows.clone() {
-                let start = (row - rows.start) * width + left;
-                let Some(slider) = &mut slider else {
-                    for offset in (0..columns.len()).step_by(LANES) {
-                        self.fit_group((row, left + offset), sheet, start + offset)?;
-                        self.report(LANES.min(columns.len() - offset))?;
-                    }
-                    continue;
-                };
-                slider.fit_row(row, sheet, start..start + columns.len(), means, &mut groups);
-                for offset in groups.drain(..) {
-                    let column = left + offset;
-                    self.tile
-                        .cover(&(row..row + 1), &(column..width.min(column + LANES)));
-                    self.fit_group((row, column), sheet, start + offset)?;
-                }
-                self.report(columns.len())?;
-            }
-        }
-        self.runner.meter.advance(self.unreported as u64)
-    }
-
-    fn report(&mut self, windows: usize) -> Result<(), Error> {
-        self.unreported += windows;
-        match self.unreported * self.windows.side.pow(2) >= REPORTED_ROWS {
-            true => (self.runner.meter).advance(std::mem::take(&mut self.unreported) as u64),
-            false => Ok(()),
-        }
-    }
-
-    /// Fits the windows of up to `LANES` centres from this one on, whose results begin at `start`.
-    fn fit_group(
-        &mut self,
-        (row, column): Pixel,
-        sheet: &mut Sheet<'_>,
-        start: usize,
-    ) -> Result<(), Error> {
-        let at = start..start + LANES.min(self.windows.width - column);
-        let mut solved = Mask::NONE;
-        let centres = self.tile.centres(row, column);
-        if self.uses_lanes && centres.any() {
-            self.tile.load(row, column, self.runner.lanes());
-            solved = (self.runner).solve_group(self.pixels.dispersion_varies(), sheet, at.clone());
-            self.write_extras(sheet, &at);
-            solved = self.runner.test_group(solved, sheet, &at);
-        }
-        if (!(solved & centres)).any() {
-            for lane in 0..at.len() {
-                if !centres.get(lane) {
-                    sheet.fail(start + lane, Status::Missing);
-                } else if !solved.get(lane) {
-                    self.fit_alone((row, column + lane), sheet, start + lane)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn write_extras(&mut self, sheet: &mut Sheet<'_>, at: &Range<usize>) {
-        let (likelihood, layout, windows) = (self.runner.likelihood, sheet.layout, self.windows);
-        if windows.wants_mean {
-            let mean = (self.runner.lanes()).mean(likelihood, windows.side.pow(2) / 2);
-            sheet.put(layout.extra(0), at, mean);
-        }
-        if windows.wants_rmse {
-            let rmse = self.runner.lanes().rmse(likelihood);
-            sheet.put(layout.extra(windows.wants_mean.into()), at, rmse);
-        }
-    }
-
-    #[cold]
-    fn fit_alone(
-        &self,
-        (row, column): Pixel,
-        sheet: &mut Sheet<'_>,
-        at: usize,
-    ) -> Result<(), Error> {
-        let window = self.tile.window(row, column);
-        let windows = self.windows;
-
-        if window.len() <= self.pixels.x.columns() {
-            sheet.fail(at, Status::TooFewRows);
-            return Ok(());
-        }
-        let subset = Subset::new(&self.pixels, &window);
-        let index = (windows.first_row as u64)
-            .wrapping_add(row as u64)
-            .wrapping_mul(windows.width as u64)
-            .wrapping_add(column as u64);
-        let Some(fit) = self.runner.fit_alone(subset.data(), index, sheet, at)? else {
-            return Ok(());
-        };
-
-        let mean = (windows.wants_mean).then(|| fit.fitted().map_or(f64::NAN, |means| means[0]));
-        let rmse = windows.wants_rmse.then(|| fit.rmse().unwrap_or(f64::NAN));
-        for (plane, value) in (sheet.layout.extra(0)..).zip(mean.into_iter().chain(rmse)) {
-            sheet.planes[plane][at] = value;
-        }
-        Ok(())
     }
 }

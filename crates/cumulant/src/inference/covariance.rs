@@ -5,11 +5,11 @@ use crate::algebra::Spread;
 use crate::base::error::listed;
 use crate::passes::Meat;
 use crate::rules::uses_pearson;
-use crate::{Error, Fit, Warning};
+use crate::{Correlogram, Error, Fit, Warning};
 
 /// A way to estimate the covariance of the coefficients.
 ///
-/// The sandwich estimates agree with R's sandwich package, and their tests are z and χ².
+/// HC0, HC3 and clusters agree with R's sandwich package, and their tests are z and χ².
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Covariance<'a> {
@@ -25,6 +25,17 @@ pub enum Covariance<'a> {
     Hc3,
     /// The sandwich over the sums of G groups, times G/(G − 1). It takes each row's group.
     Clustered(&'a [usize]),
+    /// The sandwich for pixels that covary with their neighbours, with t and F tests.
+    ///
+    /// A model with no free dispersion also takes the strength of the noise from the correlogram.
+    Spatial {
+        /// How they covary, as measured under this model.
+        correlogram: &'a Correlogram,
+        /// Each row's pixel, counted row by row.
+        places: &'a [usize],
+        /// The image's width.
+        width: usize,
+    },
 }
 
 impl Fit<'_> {
@@ -47,7 +58,8 @@ impl Fit<'_> {
     /// If there are fewer than two clusters, or not one for each row; for HC3, if a row has a
     /// leverage of one; for Pearson's, if the family estimates a dispersion of another kind; and if
     /// no residual variation is left, as when each cluster has a coefficient of its own. If that is
-    /// so of only some coefficients, their standard errors are NaN, with a warning.
+    /// so of only some coefficients, their standard errors are NaN, with a warning. A spatial
+    /// one needs what a [correlogram](Self::correlogram) does, and takes up to 256 coefficients.
     pub fn with_covariance(&self, covariance: Covariance<'_>) -> Result<Self, Error> {
         if covariance == Covariance::Model && self.estimate.is_perfect() {
             return Ok(self.clone());
@@ -64,7 +76,7 @@ impl Fit<'_> {
             "this model estimates a dispersion of its own, or a later parameter, so Pearson's does not apply; use a sandwich",
         )?;
         let (meat, clusters) = match covariance {
-            Covariance::Model | Covariance::Pearson => (None, &[][..]),
+            Covariance::Model | Covariance::Pearson | Covariance::Spatial { .. } => (None, &[][..]),
             Covariance::Hc0 => (Some(Meat::Hc0), &[][..]),
             Covariance::Hc3 => (Some(Meat::Hc3), &[][..]),
             Covariance::Clustered(clusters) => {
@@ -78,7 +90,7 @@ impl Fit<'_> {
             Box::new(part)
         })?;
         let (sums, ref information) = system.information_at(coefficients)?;
-        let (spread, deficiency) = match meat {
+        let (mut spread, deficiency) = match meat {
             Some(meat) => Sandwich {
                 system,
                 coefficients,
@@ -88,6 +100,11 @@ impl Fit<'_> {
             .spread(&sums, is_maximum)?,
             None => (system.spread(information), None),
         };
+        let mut degrees = None;
+        if let Covariance::Spatial { correlogram, places, width } = covariance {
+            let spatial = self.spatial_spread(&spread, correlogram, places, width)?;
+            (spread, degrees) = (spatial.spread, Some(spatial.degrees));
+        }
 
         let (mut fit, is_robust) = (self.clone(), meat.is_some());
         let estimate = fit.estimate.to_mut();
@@ -103,6 +120,9 @@ impl Fit<'_> {
         }
         if let Some(robust) = robust {
             (estimate.spread, estimate.t_degrees) = (robust, None);
+        }
+        if degrees.is_some() {
+            (estimate.t_degrees, estimate.is_robust) = (degrees, true);
         }
         estimate.update_errors();
         estimate.deficiency = deficiency;

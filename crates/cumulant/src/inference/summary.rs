@@ -224,6 +224,8 @@ impl Fit<'_> {
             Err(error) => Err(error.clone()),
         };
         let dispersion_name = family.parameters().get(1).and_then(|it| it.name());
+        // Without an intercept the null model has η = 0, which some links do not allow.
+        let has_null = null.is_ok() || self.data.intercept().is_some();
         let r_squared = null.map(|null| self.r_squared_from(log_likelihood, &null));
         Summary {
             family: family.name().to_owned(),
@@ -254,9 +256,9 @@ impl Fit<'_> {
             aic,
             bic,
             deviance: available("deviance", self.deviance()),
-            null_deviance: available("null deviance", null_deviance),
+            null_deviance: has_null.then(|| available("null deviance", null_deviance)).flatten(),
             rmse: available("RMSE", self.rmse()),
-            r_squared: available("R²", r_squared),
+            r_squared: has_null.then(|| available("R²", r_squared)).flatten(),
             warnings: [warnings, found.warnings.clone()].concat(),
             factors: (0..family.parameters().len())
                 .map(|a| self.data.matrix(a).factor_runs())
@@ -267,8 +269,8 @@ impl Fit<'_> {
     fn parameter_summary(&self, a: usize, mut coefficients: Vec<Coefficient>) -> ParameterSummary {
         let (scale, fitted) = (self.likelihood().scale(a), self.constant(a));
         let value = if a == 1 { self.dispersion() } else { fitted };
-        if !self.estimate.shape.varies[a] && (value != fitted || self.estimate.t_degrees.is_some())
-        {
+        let is_pearson = self.estimate.t_degrees.is_some() && !self.estimate.is_robust;
+        if !self.estimate.shape.varies[a] && (value != fitted || is_pearson) {
             coefficients.clear();
         }
         let std_error = scale.zip(coefficients.first()).filter(|_| value.is_some());

@@ -15,6 +15,8 @@ const MOST_DECAY: f64 = 0.98;
 pub(super) struct Held<const L: usize> {
     /// The unit vector that no step moves along.
     pub(super) direction: List<L>,
+    /// Room for a matrix times that.
+    along: List<L>,
     /// The curvature along the last step, at its start.
     bend: Vector<L>,
     /// Whether the last coefficient, a constant dispersion, is held too.
@@ -24,14 +26,15 @@ pub(super) struct Held<const L: usize> {
 impl<const L: usize> Held<L> {
     pub(super) const NOTHING: Self = Self {
         direction: [Vector::ZERO; MAX_COLUMNS],
+        along: [Vector::ZERO; MAX_COLUMNS],
         bend: Vector::ZERO,
         holds_dispersion: false,
     };
 
     /// Projects `matrix` off the direction, and gives it a curvature of the usual size along that.
     #[inline(always)]
-    fn restrict(&self, matrix: &mut Square<L>, size: usize) {
-        let (g, mut along, mut own) = (&self.direction, [Vector::ZERO; MAX_COLUMNS], Vector::ZERO);
+    fn restrict(&mut self, matrix: &mut Square<L>, size: usize) {
+        let (g, along, mut own) = (&self.direction, &mut self.along, Vector::ZERO);
         for i in 0..size {
             along[i] = inner(&matrix[i], g, 0..size);
             own += g[i] * (along[i] + g[i] * matrix[i][i].abs());

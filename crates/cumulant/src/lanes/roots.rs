@@ -8,7 +8,7 @@ use super::square::{
     List, MAX_COLUMNS, Square, bordered_determinant, inner, solve_with_determinant,
 };
 use super::sums::Wanted;
-use super::{Accuracy, Lanes, Mask, Vector};
+use super::{Accuracy, Lanes, Mask, Vector, with_size};
 use crate::algebra::vector::dot;
 use crate::likelihood::{Likelihood, TermBlock};
 use crate::rules::{Pearson, Root, band};
@@ -128,7 +128,7 @@ impl<const L: usize> Lanes<L> {
         };
         let z = vectorised(
             #[inline(always)]
-            || self.set_out(&mut path, value),
+            || with_size(self.size(), #[inline(always)] |size| self.set_out(&mut path, value, size)),
         );
         let (band, mut is_near) = (summit.band, Mask::NONE);
         if is_modified {
@@ -152,8 +152,8 @@ impl<const L: usize> Lanes<L> {
 
     /// Completes the `path`, and returns how many standard errors `value` is below the estimate.
     #[inline(always)]
-    fn set_out(&mut self, path: &mut Path<'_, L>, value: f64) -> Vector<L> {
-        let (size, summit, k) = (self.size(), path.summit, path.column);
+    fn set_out(&mut self, path: &mut Path<'_, L>, value: f64, size: usize) -> Vector<L> {
+        let (summit, k) = (path.summit, path.column);
         let gradient = &self.frame.inverse[k];
         let scale = Vector::ONE / inner(gradient, gradient, k..size).sqrt();
         for i in 0..size {
@@ -203,7 +203,7 @@ impl<const L: usize> Lanes<L> {
                 if !path.is_modified {
                     return [r, Vector::ZERO];
                 }
-                let u = self.find_u(path, solved);
+                let u = with_size(size, #[inline(always)] |size| self.find_u(path, solved, size));
                 let mut shift = r;
                 for lane in 0..L {
                     shift.0[lane] = Root::new(r.0[lane], u.0[lane], summit.rank.0[lane]).shift;
@@ -237,8 +237,8 @@ impl<const L: usize> Lanes<L> {
 
     /// Skovgaard's u, with the observed sums taken at the held maximum.
     #[inline(always)]
-    fn find_u(&mut self, path: &Path<'_, L>, wanted: Mask<L>) -> Vector<L> {
-        let (size, scales) = (self.size(), &path.summit.scales);
+    fn find_u(&mut self, path: &Path<'_, L>, wanted: Mask<L>, size: usize) -> Vector<L> {
+        let scales = &path.summit.scales;
         for i in 0..size {
             self.next[i] = self.held.direction[i];
             // NaN spares the other lanes their quadratures.
@@ -251,7 +251,7 @@ impl<const L: usize> Lanes<L> {
             scales,
             size,
         );
-        self.sum_cross(path);
+        self.sum_cross(path, size);
         let above = bordered_determinant(
             &mut self.spare,
             &self.held.direction,
@@ -264,8 +264,8 @@ impl<const L: usize> Lanes<L> {
 
     /// Sets `spare` to S and `next` to q.
     #[inline(always)]
-    fn sum_cross(&mut self, path: &Path<'_, L>) {
-        let (size, panel) = (self.size(), &self.panel);
+    fn sum_cross(&mut self, path: &Path<'_, L>, size: usize) {
+        let panel = &self.panel;
         for i in 0..size {
             self.spare[i][..size].fill(Vector::ZERO);
             (self.spare[i][i], self.next[i]) = (self.frame.aliased[i], Vector::ZERO);

@@ -66,14 +66,16 @@ pub(super) fn solve_with_determinant<const L: usize>(
     scales: &List<L>,
     size: usize,
 ) -> Vector<L> {
-    let mut diagonal = [Vector::ZERO; MAX_COLUMNS];
-    for j in 0..size {
-        diagonal[j] = matrix[j][j];
-    }
     solve(matrix, vector, size);
     let mut determinant = Vector::ONE;
     for j in 0..size {
-        let is_strong = Vector::ONE.exceeds((diagonal[j] * matrix[j][j]).abs() * WEAK_PIVOT);
+        // What the elimination took from the diagonal entry, over the pivot that it left.
+        let mut taken = Vector::ZERO;
+        for k in 0..j {
+            taken += matrix[j][k] * matrix[k][k] * matrix[k][j];
+        }
+        let ratio = Vector::ONE + taken * matrix[j][j];
+        let is_strong = Vector::ONE.exceeds(ratio.abs() * WEAK_PIVOT) & matrix[j][j].is_finite();
         determinant =
             determinant * is_strong.select(scales[j] / matrix[j][j], Vector::all(f64::NAN));
     }

@@ -349,6 +349,13 @@ impl Likelihood {
         &block.jets[0].value[..block.len]
     }
 
+    /// The parameters in each of the block's rows, before any prior weight.
+    pub(crate) fn thetas<'b>(&'b self, block: &'b mut TermBlock) -> impl Iterator<Item = Theta> {
+        self.fill_jets(block, Weights::default());
+        let block = &*block;
+        (0..block.len).map(move |row| self.each_parameter(|a, _| block.jets[a].value[row]))
+    }
+
     fn fill_jets(&self, block: &mut TermBlock, weights: Weights<'_>) {
         if std::mem::replace(&mut block.jets_are_current, true) {
             return;

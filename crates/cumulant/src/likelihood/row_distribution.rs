@@ -10,6 +10,10 @@ use crate::base::random::Generator;
 
 /// How far, relative to the trials, a count may be from a whole number through rounding alone.
 const COUNT_TOLERANCE: f64 = 1e-7;
+/// A robust fit gives less weight to a response whose tail has less probability than this.
+const OUTLYING: f64 = 1e-3;
+/// A weight of zero would take the row out of the count.
+const LEAST_WEIGHT: f64 = 1e-30;
 
 /// The distribution of one row's response under a fitted model.
 ///
@@ -128,6 +132,18 @@ impl<'a> RowDistribution<'a> {
             }
         }
         Ok(enough / trials)
+    }
+
+    /// See [`Fit::robust_weights`](crate::Fit::robust_weights).
+    pub(crate) fn robust_weight(&self, y: f64) -> Result<f64, Error> {
+        let y = self.family.support().recorded(y);
+        let (at_most, step) = (self.cdf(y)?, self.step_below(y));
+        let at_least = match step {
+            // The upper tail is sought only where it counts, since it can take a quadrature.
+            None if at_most < 1.0 - 2.0 * OUTLYING => 1.0,
+            _ => self.sf(step.unwrap_or(y))?,
+        };
+        Ok((at_most.min(at_least) / OUTLYING).clamp(LEAST_WEIGHT, 1.0))
     }
 
     pub(crate) fn sample(&self, rng: &mut Generator) -> Result<f64, Error> {
