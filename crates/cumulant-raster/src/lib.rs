@@ -1,7 +1,8 @@
 //! GeoTIFF images and sliding-window regression for Cumulant.
 //!
 //! A [`Scene`] is some named bands on one grid. A [`Map`] fits a model to the window around each
-//! of its pixels, and [`Scene::table`] takes out a region for a single fit.
+//! of its pixels, a [`Detector`] lists what changed between two passes, and [`Scene::table`] takes
+//! out a region for a single fit.
 //!
 //! ```no_run
 //! use cumulant::{Firth, Glm, families::Rayleigh, links::Log};
@@ -25,19 +26,24 @@
 //!
 //! # Features
 //!
-//! - `threads` (default) runs a map on the current rayon pool.
+//! - `threads` (default) runs maps and detection on the current rayon pool.
 
 #![warn(unreachable_pub)]
 
+mod correlation;
+mod detect;
 mod error;
 pub mod geotiff;
 mod looks;
 mod map;
+mod patches;
+mod preview;
 mod scene;
 mod values;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use detect::{Change, ChangeModel, Detections, Detector, Target};
 pub use error::Error;
 pub use looks::LooksCheck;
 pub use map::{Map, MapReport, Output, Progress};

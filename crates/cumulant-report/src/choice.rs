@@ -99,6 +99,27 @@ impl Choice for ZeroKind {
         &[(Self::Hurdle, &["hurdle"]), (Self::Inflated, &["inflated"])];
 }
 
+/// What [`Reporter::detect`](crate::Reporter::detect) looks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Changes {
+    /// What is bright in the later pass alone.
+    #[default]
+    Arrivals,
+    /// What is bright in the earlier pass alone.
+    Departures,
+    /// Both, in one list.
+    Both,
+}
+
+impl Choice for Changes {
+    const NAMES: &[(Self, &[&str])] = &[
+        (Self::Arrivals, &["arrivals"]),
+        (Self::Departures, &["departures"]),
+        (Self::Both, &["both"]),
+    ];
+}
+
 /// A [`Covariance`](cumulant::Covariance) that needs no clusters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -111,6 +132,8 @@ pub enum CovarianceKind {
     Hc0,
     /// The sandwich for small samples.
     Hc3,
+    /// The sandwich for the correlated pixels of an image.
+    Spatial,
 }
 
 impl Choice for CovarianceKind {
@@ -119,6 +142,7 @@ impl Choice for CovarianceKind {
         (Self::Pearson, &["pearson"]),
         (Self::Hc0, &["hc0"]),
         (Self::Hc3, &["hc3"]),
+        (Self::Spatial, &["spatial"]),
     ];
 }
 

@@ -27,6 +27,7 @@
 //! | Apply a saved model | [`Reporter::predict`] | [`PredictSpec`] |
 //! | Measure estimators | [`Reporter::study`], [`Reporter::study_paper`] | [`StudySpec`] |
 //! | Fit every window of an image | [`Reporter::map`] | [`MapSpec`] |
+//! | List what changed between two images | [`Reporter::detect`] | [`DetectSpec`] |
 //! | List and check families | [`Reporter::families`], [`Reporter::verify`] | |
 //!
 //! Messages name a setting as the command line spells it: `--dispersion-link` is the field
@@ -49,7 +50,7 @@ mod source;
 
 mod verbs;
 
-pub use choice::{Choice, CovarianceKind, Method, ZeroKind};
+pub use choice::{Changes, Choice, CovarianceKind, Method, ZeroKind};
 pub use error::{Error, ErrorKind};
 pub use plot::Figure;
 pub use reporter::{Report, Reporter, Seconds, Warning};
@@ -59,6 +60,7 @@ pub use table::{Table, Values};
 pub use text::printable;
 pub use verbs::anova::{Anova, AnovaSpec};
 pub use verbs::compare::{CompareSpec, ComparedModel, Comparison};
+pub use verbs::detect::{DetectSpec, Detection};
 pub use verbs::families::{Catalogue, FamilyEntry};
 pub use verbs::fit::{Estimates, FitReport, FitSpec};
 pub use verbs::map::{MapOutcome, MapSpec};

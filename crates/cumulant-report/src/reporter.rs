@@ -189,11 +189,12 @@ pub(crate) struct Log<'a> {
 impl Log<'_> {
     /// The model, under the reporter's hook.
     pub(crate) fn watched(&self, model: Glm) -> Glm {
-        let (is_cancelled, Some(hook)) = (self.is_cancelled.clone(), self.reporter.hook.clone())
-        else {
-            return model;
-        };
-        model.watch(move |progress| {
+        self.hook().map_or(model.clone(), |hook| model.watch(hook))
+    }
+
+    pub(crate) fn hook(&self) -> Option<impl Fn(Progress) -> ControlFlow<()> + use<>> {
+        let (is_cancelled, hook) = (self.is_cancelled.clone(), self.reporter.hook.clone()?);
+        Some(move |progress| {
             if is_cancelled.load(Ordering::Relaxed) || hook(progress).is_break() {
                 is_cancelled.store(true, Ordering::Relaxed);
                 return ControlFlow::Break(());

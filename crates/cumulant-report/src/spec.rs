@@ -276,6 +276,8 @@ pub struct Regression {
     pub covariance: Option<CovarianceKind>,
     /// The column by which to cluster the standard errors.
     pub cluster: Option<String>,
+    /// Whether to refit with [less weight on outliers](cumulant::Fit::robust_weights).
+    pub robust: bool,
 }
 
 impl Regression {
@@ -305,7 +307,7 @@ impl Regression {
         self.cluster.is_some()
             || matches!(
                 self.covariance,
-                Some(CovarianceKind::Hc0 | CovarianceKind::Hc3)
+                Some(CovarianceKind::Hc0 | CovarianceKind::Hc3 | CovarianceKind::Spatial)
             )
     }
 

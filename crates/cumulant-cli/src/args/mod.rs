@@ -14,14 +14,14 @@ pub use source::{ImageArgs, SourceArgs, TABLE_OPTIONS, TableArgs};
 
 /// Parses one of a setting's names, and lists them in the help.
 pub fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
-    choice_except(None)
+    choice_among(|_| true)
 }
 
-/// As [`choice`], without one value that has no meaning here.
-pub fn choice_except<T: Choice>(unfit: Option<T>) -> impl TypedValueParser<Value = T> {
+/// As [`choice`], of the values that have a meaning here.
+pub fn choice_among<T: Choice>(is_fit: fn(T) -> bool) -> impl TypedValueParser<Value = T> {
     let value =
         |(_, names): &(T, &[&'static str])| PossibleValue::new(names[0]).aliases(&names[1..]);
-    let names = T::NAMES.iter().filter(|it| Some(it.0) != unfit);
+    let names = T::NAMES.iter().filter(|it| is_fit(it.0));
     PossibleValuesParser::new(names.map(value)).try_map(|name| T::from_name(&name))
 }
 

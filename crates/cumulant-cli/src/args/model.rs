@@ -119,7 +119,8 @@ impl WeightArgs {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Inference")]
 struct CovarianceArgs {
-    /// The standard errors; pearson gives quasi-Poisson and quasi-binomial ones [default: model]
+    /// The standard errors; pearson gives quasi-Poisson and quasi-binomial ones, and spatial
+    /// allows for correlated pixels [default: model]
     #[arg(long, value_name = "KIND", ignore_case = true)]
     #[arg(value_parser = choice::<CovarianceKind>())]
     covariance: Option<CovarianceKind>,
@@ -133,12 +134,18 @@ struct CovarianceArgs {
 #[derive(Debug, Args)]
 pub struct RegressionArgs {
     /// The response's distribution: one that `cumulant families` lists, or a file that declares one
-    #[arg(long, value_name = "NAME|FILE.toml")]
+    /// [default with --band: rayleigh]
+    #[arg(long, value_name = "NAME|FILE.toml", required_unless_present = "bands")]
+    #[arg(default_value = "rayleigh", hide_default_value = true)]
     pub family: FamilyArg,
 
     /// The estimator: maximum likelihood, or one that corrects its bias
     #[arg(long, default_value = "ml", ignore_case = true, value_parser = choice::<Method>())]
     method: Method,
+
+    /// Refit with less weight on responses in either far tail of the fitted law
+    #[arg(long, help_heading = "Model")]
+    robust: bool,
 
     /// Starting coefficients; none are needed
     #[arg(long, value_name = "B1,B2", value_delimiter = ',', value_parser = finite)]
@@ -164,7 +171,7 @@ impl RegressionArgs {
         spec.design = self.rows.add_to(self.source.design());
         spec.design.parameter_formulas = self.model.formulas();
         (spec.method, spec.draws) = (self.method, self.random.spec());
-        spec.start = self.start.clone();
+        (spec.start, spec.robust) = (self.start.clone(), self.robust);
         spec.covariance = self.covariance.covariance;
         spec.cluster = self.covariance.cluster.clone();
         Ok(spec)

@@ -45,18 +45,13 @@ pub struct SourceArgs {
     table: TableArgs,
     #[command(flatten)]
     image: ImageArgs,
-
-    /// The pixels to fit, with the corner counted from 0 [default: the whole image]
-    #[arg(long, help_heading = "Images", value_name = "ROW,COLUMN,HEIGHT,WIDTH")]
-    #[arg(requires = "bands", allow_hyphen_values = true)]
-    region: Option<Region>,
 }
 
 impl SourceArgs {
     pub fn source(&self) -> Result<Source<'static>> {
         Ok(match &self.data {
             Some(path) => self.table.source(path),
-            None => Source::image(self.image.bands()?, self.region.clone()),
+            None => Source::image(self.image.bands()?, self.image.region.clone()),
         })
     }
 
@@ -147,6 +142,11 @@ pub struct ImageArgs {
     /// leaves it as it is [default: amplitude]
     #[arg(long, value_name = "[NAME=]KIND", value_delimiter = ',', value_parser = band_values)]
     values: Vec<BandValues>,
+
+    /// A part of the image, with its corner counted from 0 [default: the whole]
+    #[arg(long, value_name = "ROW,COLUMN,HEIGHT,WIDTH")]
+    #[arg(requires = "bands", allow_hyphen_values = true)]
+    pub region: Option<Region>,
 }
 
 impl ImageArgs {

@@ -92,6 +92,9 @@ fn write_estimates(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()>
 impl Layout for FitReport {
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
         write_estimates(out, &self.estimates)?;
+        if let Some(rows) = self.down_weighted {
+            writeln!(out, "The fit is robust; rows with less weight: {rows}.")?;
+        }
         if let Some(bias) = &self.bias {
             writeln!(
                 out,

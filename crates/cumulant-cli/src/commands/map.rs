@@ -2,21 +2,16 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
 use cumulant::TestKind;
 use cumulant_raster::Output;
-use cumulant_report::{Choice, MapOutcome, MapSpec, Method};
+use cumulant_report::{Choice, CovarianceKind, MapOutcome, MapSpec, Method};
 
-use crate::args::{FamilyArg, ImageArgs, ModelArgs, RandomArgs, choice, choice_except};
-use crate::failure::{Failure, Result};
+use crate::args::{FamilyArg, ImageArgs, ModelArgs, RandomArgs, choice, choice_among};
+use crate::failure::Result;
 use crate::output::file::check_targets;
 use crate::output::text::paragraph;
-use crate::output::{Console, Layout, fail, write_table};
-
-/// How long an interrupted map may take to stop by itself. A read from a slow disk cannot.
-const PATIENCE: Duration = Duration::from_secs(2);
+use crate::output::{Console, Layout, catch_signals, write_table};
 
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("bands", |bands| bands.required(true)))]
@@ -48,14 +43,23 @@ pub struct Args {
 
     /// The test behind p_value, which this adds to the default outputs; lr and r-star are built on
     /// maximum likelihood, and r-star keeps its level in small windows [default: wald]
-    #[arg(long, ignore_case = true, value_parser = choice_except(Some(TestKind::Score)))]
+    #[arg(long, ignore_case = true, value_parser = choice_among(|it: TestKind| it != TestKind::Score))]
     test: Option<TestKind>,
+
+    /// The standard errors; spatial ones allow for correlated pixels
+    #[arg(long, value_name = "KIND", default_value = "model", ignore_case = true)]
+    #[arg(value_parser = choice_among(|it| matches!(it, CovarianceKind::Model | CovarianceKind::Spatial)))]
+    covariance: CovarianceKind,
+
+    /// Refit each window with less weight on pixels in either far tail of its fitted law
+    #[arg(long)]
+    robust: bool,
 
     /// Compress the output
     #[arg(long)]
     compress: bool,
 
-    /// Also draw the output's bands, with colour scales
+    /// Also draw the inputs and the output's bands, with colour scales
     #[arg(long, value_name = "FILE.png")]
     preview: Option<PathBuf>,
 
@@ -83,19 +87,9 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     (spec.draws, spec.window) = (args.random.spec(), args.window);
     (spec.outputs, spec.compress) = (args.outputs.clone(), args.compress);
     (spec.preview, spec.test) = (args.preview.clone(), args.test);
+    (spec.covariance, spec.robust) = (args.covariance, args.robust);
+    spec.region = args.image.region.clone();
     console.print(&reporter.map(&spec, args.image.bands()?)?)
-}
-
-/// A signal sets the flag before it ends the process, so that the map can clear its files away.
-fn catch_signals() -> &'static AtomicBool {
-    static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-    // This fails if a signal is already ignored, as under nohup, which is then left so.
-    let _ = ctrlc::try_set_handler(|| {
-        INTERRUPTED.store(true, Ordering::Relaxed);
-        std::thread::sleep(PATIENCE);
-        std::process::exit(fail(&Failure::interrupted()).into());
-    });
-    &INTERRUPTED
 }
 
 impl Layout for MapOutcome {
@@ -116,6 +110,19 @@ impl Layout for MapOutcome {
             writeln!(
                 out,
                 "P-values are from the {test} test, which is built on maximum likelihood."
+            )?;
+        }
+        if self.covariance != CovarianceKind::Model {
+            writeln!(
+                out,
+                "Standard errors are from the {} covariance.",
+                self.covariance.name()
+            )?;
+        }
+        if self.robust {
+            writeln!(
+                out,
+                "Each window was refitted with less weight on its outliers."
             )?;
         }
         writeln!(out)?;

@@ -2,6 +2,7 @@
 
 mod anova;
 mod compare;
+mod detect;
 mod families;
 mod fit;
 mod map;
@@ -91,6 +92,13 @@ Example:
       --output fit.tif --preview fit.png")]
     Map(map::Args),
 
+    /// List what arrived or left between two passes of a radar
+    #[command(after_help = "\
+Example:
+  cumulant detect --band after=june.tif --band before=may.tif --output targets.geojson \\
+      --preview targets.png")]
+    Detect(detect::Args),
+
     /// List the families, links and estimators
     #[command(after_help = "Example:\n  cumulant families --format json")]
     Families,
@@ -131,6 +139,7 @@ pub fn run(cli: Cli) -> Result<()> {
         Command::Predict(args) => predict::run(args, console),
         Command::Study(args) => study::run(args, console),
         Command::Map(args) => map::run(args, console),
+        Command::Detect(args) => detect::run(args, console),
         Command::Families => families::run(console),
         Command::Verify(args) => verify::run(args, console),
         Command::Completions { shell } => {

@@ -32,14 +32,17 @@ pub fn check_targets(targets: &[Target<'_>], inputs: &[&Path]) -> Result<()> {
             )));
         }
         let extension = path.extension().unwrap_or_default();
-        if let Some(usual) = extensions.first()
+        if !extensions.is_empty()
             && !extensions
                 .iter()
                 .any(|known| extension.eq_ignore_ascii_case(known))
         {
-            let format = usual.to_uppercase();
+            let (formats, endings) = (
+                Vec::from_iter(extensions.iter().map(|it| it.to_uppercase())).join(" or "),
+                extensions.join(" or ."),
+            );
             return Err(refuse(&format!(
-                "the file is {format}; end its name in .{usual}"
+                "the file is {formats}; end its name in .{endings}"
             )));
         }
         taken.push((option, place));

@@ -2,6 +2,7 @@
 
 pub mod file;
 mod progress;
+mod signals;
 mod table;
 pub mod text;
 
@@ -13,6 +14,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use clap::ValueEnum;
 use cumulant_report::{Report, Reporter, printable};
 use serde::Serialize;
+pub use signals::catch_signals;
 pub use table::{write_figures, write_table};
 
 use self::progress::Gauge;

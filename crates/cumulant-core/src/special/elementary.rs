@@ -45,7 +45,6 @@ pub fn exp_m1(x: f64) -> f64 {
 /// 2ˣ for each |x| under 1,000, to 2e-14. It is slow without [fused](crate::block::has_fma)
 /// multiply-adds. Each step is taken in all lanes before the next, so that their latencies overlap.
 #[inline(always)]
-#[expect(clippy::needless_range_loop, reason = "plain loops always vectorise")]
 pub fn exp2_lanes<const L: usize>(mut x: [f64; L]) -> [f64; L] {
     const ROUNDER: f64 = 1.5 * TWO_TO_52;
     let (mut exponent, mut power) = ([0; L], [EXP2[EXP2.len() - 1]; L]);

@@ -114,6 +114,11 @@ impl DesignBuilder {
         self
     }
 
+    /// The formula of the response and the location.
+    pub fn formula(&self) -> &Formula {
+        &self.formula
+    }
+
     /// All columns that the design needs, as [`Formula::variables`].
     pub fn variables(&self) -> Option<Vec<&str>> {
         let mut names = self.formula.variables()?;

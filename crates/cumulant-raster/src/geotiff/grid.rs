@@ -69,6 +69,12 @@ impl Grid {
         self.crs.epsg().map(u32::from)
     }
 
+    /// The coordinate reference system as GDAL takes one: `EPSG:32633`, WKT or a PROJ string. There is
+    /// none if the file has none, or defines one by keys that cannot be put in words exactly.
+    pub fn crs_text(&self) -> Option<String> {
+        self.crs.text()
+    }
+
     /// GDAL's geotransform `t`: the top left corner of a pixel is at
     /// x = `t[0] + t[1] * column + t[2] * row`, y = `t[3] + t[4] * column + t[5] * row`.
     pub fn geotransform(&self) -> Option<[f64; 6]> {

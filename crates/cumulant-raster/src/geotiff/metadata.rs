@@ -61,14 +61,29 @@ fn key(domain: &str, name: &str) -> [String; 2] {
     [domain, name].map(str::to_ascii_uppercase)
 }
 
-/// The metadata tag that gives bands these descriptions.
+/// The items that give bands these descriptions.
 pub(crate) fn describe(descriptions: &[impl AsRef<str>]) -> String {
-    let mut metadata = String::from("<GDALMetadata>\n");
-    for (index, description) in descriptions.iter().enumerate() {
-        let text = xml::escape(&xml::escape(description.as_ref()));
-        metadata += &format!(
-            "  <Item name=\"DESCRIPTION\" sample=\"{index}\" role=\"description\">{text}</Item>\n"
-        );
-    }
-    metadata + "</GDALMetadata>\n"
+    let attributes =
+        |index| format!("name=\"DESCRIPTION\" sample=\"{index}\" role=\"description\"");
+    let items = descriptions.iter().enumerate();
+    items
+        .map(|(index, text)| element(&attributes(index), text.as_ref()))
+        .collect()
+}
+
+/// An item about the whole image.
+pub(crate) fn item(name: &str, value: &str) -> String {
+    element(&format!("name=\"{}\"", xml::escape(name)), value)
+}
+
+fn element(attributes: &str, text: &str) -> String {
+    format!(
+        "  <Item {attributes}>{}</Item>\n",
+        xml::escape(&xml::escape(text))
+    )
+}
+
+/// The metadata tag that holds some items.
+pub(crate) fn tag_text(items: &str) -> String {
+    format!("<GDALMetadata>\n{items}</GDALMetadata>\n")
 }

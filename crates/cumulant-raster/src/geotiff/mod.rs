@@ -36,6 +36,7 @@ mod header;
 mod layout;
 mod mask;
 mod metadata;
+mod placement;
 mod predictor;
 mod raster;
 mod reader;
@@ -51,6 +52,7 @@ mod xml;
 
 pub use band::Band;
 pub use grid::{ControlPoint, Grid};
+pub(crate) use placement::Placement;
 pub(crate) use raster::Access;
 pub use reader::Reader;
 pub(crate) use sidecar::own_files;

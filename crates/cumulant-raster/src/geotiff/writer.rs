@@ -147,6 +147,11 @@ impl Writer {
         Ok(writer)
     }
 
+    /// Adds an item about the whole image, which `gdalinfo` lists under Metadata.
+    pub fn note(&mut self, name: &str, value: &str) {
+        self.metadata += &metadata::item(name, value);
+    }
+
     /// Writes whole rows from `first_row` down; `bands` holds the same rows of every band.
     ///
     /// Any compression is done on the calling thread, so threads compress side by side.
@@ -293,6 +298,7 @@ impl Writer {
         const DEFLATE: u16 = 8;
 
         let mut output = lock(&self.output);
+        let metadata = metadata::tag_text(&self.metadata);
         let short = |value| Field::Shorts(vec![value]);
         let per_band = |value| Field::Shorts(vec![value; self.bands]);
         let mut fields = vec![
@@ -307,7 +313,7 @@ impl Writer {
             (tag::ROWS_PER_STRIP, Field::Long(self.strip_rows as u32)),
             (tag::STRIP_OFFSETS, Field::Words(&output.offsets)),
             (tag::STRIP_BYTE_COUNTS, Field::Words(&output.byte_counts)),
-            (tag::GDAL_METADATA, Field::Text(self.metadata.as_bytes())),
+            (tag::GDAL_METADATA, Field::Text(metadata.as_bytes())),
             (tag::GDAL_NODATA, Field::Text(b"nan")),
         ];
         match self.compression {

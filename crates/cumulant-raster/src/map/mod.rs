@@ -3,27 +3,20 @@
 mod design;
 mod output;
 mod pace;
-mod plan;
-mod preview;
 mod report;
+mod run;
 mod sweep;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use cumulant::{Glm, TestKind, Windows, Work};
-use cumulant_data::{Formula, NumericFormula};
+use cumulant::{Glm, TestKind};
+use cumulant_data::Formula;
 
-use self::design::Design;
 pub use self::output::Output;
-use self::output::OutputBand;
-use self::plan::{Footprint, Plan};
-use self::preview::Preview;
 pub use self::report::{MapReport, Progress};
-use self::sweep::{Sweep, Watcher};
-use crate::geotiff::{Compression, Writer, own_files};
-use crate::looks::Sample;
-use crate::{Error, Scene};
+use crate::geotiff::Compression;
+use crate::{Error, Region, Scene};
 
 const DEFAULT_MEMORY: usize = 240_000_000;
 
@@ -71,6 +64,10 @@ pub struct Map {
     side: usize,
     outputs: Vec<Output>,
     test: TestKind,
+    is_spatial: bool,
+    is_robust: bool,
+    region: Option<Region>,
+    notes: Vec<(String, String)>,
     compression: Compression,
     preview: Option<PathBuf>,
     memory: usize,
@@ -88,6 +85,10 @@ impl Map {
             side: 3,
             outputs: Output::DEFAULT.to_vec(),
             test: TestKind::Wald,
+            is_spatial: false,
+            is_robust: false,
+            region: None,
+            notes: Vec::new(),
             compression: Compression::default(),
             preview: None,
             memory: DEFAULT_MEMORY,
@@ -126,6 +127,35 @@ impl Map {
         Self { test: kind, ..self }
     }
 
+    /// Whether standard errors and p-values [allow for correlated pixels](Windows::spatial), by
+    /// the [correlogram](Scene::correlogram) of the pixels that are mapped.
+    #[must_use]
+    pub fn spatial(self, is_spatial: bool) -> Self {
+        Self { is_spatial, ..self }
+    }
+
+    /// Whether each window is refitted with [less weight on outliers](Windows::robust).
+    #[must_use]
+    pub fn robust(self, is_robust: bool) -> Self {
+        Self { is_robust, ..self }
+    }
+
+    /// Maps only this part of the scene. Its windows still take in the pixels around it.
+    #[must_use]
+    pub fn region(self, region: Region) -> Self {
+        Self {
+            region: Some(region),
+            ..self
+        }
+    }
+
+    /// Adds an item to the output's metadata, which has the map's own settings already.
+    #[must_use]
+    pub fn note(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.notes.push((name.into(), value.into()));
+        self
+    }
+
     /// Sets how the output is stored.
     #[must_use]
     pub fn compression(self, compression: Compression) -> Self {
@@ -135,7 +165,8 @@ impl Map {
         }
     }
 
-    /// Also writes a PNG that shows the output's bands, 48 at most, with titles and colour scales.
+    /// Also writes a PNG that shows the first 8 inputs and the output's bands, 48 at most, with titles
+    /// and colour scales.
     #[must_use]
     pub fn preview(self, path: impl Into<PathBuf>) -> Self {
         let preview = Some(path.into());
@@ -183,157 +214,4 @@ impl Map {
     ) -> Result<MapReport, Error> {
         self.write(scene, output.as_ref(), &mut progress)
     }
-
-    fn write(
-        &self,
-        scene: &mut Scene,
-        path: &Path,
-        watcher: Watcher<'_>,
-    ) -> Result<MapReport, Error> {
-        let preparation = scene.preparation(&self.formula)?.suited_to(&self.model);
-        let mut formula = NumericFormula::new(&self.formula, scene.names())?;
-        for (name, terms) in &self.parameters {
-            formula = formula.parameter(name, terms)?;
-        }
-        let pixels = scene.grid().width() as u64 * scene.grid().height() as u64;
-        let (model, meter) = self.model.metered(Work::Pixels, pixels);
-        let (bands, coefficients) = self.bands(&formula, scene.names().len())?;
-        self.check_paths(scene, path)?;
-
-        let grid = scene.grid();
-        let (width, height) = (grid.width(), grid.height());
-        let descriptions: Vec<_> = bands.iter().map(|band| band.description.clone()).collect();
-        let preview = self.preview.as_deref();
-        let mut preview = preview
-            .map(|path| Preview::create(path, grid, &bands))
-            .transpose()?;
-        let writer = Writer::create(path, grid, &descriptions, self.compression)?;
-        let sample = Sample::new(&model, width, height);
-        let footprint = Footprint::new(
-            scene.names().len(),
-            coefficients,
-            bands.len(),
-            self.test != TestKind::Wald,
-        );
-        let sweep = Sweep {
-            model: &model,
-            meter,
-            formula: &formula,
-            preparation: &preparation,
-            windows: self.windows(width),
-            width,
-            plan: Plan::new(width, height, self.side, footprint, self.memory),
-            bands: &bands,
-            writer: &writer,
-            preview: preview.as_ref(),
-            sample: &sample,
-        };
-        let (counts, substitutions) = sweep.run(scene, watcher)?;
-
-        // Both files are whole before either has a name.
-        if let Some(preview) = &mut preview {
-            preview.write(&counts)?;
-        }
-        writer.finish()?;
-        preview.map_or(Ok(()), Preview::finish)?;
-        Ok(MapReport {
-            bands: descriptions,
-            counts,
-            substitutions,
-            looks: sample.finish(),
-        })
-    }
-
-    fn windows(&self, width: usize) -> Windows {
-        let wants = |output| self.outputs.contains(&output);
-        Windows::new(width, self.side)
-            .mean(wants(Output::Mean) || wants(Output::Residual))
-            .rmse(wants(Output::Rmse))
-            .test(self.test)
-            .single_precision()
-    }
-
-    /// The output's bands, and how many coefficients have some, if the settings suit each other.
-    fn bands(
-        &self,
-        formula: &NumericFormula,
-        inputs: usize,
-    ) -> Result<(Vec<OutputBand>, usize), Error> {
-        let (names, side) = (formula.names(), self.side);
-        // An image with no rows has the library check the window and the model.
-        let mut nothing = Design::default();
-        nothing.fill(formula, &vec![Vec::new(); inputs])?;
-        let fits = self.model.fit_windows(nothing.data(), &self.windows(1))?;
-        let refuse = |reason: String| Err(Error::invalid_request(reason));
-        if names.is_empty() {
-            return refuse(
-                "the formula has no coefficient to map; add an intercept or a term".into(),
-            );
-        } else if side * side <= names.len() {
-            return refuse(format!(
-                "a {side} × {side} window has too few pixels for {} coefficients; \
-                 use a larger window or fewer terms",
-                names.len()
-            ));
-        } else if self.outputs.contains(&Output::Dispersion) && fits.batch().dispersions().is_none()
-        {
-            return refuse(format!(
-                "the {} family has no dispersion to write, or it has covariates; leave out that output",
-                self.model.family().name()
-            ));
-        } else if self.test != TestKind::Wald && !self.outputs.contains(&Output::PValue) {
-            return refuse("the test is behind the output p_value alone; add that output".into());
-        }
-
-        // A constant dispersion has an output of its own.
-        let all = self
-            .model
-            .coefficient_names(nothing.named(formula))?
-            .into_iter()
-            .enumerate();
-        let listed =
-            Vec::from_iter(all.filter(|&(k, _)| Some(k) != fits.batch().dispersion_coefficient()));
-        let bands: Vec<_> = self
-            .outputs
-            .iter()
-            .flat_map(|output| output.bands(&listed))
-            .collect();
-        if bands.is_empty() {
-            return refuse("there is nothing to write; choose at least one output".into());
-        }
-        Ok((bands, listed.len()))
-    }
-
-    fn check_paths(&self, scene: &Scene, output: &Path) -> Result<(), Error> {
-        let mut taken: Vec<_> = scene
-            .paths()
-            .map(|path| (resolve(path), "an input"))
-            .collect();
-        let beside = scene.paths().flat_map(own_files);
-        taken.extend(beside.map(|path| (resolve(&path), "part of an input")));
-        // Writing the map removes these.
-        let replaced = own_files(output);
-        let targets = [output]
-            .into_iter()
-            .chain(replaced.iter().map(PathBuf::as_path));
-        for path in targets.chain(self.preview.as_deref()) {
-            let resolved = resolve(path);
-            if let Some(&(_, other)) = taken.iter().find(|(used, _)| *used == resolved) {
-                let path = path.into();
-                return Err(Error::SameFile { path, other });
-            }
-            taken.push((resolved, "the map"));
-        }
-        Ok(())
-    }
-}
-
-/// One name for a file that may not exist yet, however it was spelt.
-fn resolve(path: &Path) -> PathBuf {
-    let in_folder = || {
-        let path = std::path::absolute(path).ok()?;
-        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
-    };
-    let resolved = path.canonicalize().ok().or_else(in_folder);
-    resolved.unwrap_or_else(|| path.into())
 }

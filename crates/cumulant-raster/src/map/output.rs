@@ -6,6 +6,7 @@ use std::str::FromStr;
 use cumulant::{Support, WindowFits};
 
 use crate::Error;
+use crate::preview::{Shading, Shown};
 
 /// A quantity that a [`Map`](super::Map) writes. It is parsed from, and displayed as, its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,12 +100,22 @@ impl FromStr for Output {
 /// One band of a map.
 #[derive(Clone, Debug)]
 pub(crate) struct OutputBand {
-    pub output: Output,
+    output: Output,
     coefficient: usize,
     pub description: String,
 }
 
 impl OutputBand {
+    pub(super) fn shown(&self) -> Shown {
+        let shading = match self.output {
+            Output::Residual => Shading::Signed,
+            Output::PValue => Shading::PValues,
+            Output::Status => Shading::Codes,
+            _ => Shading::Plain,
+        };
+        (self.description.clone(), shading)
+    }
+
     /// Replaces `out` by this band's share of `fits`, whose centres have these `responses`.
     pub(super) fn extract(
         &self,

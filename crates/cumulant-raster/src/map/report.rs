@@ -1,6 +1,6 @@
 //! What a map tells its caller, as it runs and when it ends.
 
-use cumulant::{Status, Substitution};
+use cumulant::{Correlogram, Status, Substitution};
 
 use crate::LooksCheck;
 
@@ -10,7 +10,7 @@ use crate::LooksCheck;
 pub struct Progress {
     /// The pixels that have been fitted and written.
     pub done: u64,
-    /// The pixels in the scene.
+    /// The pixels in the map.
     pub total: u64,
 }
 
@@ -21,6 +21,7 @@ pub struct MapReport {
     pub(super) counts: Vec<(Status, u64)>,
     pub(super) substitutions: Vec<Substitution>,
     pub(super) looks: Option<LooksCheck>,
+    pub(super) correlogram: Option<Correlogram>,
 }
 
 impl MapReport {
@@ -45,5 +46,11 @@ impl MapReport {
     /// [`Scene::looks`]: crate::Scene::looks
     pub fn looks(&self) -> Option<LooksCheck> {
         self.looks
+    }
+
+    /// How the pixels covary, if the map has standard errors or p-values and there are pixels enough
+    /// to tell. Unless it is [spatial](super::Map::spatial), they do not allow for that.
+    pub fn correlogram(&self) -> Option<&Correlogram> {
+        self.correlogram.as_ref()
     }
 }

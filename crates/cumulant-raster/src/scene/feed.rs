@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard};
 
-use crate::geotiff::{Access, Grid, Reader};
+use crate::geotiff::{Access, Reader};
 use crate::{Error, Region, lock};
 
 /// A file is opened once, so that its blocks are decoded once for all its bands.
@@ -52,21 +52,20 @@ impl File {
 pub(crate) struct Feed<'a> {
     files: Vec<Mutex<&'a mut File>>,
     bands: usize,
-    width: usize,
-    height: usize,
+    /// The part of the scene that is read.
+    region: Region,
 }
 
 impl<'a> Feed<'a> {
-    pub(crate) fn new(files: &'a mut [File], grid: &Grid) -> Self {
+    pub(crate) fn new(files: &'a mut [File], region: Region) -> Self {
         Self {
             bands: files.iter().map(|file| file.places.len()).sum(),
-            width: grid.width(),
-            height: grid.height(),
+            region,
             files: files.iter_mut().map(Mutex::new).collect(),
         }
     }
 
-    /// Makes `planes` the stored values of these rows, one plane for each band.
+    /// Makes `planes` the stored values of these rows of the region, one plane for each band.
     ///
     /// A decoder only goes forwards, so callers pass every file in the order that they held `turn`:
     /// each lock is taken before the last is let go.
@@ -81,12 +80,16 @@ impl<'a> Feed<'a> {
         drop(turn);
         planes.resize_with(self.bands, Vec::new);
         for plane in planes.iter_mut() {
-            resize(plane, rows.len() * self.width);
+            resize(plane, rows.len() * self.region.columns().len());
         }
-        let region = Region::new(rows.clone(), 0..self.width);
+        let all = self.region.rows();
+        let region = Region::new(
+            all.start + rows.start..all.start + rows.end,
+            self.region.columns(),
+        );
         while let Some(mut file) = held {
-            // Below the overlap, no later read would reach the checksums.
-            let stops_short = rows.end == self.height
+            // Below the region, no later read would reach the checksums.
+            let stops_short = rows.end == all.len()
                 && file.own_region(&region).rows().end < file.reader.grid().height();
             let access = if stops_short {
                 Access::Verified

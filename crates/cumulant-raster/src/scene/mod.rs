@@ -2,10 +2,12 @@
 
 mod band;
 mod feed;
+mod outputs;
 mod overlap;
 mod pixels;
 mod region;
 mod signs;
+mod strips;
 mod symmetry;
 
 use std::path::Path;
@@ -14,11 +16,11 @@ use cumulant::{Glm, Work};
 use cumulant_data::{Formula, Table};
 
 pub use self::band::NamedBand;
-pub(crate) use self::feed::Feed;
-use self::feed::File;
-pub(crate) use self::pixels::{Preparation, share_gaps};
+use self::feed::{Feed, File};
+pub(crate) use self::pixels::{Preparation, share_all_gaps, share_gaps};
 pub use self::region::Region;
-pub(crate) use self::signs::Signs;
+use self::signs::Signs;
+pub(crate) use self::strips::{Footprint, Plan, Strip, Worker, threads};
 use crate::geotiff::{Access, Grid, Reader};
 use crate::looks::Sample;
 use crate::{Error, LooksCheck, Values};
@@ -134,11 +136,7 @@ impl Scene {
         region: &Region,
     ) -> Result<Table, Error> {
         let planes = self.read_region(preparation, region)?;
-        let mut columns = self.names.iter().zip(planes);
-        let table = columns.try_fold(Table::new(), |table, (name, plane)| {
-            table.with_column(name, plane)
-        });
-        Ok(table.map_err(cumulant_data::Error::from)?)
+        table_of(&self.names, planes)
     }
 
     /// Checks whether the response in a region has the looks that `model` assumes.
@@ -175,9 +173,60 @@ impl Scene {
         Preparation::new(formula, &self.names, &self.values)
     }
 
-    /// Lends the files to several threads, which read down them in turn.
-    pub(crate) fn feed(&mut self) -> Feed<'_> {
-        Feed::new(&mut self.files, &self.grid)
+    /// The part that is asked for, or else the whole.
+    pub(crate) fn part(&self, region: Option<&Region>) -> Result<Region, Error> {
+        let region = region.cloned().unwrap_or(Region::whole(&self.grid));
+        self.check_region(&region)?;
+        match region.pixels() {
+            0 => Err(Error::invalid_request("the region has no pixel")),
+            _ => Ok(region),
+        }
+    }
+
+    /// The grid of a region that lies inside the scene.
+    pub(crate) fn grid_of(&self, region: &Region) -> Grid {
+        let (rows, columns) = (region.rows(), region.columns());
+        match *region == Region::whole(&self.grid) {
+            true => self.grid.clone(),
+            false => (self.grid).window(
+                [columns.start as i64, rows.start as i64],
+                columns.len(),
+                rows.len(),
+            ),
+        }
+    }
+
+    pub(crate) fn values(&self) -> &[Values] {
+        &self.values
+    }
+
+    fn check_region(&self, region: &Region) -> Result<(), Error> {
+        let cropped = self.cropped().next().map(|(path, _)| path);
+        let path = cropped.unwrap_or(self.files[0].reader.path());
+        (self.grid).check_region(&region.rows(), &region.columns(), path, cropped.is_some())
+    }
+
+    /// The amplitudes of a region that lies inside the scene, whatever their signs.
+    pub(crate) fn read_amplitudes(
+        &mut self,
+        preparation: &Preparation,
+        region: &Region,
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let mut planes = self.read_stored(region)?;
+        preparation.convert(&mut planes);
+        Ok(planes)
+    }
+
+    fn read_stored(&mut self, region: &Region) -> Result<Vec<Vec<f64>>, Error> {
+        let mut planes: Vec<_> = self
+            .names
+            .iter()
+            .map(|_| vec![0.0; region.pixels() as usize])
+            .collect();
+        for file in &mut self.files {
+            file.read(region, &mut planes, Access::Verified)?;
+        }
+        Ok(planes)
     }
 
     fn read_region(
@@ -186,10 +235,7 @@ impl Scene {
         region: &Region,
     ) -> Result<Vec<Vec<f64>>, Error> {
         let (rows, columns) = (region.rows(), region.columns());
-        let cropped = self.cropped().next().map(|(path, _)| path);
-        let path = cropped.unwrap_or(self.files[0].reader.path());
-        self.grid
-            .check_region(&rows, &columns, path, cropped.is_some())?;
+        self.check_region(region)?;
         let (pixels, limit) = (
             rows.len().saturating_mul(columns.len()),
             MAX_TABLE_VALUES / self.names.len(),
@@ -200,16 +246,10 @@ impl Scene {
             limit,
             "choose a smaller region",
         )?;
-        let mut planes: Vec<_> = self.names.iter().map(|_| vec![0.0; pixels]).collect();
-        for file in &mut self.files {
-            file.read(region, &mut planes, Access::Verified)?;
-        }
+        let mut planes = self.read_stored(region)?;
         preparation.check_signs(&preparation.count_signs(&planes, 0..pixels), 0)?;
         preparation.convert(&mut planes);
-        if let Some((first, others)) = planes.split_first_mut() {
-            others.iter().for_each(|other| share_gaps(first, other));
-            others.iter_mut().for_each(|other| share_gaps(other, first));
-        }
+        share_all_gaps(&mut planes);
         Ok(planes)
     }
 
@@ -241,4 +281,12 @@ impl Scene {
         self.names.push(band.name);
         Ok(())
     }
+}
+
+pub(crate) fn table_of(names: &[String], planes: Vec<Vec<f64>>) -> Result<Table, Error> {
+    let mut columns = names.iter().zip(planes);
+    let table = columns.try_fold(Table::new(), |table, (name, plane)| {
+        table.with_column(name, plane)
+    });
+    Ok(table.map_err(cumulant_data::Error::from)?)
 }

@@ -86,6 +86,24 @@ impl Preparation {
         Ok(preparation)
     }
 
+    /// For work with no formula, in which the bands at these `places` are amplitudes.
+    pub(crate) fn of_amplitudes(places: &[usize], names: &[String], values: &[Values]) -> Self {
+        let role = |(place, (name, &values)): (usize, (&String, &Values))| Role {
+            name: name.clone(),
+            values,
+            rule: if places.contains(&place) {
+                Rule::Positive
+            } else {
+                Rule::Any
+            },
+        };
+        Self {
+            bands: names.iter().zip(values).enumerate().map(role).collect(),
+            speckled_response: None,
+            pairs: Vec::new(),
+        }
+    }
+
     /// Relaxes the rule for the bands of a computed response that need not be amplitudes.
     fn admit_signed_bands(&mut self, formula: &Formula, names: &[String]) {
         let Some(mut probe) = Probe::new(formula, names) else {
@@ -207,5 +225,13 @@ fn find_band(names: &[String], name: &str) -> Result<Option<usize>, cumulant_dat
 pub(crate) fn share_gaps(values: &mut [f64], other: &[f64]) {
     for (value, other) in values.iter_mut().zip(other) {
         *value = if other.is_nan() { f64::NAN } else { *value };
+    }
+}
+
+/// Makes a pixel NaN in all the planes if it is in any.
+pub(crate) fn share_all_gaps(planes: &mut [Vec<f64>]) {
+    if let Some((first, others)) = planes.split_first_mut() {
+        others.iter().for_each(|other| share_gaps(first, other));
+        others.iter_mut().for_each(|other| share_gaps(other, first));
     }
 }

@@ -30,6 +30,57 @@ impl Region {
         Self::new(0..grid.height(), 0..grid.width())
     }
 
+    pub(crate) fn pixels(&self) -> u64 {
+        self.rows.len() as u64 * self.columns.len() as u64
+    }
+
+    /// With a margin of `reach`, as far as that lies `within` a region that holds this one.
+    pub(crate) fn padded(&self, reach: usize, within: &Self) -> Self {
+        let pad = |own: &Range<usize>, all: &Range<usize>| {
+            own.start.saturating_sub(reach).max(all.start)..all.end.min(own.end + reach)
+        };
+        Self::new(
+            pad(&self.rows, &within.rows),
+            pad(&self.columns, &within.columns),
+        )
+    }
+
+    /// Grown about its centre to at least `side` each way, or to the whole of `within`.
+    pub(crate) fn grown(&self, side: usize, within: &Self) -> Self {
+        let grow = |own: &Range<usize>, all: &Range<usize>| {
+            let length = own.len().max(side).min(all.len());
+            let start = own.start.saturating_sub((length - own.len()) / 2);
+            let start = start.clamp(all.start, all.end - length);
+            start..start + length
+        };
+        Self::new(
+            grow(&self.rows, &within.rows),
+            grow(&self.columns, &within.columns),
+        )
+    }
+
+    /// The same pixels, counted from the corner of a region that holds them.
+    pub(crate) fn counted_from(&self, outer: &Self) -> Self {
+        let shift =
+            |own: &Range<usize>, all: &Range<usize>| own.start - all.start..own.end - all.start;
+        Self::new(
+            shift(&self.rows, &outer.rows),
+            shift(&self.columns, &outer.columns),
+        )
+    }
+
+    /// This region's columns in each row of `values`, which are `width` wide.
+    pub(crate) fn cut<'a, T>(
+        &self,
+        values: &'a [T],
+        width: usize,
+    ) -> impl Iterator<Item = &'a [T]> + use<'a, T> {
+        let columns = self.columns();
+        values
+            .chunks_exact(width)
+            .map(move |row| &row[columns.clone()])
+    }
+
     /// The rows, from the top.
     pub fn rows(&self) -> Range<usize> {
         self.rows.clone()

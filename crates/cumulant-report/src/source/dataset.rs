@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use cumulant::{Covariance, Fit, Glm};
+use cumulant::{Correlogram, Covariance, Fit, Glm};
 use cumulant_data::{Column, Design, Formula};
-use cumulant_raster::Region;
 
-use super::{Kind, Origin, Purpose, Source, looks_warning, open_scene};
-use crate::error::Result;
+use super::image::Pixels;
+use super::{Kind, Origin, Purpose, Source};
+use crate::error::{Result, refuse_if};
 use crate::reporter::Log;
 use crate::{CovarianceKind, DesignSpec, Error, ErrorKind, Regression, Table};
 
@@ -17,15 +17,19 @@ pub(crate) struct Dataset {
     pub origin: Origin,
     /// The name and kept values of the formula's covariate, if it has just one and that is numeric.
     pub sole_covariate: Option<(String, Vec<f64>)>,
+    /// That of an image whose covariance is to be spatial.
+    correlogram: Option<Correlogram>,
+    /// How many rows a robust fit gives less weight.
+    pub down_weighted: Option<u64>,
 }
 
 impl Dataset {
-    /// The rows of a table or a region, to fit `model` to.
+    /// The rows of a table or a region, to fit `model` to with this covariance or these clusters.
     pub(crate) fn read(
         source: Source<'_>,
         spec: &DesignSpec,
         model: &Glm,
-        cluster: Option<&str>,
+        (covariance, cluster): (Option<CovarianceKind>, Option<&str>),
         log: &mut Log<'_>,
     ) -> Result<Self> {
         let formula: Formula = spec.formula.parse()?;
@@ -36,22 +40,26 @@ impl Dataset {
         if spec.drop_invalid {
             builder = builder.drop_invalid(model.family().support());
         }
+        let (is_spatial, mut correlogram) = (covariance == Some(CovarianceKind::Spatial), None);
         let (table, origin) = match source.0 {
             Kind::Image(bands, region) => {
-                let mut scene = open_scene(bands, log)?;
-                let whole = Region::new(0..scene.grid().height(), 0..scene.grid().width());
-                let region = region.unwrap_or(whole);
-                let table = scene.table_for(model, &formula, &region)?;
-                log.warn_all(looks_warning(scene.looks(model, &formula, &region)?));
-                (Cow::Owned(table), Origin::Image(region))
+                let allowance = cluster.is_none().then_some(is_spatial);
+                let pixels = Pixels::read(bands, region, model, &builder, allowance, log)?;
+                correlogram = pixels.correlogram;
+                (Cow::Owned(pixels.table), Origin::Image(pixels.region))
             }
-            _ => source.read_table(Purpose::Fit(builder.variables().as_deref()), log)?,
+            _ => {
+                let message = "--covariance spatial is for the pixels of an image; for rows that come in groups, use --cluster";
+                refuse_if(is_spatial, message)?;
+                source.read_table(Purpose::Fit(builder.variables().as_deref()), log)?
+            }
         };
         let design = match spec.drop_separated {
             true => builder.build_unseparated(&table, model),
             false => builder.build(&table),
         };
         let mut dataset = Self::of(design, origin, log)?;
+        dataset.correlogram = correlogram;
         dataset.sole_covariate = sole_covariate(&formula, &table, &dataset.design);
         Ok(dataset)
     }
@@ -92,6 +100,8 @@ impl Dataset {
             design,
             origin,
             sole_covariate: None,
+            correlogram: None,
+            down_weighted: None,
         })
     }
 
@@ -102,9 +112,24 @@ impl Dataset {
         log: &mut Log<'_>,
     ) -> Result<(Glm, Self)> {
         let model = log.watched(spec.build(&log.reporter.registry)?);
-        let cluster = spec.cluster.as_deref();
-        let dataset = log.reading(|log| Self::read(source, &spec.design, &model, cluster, log))?;
+        let inference = (spec.covariance, spec.cluster.as_deref());
+        let mut dataset =
+            log.reading(|log| Self::read(source, &spec.design, &model, inference, log))?;
+        if spec.robust {
+            dataset = log.fitting(|| dataset.made_robust(&model))?;
+        }
         Ok((model, dataset))
+    }
+
+    fn made_robust(mut self, model: &Glm) -> Result<Self> {
+        let given = self.design.weights().map(<[f64]>::to_vec);
+        let robust = self.design.robust(model);
+        self.design = robust.map_err(|it| self.origin.explain(it).about("--robust"))?;
+        let weights = self.design.weights().unwrap_or_default().iter().enumerate();
+        let is_lower =
+            |&(row, weight): &(usize, &f64)| *weight < given.as_ref().map_or(1.0, |all| all[row]);
+        self.down_weighted = Some(weights.filter(is_lower).count() as u64);
+        Ok(self)
     }
 
     /// The fit, with the covariance of `spec`.
@@ -124,12 +149,32 @@ impl Dataset {
                     }
                     error => error,
                 })?;
+            let places: Vec<usize>;
             let (setting, covariance) = match (self.design.clusters(), spec.covariance) {
                 (Some(clusters), _) => ("--cluster", Covariance::Clustered(clusters)),
                 (None, None | Some(CovarianceKind::Model)) => return Ok(fit),
                 (None, Some(CovarianceKind::Pearson)) => ("--covariance", Covariance::Pearson),
                 (None, Some(CovarianceKind::Hc0)) => ("--covariance", Covariance::Hc0),
                 (None, Some(CovarianceKind::Hc3)) => ("--covariance", Covariance::Hc3),
+                (None, Some(CovarianceKind::Spatial)) => {
+                    let (Some(correlogram), Origin::Image(region)) =
+                        (&self.correlogram, &self.origin)
+                    else {
+                        unreachable!("the rows were read for this covariance");
+                    };
+                    places = (0..)
+                        .map_while(|row| Some(self.design.place(row)?.row))
+                        .collect();
+                    let (places, width) = (&places[..], region.columns().len());
+                    (
+                        "--covariance",
+                        Covariance::Spatial {
+                            correlogram,
+                            places,
+                            width,
+                        },
+                    )
+                }
             };
             (fit.with_covariance(covariance)).map_err(|it| Error::from(it).about(setting))
         })?;

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use cumulant_data::Table;
 use cumulant_raster::{NamedBand, Region};
 pub(crate) use dataset::Dataset;
-pub(crate) use image::{looks_warning, open_scene};
+pub(crate) use image::{correlation_warning, looks_warning, open_scene};
 pub(crate) use origin::Origin;
 pub(crate) use table::Purpose;
 pub use table::TableSpec;

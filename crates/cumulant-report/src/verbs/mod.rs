@@ -2,6 +2,7 @@
 
 pub(crate) mod anova;
 pub(crate) mod compare;
+pub(crate) mod detect;
 pub(crate) mod families;
 pub(crate) mod fit;
 pub(crate) mod map;

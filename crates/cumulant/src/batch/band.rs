@@ -43,7 +43,12 @@ struct Spatial<'a> {
 }
 
 impl<'a> BandFitter<'a> {
-    pub(super) fn new(runner: Runner<'a>, pixels: Data<'a>, windows: &'a Windows, kernels: Option<&'a [Kernel]>) -> Self {
+    pub(super) fn new(
+        runner: Runner<'a>,
+        pixels: Data<'a>,
+        windows: &'a Windows,
+        kernels: Option<&'a [Kernel]>,
+    ) -> Self {
         let (likelihood, side) = (runner.likelihood, windows.side);
         Self {
             uses_lanes: runner.uses_lanes(side * side, &pixels),
@@ -154,7 +159,12 @@ impl<'a> BandFitter<'a> {
 
     /// Writes over a solved group's standard errors.
     fn write_spatial(&mut self, sheet: &mut Sheet<'_>, at: &Range<usize>) {
-        let Some(Spatial { kernels, share, fields }) = &mut self.spatial else {
+        let Some(Spatial {
+            kernels,
+            share,
+            fields,
+        }) = &mut self.spatial
+        else {
             return;
         };
         let (likelihood, layout) = (self.runner.likelihood, sheet.layout);
@@ -164,15 +174,24 @@ impl<'a> BandFitter<'a> {
         let counts = lanes.fill_sandwich(likelihood, kernels, self.windows.side, fields);
         let [mut factor, mut degrees] = [Vector::<LANES>::ONE; 2];
         for lane in 0..LANES {
-            [factor.0[lane], degrees.0[lane]] = small_sample_terms(*share, counts.map(|it| it.0[lane]));
+            [factor.0[lane], degrees.0[lane]] =
+                small_sample_terms(*share, counts.map(|it| it.0[lane]));
         }
         if is_pearson {
             factor = factor * lanes.pearson().ratio;
         }
         for k in 0..layout.coefficients {
-            let factor = if k < self.pixels.x.columns() { factor } else { Vector::ONE };
+            let factor = if k < self.pixels.x.columns() {
+                factor
+            } else {
+                Vector::ONE
+            };
             let error = (lanes.spatial_variance(k) * factor).sqrt();
-            sheet.put(layout.std_error(k), at, lanes.is_aliased(k).select(Vector::all(f64::NAN), error));
+            sheet.put(
+                layout.std_error(k),
+                at,
+                lanes.is_aliased(k).select(Vector::all(f64::NAN), error),
+            );
         }
         sheet.put(layout.t_degrees(), at, degrees);
     }
@@ -208,7 +227,10 @@ impl<'a> BandFitter<'a> {
             .wrapping_add(row as u64)
             .wrapping_mul(windows.width as u64)
             .wrapping_add(column as u64);
-        let (mut data, weights) = (subset.data(), self.robust_weights(subset.data()).transpose());
+        let (mut data, weights) = (
+            subset.data(),
+            self.robust_weights(subset.data()).transpose(),
+        );
         match &weights {
             Ok(weights) => data.weights = weights.as_deref().or(data.weights),
             Err(error) => return sheet.write(at, Err(error.clone())).map(drop),
@@ -218,12 +240,18 @@ impl<'a> BandFitter<'a> {
         };
         if let (Some(correlogram), false) = (&windows.correlogram, fit.estimate.is_perfect()) {
             let (places, width) = (&window[..], windows.width);
-            match fit.with_covariance(Covariance::Spatial { correlogram, places, width }) {
+            match fit.with_covariance(Covariance::Spatial {
+                correlogram,
+                places,
+                width,
+            }) {
                 Ok(spatial) => drop(sheet.write(at, Ok(spatial.estimate.into_owned()))?),
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(_) => {
                     let errors = sheet.layout.std_error(0)..sheet.layout.dispersion();
-                    sheet.planes[errors].iter_mut().for_each(|plane| plane[at] = f64::NAN);
+                    sheet.planes[errors]
+                        .iter_mut()
+                        .for_each(|plane| plane[at] = f64::NAN);
                 }
             }
         }

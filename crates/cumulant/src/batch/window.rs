@@ -104,7 +104,10 @@ impl Windows {
     /// Gives each window the [spatial covariance](crate::Covariance::Spatial), and Wald's t tests.
     #[must_use]
     pub fn spatial(self, correlogram: Correlogram) -> Self {
-        Self { correlogram: Some(correlogram), ..self }
+        Self {
+            correlogram: Some(correlogram),
+            ..self
+        }
     }
 
     /// Stops within about 1e-6 standard errors of each estimate, rather than 1e-8. That is quicker,
@@ -214,7 +217,11 @@ impl Glm {
     ) -> Result<WindowFits, Error> {
         let (rows, width) = (windows.check(&pixels)?, windows.width);
         let likelihood = self.bind(&mut pixels)?;
-        let kernels = windows.correlogram.as_ref().map(|it| it.kernels(likelihood)).transpose()?;
+        let kernels = windows
+            .correlogram
+            .as_ref()
+            .map(|it| it.kernels(likelihood))
+            .transpose()?;
         let ones = vec![1.0; if windows.is_robust { pixels.rows() } else { 0 }];
         let mut pixels = pixels;
         if windows.is_robust {

@@ -101,7 +101,12 @@ impl Fit<'_> {
             None => (system.spread(information), None),
         };
         let mut degrees = None;
-        if let Covariance::Spatial { correlogram, places, width } = covariance {
+        if let Covariance::Spatial {
+            correlogram,
+            places,
+            width,
+        } = covariance
+        {
             let spatial = self.spatial_spread(&spread, correlogram, places, width)?;
             (spread, degrees) = (spatial.spread, Some(spatial.degrees));
         }

@@ -38,13 +38,24 @@ impl Frame {
             (least, (all.max().unwrap_or(0) - least).saturating_add(1))
         };
         let ((top, height), (left, own)) = (extent(&|it| it / width), extent(&|it| it % width));
-        let (what, pixels) = ("pixels in the rectangle around the rows", height.saturating_mul(own));
+        let (what, pixels) = (
+            "pixels in the rectangle around the rows",
+            height.saturating_mul(own),
+        );
         Error::check_limit(what, pixels, MAX_VALUES / fields)?;
-        let places = places.iter().map(|place| (place / width - top) * own + place % width - left);
+        let places = places
+            .iter()
+            .map(|place| (place / width - top) * own + place % width - left);
         let (places, mut is_taken) = (Vec::from_iter(places), vec![false; pixels]);
-        let is_repeated = places.iter().any(|&it| std::mem::replace(&mut is_taken[it], true));
+        let is_repeated = places
+            .iter()
+            .any(|&it| std::mem::replace(&mut is_taken[it], true));
         Error::refuse_if(is_repeated, "two rows have the same pixel")?;
-        Ok(Self { height, width: own, places })
+        Ok(Self {
+            height,
+            width: own,
+            places,
+        })
     }
 
     fn blank(&self) -> Vec<f64> {
@@ -84,19 +95,35 @@ impl Fit<'_> {
                 }
             }
         })?;
-        Ok(Correlogram::new(LagSums::new(&presence, &components, frame.width)))
+        Ok(Correlogram::new(LagSums::new(
+            &presence,
+            &components,
+            frame.width,
+        )))
     }
 
     /// The sandwich in the `model`'s covariance.
-    pub(super) fn spatial_spread(&self, model: &Spread, correlogram: &Correlogram, places: &[usize], width: usize) -> Result<SpatialSpread, Error> {
-        let (likelihood, bread, shape) = (self.likelihood(), model.shared.view(), &self.estimate.shape);
+    pub(super) fn spatial_spread(
+        &self,
+        model: &Spread,
+        correlogram: &Correlogram,
+        places: &[usize],
+        width: usize,
+    ) -> Result<SpatialSpread, Error> {
+        let (likelihood, bread, shape) =
+            (self.likelihood(), model.shared.view(), &self.estimate.shape);
         let kernels = correlogram.kernels(likelihood)?;
-        Error::check_limit("coefficients in a spatial covariance", shape.size(), MAX_COEFFICIENTS)?;
+        Error::check_limit(
+            "coefficients in a spatial covariance",
+            shape.size(),
+            MAX_COEFFICIENTS,
+        )?;
         let reason = "a spatial covariance takes no factor with this many levels; use clusters";
         Error::refuse_if(!model.own.is_empty(), reason)?;
         let sources = bread.nrows();
         let frame = Frame::new(self, places, width, sources + 1)?;
-        let (mut filling, mut smoothed, mut fitted) = (Bordered::zeros(0, sources), Vec::new(), 0.0);
+        let (mut filling, mut smoothed, mut fitted) =
+            (Bordered::zeros(0, sources), Vec::new(), 0.0);
         for ((b, _), kernel) in zip(likelihood.estimated(), &kernels) {
             let fields = self.influences(&frame, b, &model.shared)?;
             for (s, field) in fields.iter().enumerate() {
@@ -113,10 +140,21 @@ impl Fit<'_> {
         let root = semidefinite_root(&filling, 1e-12);
         let shared = product(root.view().transpose(), bread);
         let mut spread = Spread::new(Flat::of(with_least_variances(shared, model).as_ref()));
-        let share = scales_itself(likelihood).then(|| kernels[0].share_of_degrees(frame.height, frame.width));
-        let counts = [self.estimate.observations, self.estimate.ranks[0] as f64, fitted];
+        let share = scales_itself(likelihood)
+            .then(|| kernels[0].share_of_degrees(frame.height, frame.width));
+        let counts = [
+            self.estimate.observations,
+            self.estimate.ranks[0] as f64,
+            fitted,
+        ];
         let [factor, degrees] = small_sample_terms(share, counts);
-        spread.scale(|k| if k < self.locations() { factor.sqrt() } else { 1.0 });
+        spread.scale(|k| {
+            if k < self.locations() {
+                factor.sqrt()
+            } else {
+                1.0
+            }
+        });
         Ok(SpatialSpread { spread, degrees })
     }
 
@@ -127,10 +165,13 @@ impl Fit<'_> {
         self.each_block(&mut |rows, _, roots| {
             for (a, _) in likelihood.estimated().filter(|&(a, _)| a >= b) {
                 for (s, field) in fields.iter_mut().enumerate() {
-                    let direction = Vec::from_iter(self.estimate.shape.own(a).map(|k| bread[(s, k)]));
+                    let direction =
+                        Vec::from_iter(self.estimate.shape.own(a).map(|k| bread[(s, k)]));
                     let shifts = &mut [0.0; BLOCK][..rows.len()];
                     (self.data.matrix(a)).write_times(rows.start, &direction, false, shifts);
-                    for ((&place, shift), root) in zip(zip(&frame.places[rows.clone()], shifts), roots.get(a, b)) {
+                    for ((&place, shift), root) in
+                        zip(zip(&frame.places[rows.clone()], shifts), roots.get(a, b))
+                    {
                         field[place] += *shift * root;
                     }
                 }
@@ -148,13 +189,18 @@ impl Fit<'_> {
             let rows = start..data.rows().min(start + BLOCK);
             block.begin_among(rows.len(), data.rows());
             for (a, _) in likelihood.estimated() {
-                let (eta, own) = (block.eta_mut(a), &estimate.coefficients[estimate.shape.own(a)]);
+                let (eta, own) = (
+                    block.eta_mut(a),
+                    &estimate.coefficients[estimate.shape.own(a)],
+                );
                 data.matrix(a).write_times(start, own, false, eta);
                 add_into(eta, data.offsets[a].map_or(&[], |all| &all[rows.clone()]));
             }
             let multipliers = &mut multipliers[..rows.len()];
             Plane::Multiplier.read(likelihood, data, start, multipliers);
-            let precision = data.weights.filter(|_| likelihood.weights_divide_dispersion());
+            let precision = data
+                .weights
+                .filter(|_| likelihood.weights_divide_dispersion());
             let weights = Weights {
                 multiplier: data.weights.and(Some(multipliers)),
                 precision: precision.map(|all| &all[rows.clone()]),
@@ -175,7 +221,11 @@ fn with_least_variances(mut shared: Mat<f64>, model: &Spread) -> Mat<f64> {
         let lack = LEAST_VARIANCE * variance - shared.col(k).squared_norm_l2();
         if lack > 0.0 {
             let (rows, columns) = shared.shape();
-            shared.resize_with(rows + 1, columns, |_, j| if j == k { lack.sqrt() } else { 0.0 });
+            shared.resize_with(
+                rows + 1,
+                columns,
+                |_, j| if j == k { lack.sqrt() } else { 0.0 },
+            );
         }
     }
     shared

@@ -39,7 +39,9 @@ impl Fit<'_> {
         let parameters = RowParameters::new(self.likelihood(), &estimate.coefficients, None);
         parameters.each_row(data, &mut |row| {
             if data.count(row.index) > 0.0 {
-                weights[row.index] *= parameters.distribution(row).robust_weight(data.y[row.index])?;
+                weights[row.index] *= parameters
+                    .distribution(row)
+                    .robust_weight(data.y[row.index])?;
             }
             self.model.meter().poll()
         })?;

@@ -256,7 +256,9 @@ impl Fit<'_> {
             aic,
             bic,
             deviance: available("deviance", self.deviance()),
-            null_deviance: has_null.then(|| available("null deviance", null_deviance)).flatten(),
+            null_deviance: has_null
+                .then(|| available("null deviance", null_deviance))
+                .flatten(),
             rmse: available("RMSE", self.rmse()),
             r_squared: has_null.then(|| available("R²", r_squared)).flatten(),
             warnings: [warnings, found.warnings.clone()].concat(),

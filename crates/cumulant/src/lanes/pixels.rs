@@ -21,13 +21,22 @@ pub(crate) struct Fields {
 
 impl Fields {
     pub(crate) fn new() -> Self {
-        Self { roots: RowRoots::new(), influences: Vec::new(), smoothed: Vec::new() }
+        Self {
+            roots: RowRoots::new(),
+            influences: Vec::new(),
+            smoothed: Vec::new(),
+        }
     }
 }
 
 impl<const L: usize> Lanes<L> {
     /// Sets the factors of the rows' weights in a robust refit. Returns where they were all found.
-    pub(crate) fn find_robust_weights(&mut self, likelihood: &Likelihood, solved: Mask<L>, factors: &mut Vec<f64>) -> Mask<L> {
+    pub(crate) fn find_robust_weights(
+        &mut self,
+        likelihood: &Likelihood,
+        solved: Mask<L>,
+        factors: &mut Vec<f64>,
+    ) -> Mask<L> {
         let (panel, block, mut sums) = (&self.panel, &mut *self.blocks[0], Vector::ZERO);
         factors.clear();
         for run in panel.runs() {
@@ -41,7 +50,9 @@ impl<const L: usize> Lanes<L> {
                 let own = |all: Option<&[f64]>| all.map_or(1.0, |all| all[at]);
                 let weight = own(weights.multiplier) * own(weights.precision);
                 let factor = match weight > 0.0 && solved.get(at % L) {
-                    true => RowDistribution::new(&likelihood.family, theta, weight).robust_weight(y).unwrap_or(f64::NAN),
+                    true => RowDistribution::new(&likelihood.family, theta, weight)
+                        .robust_weight(y)
+                        .unwrap_or(f64::NAN),
                     false => 1.0,
                 };
                 sums.0[at % L] += factor;
@@ -62,13 +73,21 @@ impl<const L: usize> Lanes<L> {
 
     /// Takes the filling of the spatial sandwich, after [`find_covariance`](Self::find_covariance).
     /// Returns the pixels, the location's rank, and how many pixels' variance its fit takes up.
-    pub(crate) fn fill_sandwich(&mut self, likelihood: &Likelihood, kernels: &[Kernel], side: usize, fields: &mut Fields) -> [Vector<L>; 3] {
+    pub(crate) fn fill_sandwich(
+        &mut self,
+        likelihood: &Likelihood,
+        kernels: &[Kernel],
+        side: usize,
+        fields: &mut Fields,
+    ) -> [Vector<L>; 3] {
         let (size, len, mut fitted) = (self.size(), self.panel.shape.rows * L, Vector::ZERO);
         // The root of the covariance in the frame.
         for i in 0..size {
             self.curvature[i][..size].fill(Vector::ZERO);
             for s in i..size {
-                self.spare[i][s] = (i..=s).fold(Vector::ZERO, |sum, k| sum + self.frame.triangle[i][k] * self.root[k][s]);
+                self.spare[i][s] = (i..=s).fold(Vector::ZERO, |sum, k| {
+                    sum + self.frame.triangle[i][k] * self.root[k][s]
+                });
             }
         }
         for ((b, _), kernel) in zip(likelihood.estimated(), kernels) {
@@ -81,7 +100,11 @@ impl<const L: usize> Lanes<L> {
                         || dot(&fields.smoothed, other, None),
                     );
                     self.curvature[s][t] += entry;
-                    fitted += if b == 0 && s == t { entry } else { Vector::ZERO };
+                    fitted += if b == 0 && s == t {
+                        entry
+                    } else {
+                        Vector::ZERO
+                    };
                 }
             }
         }
@@ -92,7 +115,9 @@ impl<const L: usize> Lanes<L> {
     /// That of coefficient `k`, after [`fill_sandwich`](Self::fill_sandwich).
     pub(crate) fn spatial_variance(&self, k: usize) -> Vector<L> {
         let (own, loadings) = (k..self.size(), &self.root[k]);
-        let terms = own.clone().map(|s| loadings[s] * inner(&self.curvature[s], loadings, own.clone()));
+        let terms = own
+            .clone()
+            .map(|s| loadings[s] * inner(&self.curvature[s], loadings, own.clone()));
         let variance = terms.fold(Vector::ZERO, |sum, term| sum + term);
         (self.variance(k) * LEAST_VARIANCE).max(variance)
     }
@@ -119,7 +144,9 @@ impl<const L: usize> Lanes<L> {
                             let roots = &fields.roots.get(panel.shape.predictor(i), b)[..];
                             let terms = rows::<L>(panel.column(i, &run)).zip(rows::<L>(roots));
                             let loading = self.spare[i][s];
-                            update(&mut field[run.start * L..], terms, |sum, (q, root)| sum + loading * q * root);
+                            update(&mut field[run.start * L..], terms, |sum, (q, root)| {
+                                sum + loading * q * root
+                            });
                         }
                     }
                 },

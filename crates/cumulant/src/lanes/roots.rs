@@ -128,7 +128,13 @@ impl<const L: usize> Lanes<L> {
         };
         let z = vectorised(
             #[inline(always)]
-            || with_size(self.size(), #[inline(always)] |size| self.set_out(&mut path, value, size)),
+            || {
+                with_size(
+                    self.size(),
+                    #[inline(always)]
+                    |size| self.set_out(&mut path, value, size),
+                )
+            },
         );
         let (band, mut is_near) = (summit.band, Mask::NONE);
         if is_modified {
@@ -203,7 +209,11 @@ impl<const L: usize> Lanes<L> {
                 if !path.is_modified {
                     return [r, Vector::ZERO];
                 }
-                let u = with_size(size, #[inline(always)] |size| self.find_u(path, solved, size));
+                let u = with_size(
+                    size,
+                    #[inline(always)]
+                    |size| self.find_u(path, solved, size),
+                );
                 let mut shift = r;
                 for lane in 0..L {
                     shift.0[lane] = Root::new(r.0[lane], u.0[lane], summit.rank.0[lane]).shift;

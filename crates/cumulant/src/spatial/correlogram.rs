@@ -67,7 +67,10 @@ impl Correlogram {
 
     pub(crate) fn new(sums: LagSums) -> Self {
         let kernels = (0..sums.components()).map(|it| Kernel::new(&sums, it));
-        Self { kernels: kernels.collect(), sums }
+        Self {
+            kernels: kernels.collect(),
+            sums,
+        }
     }
 
     /// That of many patches under one model, less any whose covariance is over three times the
@@ -125,14 +128,28 @@ impl Correlogram {
         let (pixels, least) = (self.pixels(), Self::LEAST_PIXELS);
         Error::refuse_if(
             pixels < least,
-            format_args!("{pixels} pixels are too few to measure their correlation; it takes {least}"),
+            format_args!(
+                "{pixels} pixels are too few to measure their correlation; it takes {least}"
+            ),
         )?;
         Error::refuse_if(
             self.kernels.len() != likelihood.estimated().count(),
             "the correlogram was measured under a model with other parameters",
         )?;
-        let unit = |it: &Kernel| if scales_itself(likelihood) { it.variance() } else { 1.0 };
-        let scaled = |it: &Kernel| Kernel(it.0.iter().map(|&(lag, own)| (lag, own / unit(it))).collect());
+        let unit = |it: &Kernel| {
+            if scales_itself(likelihood) {
+                it.variance()
+            } else {
+                1.0
+            }
+        };
+        let scaled = |it: &Kernel| {
+            Kernel(
+                it.0.iter()
+                    .map(|&(lag, own)| (lag, own / unit(it)))
+                    .collect(),
+            )
+        };
         Ok(self.kernels.iter().map(scaled).collect())
     }
 }
@@ -141,7 +158,9 @@ impl Kernel {
     fn new(sums: &LagSums, component: usize) -> Self {
         // A fit centres its scores, and a slow trend offsets them. Either shifts all lags alike.
         let beyond = |reach: isize| {
-            let level = sums.mean(component, lags(reach + 1..=FARTHEST)).unwrap_or(0.0);
+            let level = sums
+                .mean(component, lags(reach + 1..=FARTHEST))
+                .unwrap_or(0.0);
             let covariance = |lag| Some((lag, sums.mean(component, [lag])? - level));
             Self(lags(0..=reach).filter_map(covariance).collect())
         };
@@ -153,7 +172,13 @@ impl Kernel {
             let error = (redundancy / sums.pairs(lag)).sqrt();
             (covariance / variance).abs() > FAINTEST.max(SIGNIFICANCE * error)
         };
-        let rings = Vec::from_iter(widest.0.iter().filter(is_clear).map(|it| it.0.0.max(it.0.1.abs())));
+        let rings = Vec::from_iter(
+            widest
+                .0
+                .iter()
+                .filter(is_clear)
+                .map(|it| it.0.0.max(it.0.1.abs())),
+        );
         let kernel = beyond((1..=REACH).take_while(|ring| rings.contains(ring)).count() as isize);
         match kernel.variance() > 0.0 {
             true => kernel,
@@ -182,7 +207,8 @@ impl Kernel {
         let (pixels, mut half) = ((height * width) as f64, Vec::new());
         self.smooth(&vec![1.0; height * width], width, 1, &mut half);
         // A rectangle is the same turned about, which gives the other half of each pixel's lags.
-        let sums = Vec::from_iter(zip(&half, half.iter().rev()).map(|(own, other)| 0.5 * (own + other)));
+        let sums =
+            Vec::from_iter(zip(&half, half.iter().rev()).map(|(own, other)| 0.5 * (own + other)));
         let mean = sums.iter().sum::<f64>() / pixels;
         let squares = self.over_pairs(height, width, |it| it * it);
         let spread = squares - 2.0 * dot(&sums, &sums) / pixels + mean * mean;
@@ -201,11 +227,17 @@ impl Kernel {
             || {
                 for (row, sums) in out.chunks_exact_mut(line).enumerate() {
                     for &(lag, covariance) in &self.0 {
-                        let (start, shift) = ((row + lag.0 as usize) * line, lag.1.unsigned_abs() * lanes);
-                        let (Some(source), true) = (field.get(start..start + line), shift < line) else {
+                        let (start, shift) =
+                            ((row + lag.0 as usize) * line, lag.1.unsigned_abs() * lanes);
+                        let (Some(source), true) = (field.get(start..start + line), shift < line)
+                        else {
                             continue;
                         };
-                        let weight = if lag == (0, 0) { covariance } else { 2.0 * covariance };
+                        let weight = if lag == (0, 0) {
+                            covariance
+                        } else {
+                            2.0 * covariance
+                        };
                         match lag.1 < 0 {
                             true => add_multiple(&mut sums[shift..], weight, source),
                             false => add_multiple(sums, weight, &source[shift..]),
@@ -222,6 +254,8 @@ fn add_multiple(sums: &mut [f64], weight: f64, values: &[f64]) {
     const RUN: usize = 16;
     let len = sums.len().min(values.len());
     let whole = len / RUN * RUN;
-    update(&mut sums[..whole], rows(values), |sum, it: Vector<RUN>| sum + it * weight);
+    update(&mut sums[..whole], rows(values), |sum, it: Vector<RUN>| {
+        sum + it * weight
+    });
     zip(&mut sums[whole..len], &values[whole..]).for_each(|(sum, it)| *sum += it * weight);
 }

@@ -19,7 +19,8 @@ pub(super) type Lag = (isize, isize);
 
 /// One of each two opposite lags, whose longer side is in `rings`.
 pub(super) fn lags(rings: RangeInclusive<isize>) -> impl Iterator<Item = Lag> + Clone {
-    let all = (0..=FARTHEST).flat_map(|down| (-FARTHEST..=FARTHEST).map(move |across| (down, across)));
+    let all =
+        (0..=FARTHEST).flat_map(|down| (-FARTHEST..=FARTHEST).map(move |across| (down, across)));
     all.filter(move |&lag| lag >= (0, 0) && rings.contains(&lag.0.max(lag.1.abs())))
 }
 
@@ -65,10 +66,17 @@ impl LagSums {
     }
 
     /// A component's mean product over these lags, unless no pair has one of them.
-    pub(super) fn mean(&self, component: usize, lags: impl IntoIterator<Item = Lag>) -> Option<f64> {
+    pub(super) fn mean(
+        &self,
+        component: usize,
+        lags: impl IntoIterator<Item = Lag>,
+    ) -> Option<f64> {
         let (mut sum, mut pairs) = (0.0, 0.0);
         for lag in lags {
-            (sum, pairs) = (sum + self.products[component][index(lag)], pairs + self.pairs(lag));
+            (sum, pairs) = (
+                sum + self.products[component][index(lag)],
+                pairs + self.pairs(lag),
+            );
         }
         (pairs > 0.0).then(|| sum / pairs)
     }

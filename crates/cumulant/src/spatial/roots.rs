@@ -35,7 +35,12 @@ impl RowRoots {
     }
 
     /// The components z of one row's score, which is in `block`.
-    pub(crate) fn standardise(&self, likelihood: &Likelihood, block: &TermBlock, row: usize) -> PerParameter<f64> {
+    pub(crate) fn standardise(
+        &self,
+        likelihood: &Likelihood,
+        block: &TermBlock,
+        row: usize,
+    ) -> PerParameter<f64> {
         let mut components = [0.0; _];
         for (a, _) in likelihood.estimated() {
             let shared: f64 = (0..a).map(|b| self.0[a][b][row] * components[b]).sum();

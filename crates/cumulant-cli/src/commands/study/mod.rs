@@ -11,7 +11,7 @@ use cumulant::IntervalKind;
 use cumulant_report::{Method, OwnDesign, Scenario, StudySpec};
 
 use crate::args::{
-    FamilyArg, ModelArgs, RandomArgs, RowArgs, TABLE_OPTIONS, TableArgs, choice, choice_except,
+    FamilyArg, ModelArgs, RandomArgs, RowArgs, TABLE_OPTIONS, TableArgs, choice, choice_among,
     finite, probability,
 };
 use crate::failure::Result;
@@ -82,7 +82,7 @@ pub struct Args {
 
     /// Measure the coverage and error rates of these intervals; CSV and --plot then show those
     #[arg(long, value_name = "A,B", value_delimiter = ',', ignore_case = true)]
-    #[arg(value_parser = choice_except(Some(IntervalKind::Percentile)))]
+    #[arg(value_parser = choice_among(|it: IntervalKind| it != IntervalKind::Percentile))]
     intervals: Vec<IntervalKind>,
 
     /// The level of the intervals whose coverage is measured

@@ -119,6 +119,42 @@ impl Definition {
         ]
     }
 
+    pub(super) fn is_geographic(&self) -> bool {
+        self.method == GEOGRAPHIC
+    }
+
+    /// A PROJ string, unless the method's parameters or the datum would need more than it says.
+    pub(super) fn to_proj(&self) -> Option<String> {
+        const PLAIN: [&str; 12] = [
+            "aea", "aeqd", "cass", "eqdc", "laea", "lcc", "merc", "ortho", "sinu", "stere",
+            "sterea", "tmerc",
+        ];
+        let Datum {
+            names,
+            axes: [major, minor],
+            meridian,
+            shift,
+        } = &self.datum;
+        let is_wgs84 = names.iter().any(|name| name == "wgs84");
+        let has_datum = (is_wgs84 || names.is_empty() || !shift.is_empty()) && *meridian == 0.0;
+        let is_plain = PLAIN.contains(&&*self.method) || (self.is_geographic() && self.unit == 1.0);
+        let mut text = format!("+proj={} +a={major} +b={minor}", self.method);
+        for (name, value) in &self.parameters {
+            let is_true_scale = self.method == "stere" && name == "lat_1";
+            text += &format!(" +{}={value}", if is_true_scale { "lat_ts" } else { name });
+        }
+        if !shift.is_empty() {
+            text += &format!(
+                " +towgs84={}",
+                Vec::from_iter(shift.iter().map(f64::to_string)).join(",")
+            );
+        }
+        if !self.is_geographic() {
+            text += &format!(" +to_meter={}", self.unit);
+        }
+        (has_datum && is_plain).then_some(text)
+    }
+
     pub(super) fn is_same(&self, other: &Self) -> bool {
         self.is_same_but_for_datum(other) && self.datum.may_be(&other.datum)
     }

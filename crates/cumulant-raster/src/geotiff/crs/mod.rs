@@ -76,6 +76,18 @@ impl Crs {
             .or_else(|| names::epsg_code(self.unkeyed()?))
     }
 
+    /// Text that names the system for GDAL.
+    pub(crate) fn text(&self) -> Option<String> {
+        let code = self.epsg().map(|code| format!("EPSG:{code}"));
+        let given = || self.unkeyed.clone().or(self.keys.wkt().map(Into::into));
+        code.or_else(given)
+            .or_else(|| self.keys.definition()?.to_proj())
+    }
+
+    pub(crate) fn is_geographic(&self) -> bool {
+        self.definition().is_some_and(|it| it.is_geographic())
+    }
+
     /// Whether both put any coordinates at the same place on the ground.
     pub(crate) fn is_same(&self, other: &Self) -> bool {
         let is_spelt_alike = match (self.epsg(), other.epsg()) {

@@ -184,8 +184,9 @@ impl Reporter {
         self.report(|log| {
             let models = spec.models(&self.registry)?.into_iter();
             let models = Vec::from_iter(models.map(|model| log.watched(model)));
-            let dataset =
-                log.reading(|log| Dataset::read(source, &spec.design, &models[0], None, log))?;
+            let dataset = log.reading(|log| {
+                Dataset::read(source, &spec.design, &models[0], (None, None), log)
+            })?;
             let (design, ones) = (&dataset.design, vec![[1.0]; dataset.design.rows()]);
             log.warn_all(design.offset().and_then(|_| offset_warning(&models)));
 

@@ -11,7 +11,7 @@ use crate::{Choice, Table};
 pub struct Estimates {
     /// The coefficients and figures.
     pub summary: Summary,
-    /// Where the standard errors are from: `model`, `pearson`, `hc0`, `hc3` or `clustered`.
+    /// Where the standard errors are from: `model`, `pearson`, `hc0`, `hc3`, `clustered` or `spatial`.
     pub covariance: &'static str,
     /// Every coefficient's name in one list.
     names: Vec<String>,

@@ -85,11 +85,15 @@ pub struct FitReport {
     /// The coefficients and the figures of fit.
     #[serde(flatten)]
     pub estimates: Estimates,
+    /// How many rows were given less weight, if the fit is [robust](Regression::robust).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub down_weighted: Option<u64>,
     /// Each coefficient's `name`, the `bias` that maximum likelihood has in it, and that bias
     /// `relative` to its standard error.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bias: Option<Table>,
-    /// Each row's place, `fitted` mean, `leverage`, `cooks_distance` and four residuals.
+    /// Each row's place, `fitted` mean, `leverage`, `cooks_distance` and four residuals, and in a
+    /// robust fit its `weight`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rows: Option<Table>,
     /// A sentence, if the bias of a maximum likelihood fit is notable and is not reported. Neither
@@ -142,6 +146,7 @@ impl Reporter {
             let saved = spec.save.then(|| SavedModel::new(&dataset.design, &fit));
             Ok(FitReport {
                 estimates: Estimates::new(&fit, summary, regression.covariance_name()),
+                down_weighted: dataset.down_weighted,
                 bias: bias.flatten().as_ref().map(Biases::table),
                 advice: advice.flatten(),
                 interval_advice: interval_advice.flatten(),

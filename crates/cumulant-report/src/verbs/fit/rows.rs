@@ -49,7 +49,7 @@ impl Diagnostics {
     }
 
     pub(crate) fn into_table(self, dataset: &Dataset) -> Table {
-        dataset
+        let table = dataset
             .places()
             .numbers("fitted", 5, self.fitted)
             .numbers("leverage", 3, self.leverages)
@@ -57,6 +57,10 @@ impl Diagnostics {
             .numbers("response", 4, self.response)
             .numbers("pearson", 4, self.pearson)
             .numbers("deviance", 4, self.deviance)
-            .numbers("quantile", 4, self.quantile)
+            .numbers("quantile", 4, self.quantile);
+        match dataset.down_weighted.and(dataset.design.weights()) {
+            Some(weights) => table.numbers("weight", 3, weights.iter().copied()),
+            None => table,
+        }
     }
 }

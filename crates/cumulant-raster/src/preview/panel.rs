@@ -1,5 +1,7 @@
 //! One band of the preview: its title, its picture, and its scale or legend.
 
+use std::ops::Range;
+
 use colorous::Color;
 use cumulant::Status;
 
@@ -10,6 +12,17 @@ use super::thumbnail::Thumbnail;
 const GAP: usize = 6;
 const BAR_HEIGHT: usize = 12;
 const TICK: Color = Color { r: 0, g: 0, b: 0 };
+
+/// The squared radii between which a mark's ring lies.
+const RING: Range<usize> = 56..90;
+const RING_REACH: usize = 9;
+
+/// A ring around a place, which is given in shares of the image's width and height.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    pub place: [f64; 2],
+    pub colour: Color,
+}
 
 /// The measures that all panels share.
 #[derive(Clone, Copy)]
@@ -77,6 +90,31 @@ impl Panel<'_> {
             let label = scale.label(share);
             let left = place(label.len() * LETTER_WIDTH);
             self.write(left, top + BAR_HEIGHT + GAP, &label);
+        }
+    }
+
+    pub(crate) fn draw_marks(&mut self, marks: &[Mark]) {
+        let (width, height) = self.frame.picture;
+        let around = |centre: usize, end: usize| {
+            centre.saturating_sub(RING_REACH)..end.min(centre + RING_REACH + 1)
+        };
+        for &Mark {
+            place: [across, down],
+            colour,
+        } in marks
+        {
+            let centre = (
+                (across * width as f64) as usize,
+                (down * height as f64) as usize,
+            );
+            for y in around(centre.1, height) {
+                let distance =
+                    |x: &usize| x.abs_diff(centre.0).pow(2) + y.abs_diff(centre.1).pow(2);
+                for x in around(centre.0, width).filter(|x| RING.contains(&distance(x))) {
+                    self.canvas
+                        .fill(self.at(x, LINE_HEIGHT + y), (1, 1), |_| colour);
+                }
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! A band made smaller as its rows arrive.
 
+use super::Shading;
 use super::canvas::Point;
 
 /// Each cell covers a block of pixels, and holds the mean of those that are finite.
@@ -23,10 +24,16 @@ impl Thumbnail {
     }
 
     /// Takes in whole rows. Codes have no mean, so a cell of them takes its first pixel alone.
-    pub(crate) fn add(&mut self, first_row: usize, values: &[f32], are_codes: bool) {
+    pub(crate) fn add<'a, T: Copy + Into<f64> + 'a>(
+        &mut self,
+        first_row: usize,
+        rows: impl Iterator<Item = &'a [T]>,
+        shading: Shading,
+    ) {
+        let are_codes = shading == Shading::Codes;
         let ((width, height), (across, down)) = (self.image, self.size);
         let edges: Vec<_> = (0..=across).map(|cell| cell * width / across).collect();
-        for (row, values) in (first_row..).zip(values.chunks_exact(width)) {
+        for (row, values) in (first_row..).zip(rows) {
             if are_codes && row * down % height >= down {
                 continue;
             }
@@ -34,9 +41,10 @@ impl Thumbnail {
             let cells = self.sums[first..].iter_mut().zip(&mut self.counts[first..]);
             for ((sum, count), &[left, right]) in cells.zip(edges.array_windows()) {
                 let block = &values[left..if are_codes { left + 1 } else { right }];
-                let finite = block.iter().filter(|value| value.is_finite());
-                (*sum, *count) = finite.fold((*sum, *count), |(sum, count), &value| {
-                    (sum + f64::from(value), count + 1)
+                let measures = block.iter().map(|&value| shading.measure(value.into()));
+                let finite = measures.filter(|value| value.is_finite());
+                (*sum, *count) = finite.fold((*sum, *count), |(sum, count), value| {
+                    (sum + value, count + 1)
                 });
             }
         }
@@ -57,10 +65,13 @@ mod tests {
     fn cells_average_finite_pixels_and_sample_codes() {
         let upper = [1.0, 2.0, 5.0, f32::NAN, 3.0, 6.0, 7.0, f32::INFINITY];
         let lower = [0.0, 0.0, 8.0, 8.0, 0.0, 4.0, 8.0, 0.0];
-        for (are_codes, expected) in [(false, [3.0, 6.0, 1.0, 6.0]), (true, [1.0, 5.0, 0.0, 8.0])] {
+        for (shading, expected) in [
+            (Shading::Plain, [3.0, 6.0, 1.0, 6.0]),
+            (Shading::Codes, [1.0, 5.0, 0.0, 8.0]),
+        ] {
             let mut thumbnail = Thumbnail::new((4, 4), (2, 2));
-            thumbnail.add(2, &lower, are_codes);
-            thumbnail.add(0, &upper, are_codes);
+            thumbnail.add(2, lower.chunks(4), shading);
+            thumbnail.add(0, upper.chunks(4), shading);
             assert_eq!(thumbnail.means(), expected);
         }
     }
