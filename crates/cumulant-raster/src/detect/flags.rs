@@ -1,14 +1,21 @@
-//! The windows of a strip that are too bright for the model.
+//! The windows of a strip that are too bright for the clutter.
+//!
+//! A window's ratio is the mean of its pixels' u, each weighted by its looks. That is a gamma
+//! variable again, whose looks are the sum of theirs over their redundancy.
 
-use std::f64::consts::FRAC_PI_4;
 use std::iter::zip;
 use std::ops::Range;
 
 use cumulant::special::gamma_q;
 
-use super::ChangeModel;
+use super::Change;
 use super::background::{Background, SQUARE};
-use super::model::exceeded;
+use super::clutter::{VARIANCES, exceeded};
+use super::model::Fitted;
+
+/// Limits are kept for looks that grow by this factor, so many times.
+const GROWTH: f64 = 1.25;
+const LIMITS: i32 = 60;
 
 /// Flagged pixels side by side in a row.
 #[derive(Clone, Debug)]
@@ -20,143 +27,153 @@ pub(super) struct Run {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Window {
-    /// The mean of u.
+    pub p_value: f64,
     pub ratio: f64,
-    /// Those that are neither missing nor past an edge.
-    pixels: usize,
+}
+
+impl Window {
+    /// Sorts the strongest first. Their p-values may have underflowed.
+    fn rank(&self, other: &Self) -> std::cmp::Ordering {
+        (self.p_value.total_cmp(&other.p_value)).then(other.ratio.total_cmp(&self.ratio))
+    }
+
+    pub(super) fn or_stronger(self, other: Self) -> Self {
+        std::cmp::min_by(self, other, Self::rank)
+    }
 }
 
 /// The test of a window.
 pub(super) struct Screen {
-    pub model: ChangeModel,
+    pub change: Change,
+    pub fitted: Fitted,
     pub side: usize,
-    /// For each number of pixels, the sum of u above which they are flagged.
-    limits: Vec<f64>,
+    threshold: f64,
+    /// Some looks in rising order, each with the ratio that is flagged at those looks.
+    limits: Vec<[f64; 2]>,
+}
+
+/// Some rows of the response and of the reference.
+pub(super) struct Rows<'a> {
+    pub passes: [&'a [f64]; 2],
+    pub width: usize,
+    pub background: Background,
 }
 
 impl Screen {
-    pub(super) fn new(model: ChangeModel, side: usize, threshold: f64) -> Self {
-        let mut screen = Self {
-            model,
+    pub(super) fn new(change: Change, fitted: Fitted, side: usize, threshold: f64) -> Self {
+        let looks = (0..LIMITS).map(|step| GROWTH.powi(step) / VARIANCES[1]);
+        let limits = looks
+            .map(|looks| [looks, exceeded(looks, threshold)])
+            .collect();
+        Self {
+            change,
+            fitted,
             side,
-            limits: Vec::new(),
-        };
-        let limit = |pixels: usize| pixels as f64 * exceeded(screen.looks(pixels), threshold);
-        screen.limits = (0..=side * side).map(limit).collect();
-        screen
-    }
-
-    /// A part of a window has at least its share of the looks.
-    fn looks(&self, pixels: usize) -> f64 {
-        let share = pixels as f64 / (self.side * self.side) as f64;
-        (self.model.looks * share).max(self.model.pixel_looks.min(self.model.looks))
-    }
-
-    pub(super) fn p_value(&self, window: Window) -> f64 {
-        let looks = self.looks(window.pixels);
-        gamma_q(looks, (looks * window.ratio).min(f64::MAX))
-    }
-
-    /// Whichever is further past its limit.
-    pub(super) fn stronger(&self, first: Window, second: Window) -> Window {
-        let excess = |it: Window| it.ratio * it.pixels as f64 / self.limits[it.pixels];
-        if excess(second) > excess(first) {
-            second
-        } else {
-            first
+            threshold,
+            limits,
         }
     }
 
-    /// The runs in some `rows` of a strip, whose first row is the row `top` of the scene.
-    pub(super) fn flag(
-        &self,
-        [y, x]: [&[f64]; 2],
-        background: &Background,
-        width: usize,
-        rows: Range<usize>,
-        top: usize,
-    ) -> Vec<Run> {
-        let (side, reach, height) = (self.side, self.side / 2, y.len() / width);
-        // The last rows of u, with zeros for missing pixels and past either end.
-        let mut recent = vec![vec![0.0; width + 2 * reach]; side];
-        let (mut columns, mut runs) = (vec![0.0; width + 2 * reach], Vec::new());
-        let lowest = self.limits[1..]
-            .iter()
-            .fold(f64::INFINITY, |least, it| it.min(least));
-        let mut sums = vec![0.0; width];
-        for last in rows.start.saturating_sub(reach)..rows.end + reach {
-            let ratios = &mut recent[last % side][reach..reach + width];
-            match last < height {
-                true => self.find_ratios(
-                    [y, x].map(|it| &it[last * width..][..width]),
-                    background.along(last),
-                    ratios,
-                ),
-                false => ratios.fill(0.0),
-            }
-            let Some(row) = last.checked_sub(reach).filter(|row| rows.contains(row)) else {
+    /// The runs among some `centres` of `rows`, whose first is the row `top` of the scene.
+    pub(super) fn flag(&self, rows: &Rows<'_>, centres: Range<usize>, top: usize) -> Vec<Run> {
+        let (side, reach, width) = (self.side, self.side / 2, rows.width);
+        // The last rows' looks × (u − 1), and their looks; zero if missing or past an edge.
+        let mut recent = vec![[(); 2].map(|()| vec![0.0; width + 2 * reach]); side];
+        let (mut columns, mut sums) = (vec![0.0; width + 2 * reach], vec![0.0; width]);
+        // A window has no fewer looks than a pixel, and needs more excess the more it has.
+        let [fewest, limit] = self.limits[0];
+        let (least_excess, mut runs) = (fewest * (limit - 1.0), Vec::new());
+        for last in centres.start.saturating_sub(reach)..centres.end + reach {
+            let out = recent[last % side]
+                .each_mut()
+                .map(|it| &mut it[reach..reach + width]);
+            self.read_row(rows, last, out);
+            let Some(row) = last.checked_sub(reach).filter(|row| centres.contains(row)) else {
                 continue;
             };
-            columns.fill(0.0);
             // Oldest first, so that no sum depends on where the strip began.
-            (1..=side).for_each(|age| add_into(&mut columns, &recent[(last + age) % side]));
+            let lines = (1..=side).map(|age| &recent[(last + age) % side]);
+            columns.fill(0.0);
+            lines
+                .clone()
+                .for_each(|[excesses, _]| add_into(&mut columns, excesses));
             sums.fill(0.0);
             (0..side).for_each(|across| add_into(&mut sums, &columns[across..]));
-            for (column, &sum) in sums.iter().enumerate().filter(|(_, sum)| **sum > lowest) {
-                let pixels = self.count(y, width, [row, column]);
-                if sum > self.limits[pixels] && !y[row * width + column].is_nan() {
-                    let window = Window {
-                        ratio: sum / pixels as f64,
-                        pixels,
-                    };
-                    self.extend(&mut runs, [top + row, column].map(|it| it as u32), window);
+            for (column, &excess) in sums
+                .iter()
+                .enumerate()
+                .filter(|(_, it)| **it > least_excess)
+            {
+                let looks = lines
+                    .clone()
+                    .flat_map(|[_, looks]| &looks[column..column + side]);
+                let is_present = recent[row % side][1][column + reach] > 0.0;
+                if let Some(window) = self.test(excess, looks).filter(|_| is_present) {
+                    extend(&mut runs, [top + row, column].map(|it| it as u32), window);
                 }
             }
         }
         runs
     }
 
-    fn find_ratios(&self, [y, x]: [&[f64]; 2], squares: &[[f64; 2]], out: &mut [f64]) {
-        let pixels = zip(
-            out.chunks_mut(SQUARE),
-            zip(y.chunks(SQUARE), x.chunks(SQUARE)),
+    fn read_row(&self, rows: &Rows<'_>, row: usize, [excesses, looks]: [&mut [f64]; 2]) {
+        let [y, x] = rows
+            .passes
+            .map(|it| it.get(row * rows.width..).unwrap_or_default());
+        if y.is_empty() {
+            return [excesses, looks].into_iter().for_each(|it| it.fill(0.0));
+        }
+        // Each square's terms are spread over its pixels, so that one loop takes the whole row.
+        let squares = zip(excesses.chunks_mut(SQUARE), looks.chunks_mut(SQUARE));
+        for ((inverse_gains, means), &[gain, mean]) in squares.zip(rows.background.along(row)) {
+            inverse_gains.fill(gain.recip());
+            means.fill(mean);
+        }
+        let clutter = self.fitted.clutter;
+        for ((excess, looks), (y, &x)) in zip(zip(excesses, looks), zip(y, x)) {
+            let reading = clutter.read([y * *excess, *looks, x]);
+            let is_missing = reading.ratio.is_nan();
+            *excess = if is_missing {
+                0.0
+            } else {
+                reading.looks * (reading.ratio - 1.0)
+            };
+            *looks = if is_missing { 0.0 } else { reading.looks };
+        }
+    }
+
+    /// The window, if it is flagged.
+    fn test<'a>(&self, excess: f64, looks: impl Iterator<Item = &'a f64>) -> Option<Window> {
+        let (sum, pixels) = looks.fold((0.0, 0), |(sum, pixels), &it| {
+            (sum + it, pixels + usize::from(it > 0.0))
+        });
+        // A part of a window has at least its share of the looks, and at least one pixel's.
+        let (ratio, looks) = (
+            1.0 + excess / sum,
+            sum / self.fitted.redundancy.min(pixels as f64),
         );
-        for ((out, (y, x)), &[gain, mean]) in pixels.zip(squares) {
-            let (level, slope) = (
-                gain * self.model.background * mean,
-                gain * self.model.reference,
-            );
-            for (out, (y, x)) in zip(out, zip(y, x)) {
-                let ratio = FRAC_PI_4 * (y / (level + slope * x)).powi(2);
-                *out = if ratio.is_nan() { 0.0 } else { ratio };
-            }
-        }
+        let next = self
+            .limits
+            .get(self.limits.partition_point(|it| it[0] < looks));
+        let may_pass = next.is_none_or(|&[_, limit]| ratio > limit);
+        let p_value = may_pass.then(|| gamma_q(looks, (looks * ratio).min(f64::MAX)))?;
+        (p_value < self.threshold).then_some(Window { p_value, ratio })
     }
+}
 
-    /// The pixels that a window has.
-    fn count(&self, y: &[f64], width: usize, [row, column]: [usize; 2]) -> usize {
-        let around = |at: usize, end: usize| {
-            at.saturating_sub(self.side / 2)..end.min(at + self.side / 2 + 1)
-        };
-        let rows = around(row, y.len() / width).map(|row| &y[row * width..][around(column, width)]);
-        rows.flatten().filter(|value| !value.is_nan()).count()
-    }
-
-    fn extend(&self, runs: &mut Vec<Run>, [row, column]: [u32; 2], window: Window) {
-        match runs
-            .last_mut()
-            .filter(|run| (run.row, run.columns.end) == (row, column))
-        {
-            Some(run) => {
-                (run.columns.end, run.strongest) =
-                    (column + 1, self.stronger(run.strongest, window))
-            }
-            None => runs.push(Run {
-                row,
-                columns: column..column + 1,
-                strongest: window,
-            }),
+fn extend(runs: &mut Vec<Run>, [row, column]: [u32; 2], window: Window) {
+    match runs
+        .last_mut()
+        .filter(|run| (run.row, run.columns.end) == (row, column))
+    {
+        Some(run) => {
+            (run.columns.end, run.strongest) = (column + 1, run.strongest.or_stronger(window))
         }
+        None => runs.push(Run {
+            row,
+            columns: column..column + 1,
+            strongest: window,
+        }),
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod background;
 mod brightness;
+mod clutter;
 mod flags;
 mod model;
 mod registration;

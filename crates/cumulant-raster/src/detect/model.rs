@@ -1,95 +1,30 @@
-//! The regression of one pass on the other, and the looks of a window, from patches of the scene.
-//!
-//! Where nothing changed, u = πy²/(4μ²) is a gamma variable of mean one. Pixels past its 99.9% point
-//! may be targets, so they are left out of the fit.
+//! The clutter's law, and the looks of a window, from patches of the scene.
 
 use std::f64::consts::FRAC_PI_4;
 use std::iter::zip;
 
 use cumulant::Glm;
-use cumulant::special::{gamma_p, gamma_q};
 
+use super::Change;
 use super::background::{Background, SQUARE};
 use super::brightness::Brightness;
-use super::{Change, ChangeModel};
+use super::clutter::{Clutter, Pixel, VARIANCES, bisect, exceeded};
 use crate::Error;
 use crate::patches::Patch;
 
-const OUTLYING: f64 = 1e-3;
 /// Each round leaves out the pixels that the last found outlying.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 2;
 /// The regression takes about this many pixels at most.
-const MOST_FITTED: usize = 40_000;
+const MOST_FITTED: usize = 30_000;
 /// Fewer pixels than this say too little of the clutter.
-pub(super) const LEAST_PIXELS: usize = 400;
-/// The range of a pixel's looks. Passes that are the same but for their targets would have no end
-/// of them.
-const LOOKS: [f64; 2] = [0.05, 100.0];
+const LEAST_PIXELS: usize = 400;
 
-/// A response over its gain, the local mean, and the reference. A missing one is NaN.
-type Pixel = [f64; 3];
-
-/// The coefficients of the local mean and of the reference.
-#[derive(Clone, Copy)]
-struct Line([f64; 2]);
-
-impl Line {
-    fn ratio(self, &[y, mean, x]: &Pixel) -> f64 {
-        FRAC_PI_4 * (y / (self.0[0] * mean + self.0[1] * x)).powi(2)
-    }
-
-    /// The line under which every ratio is `factor` times smaller.
-    fn raised(self, factor: f64) -> Self {
-        Self(self.0.map(|it| it * factor.sqrt()))
-    }
-}
-
-/// The gamma law that has the quartiles of some ratios.
-struct Clutter {
-    mean: f64,
-    /// Its 99.9% point, over its mean.
-    ceiling: f64,
-    /// The mean of what lies below that, likewise.
-    kept_mean: f64,
-}
-
-impl Clutter {
-    fn of(pixels: &[Pixel], line: Line) -> Self {
-        let mut ratios = Vec::from_iter(pixels.iter().map(|it| line.ratio(it)));
-        let [lower, upper] = [1, 3].map(|quarter| {
-            *ratios
-                .select_nth_unstable_by(pixels.len() * quarter / 4, f64::total_cmp)
-                .1
-        });
-        let spread = |looks: f64| exceeded(looks, 0.25) / exceeded(looks, 0.75);
-        let looks = bisect(LOOKS, |looks| spread(looks) > upper / lower);
-        let ceiling = exceeded(looks, OUTLYING);
-        Self {
-            mean: upper / exceeded(looks, 0.25),
-            ceiling,
-            kept_mean: gamma_p(looks + 1.0, looks * ceiling) / (1.0 - OUTLYING),
-        }
-    }
-}
-
-/// What a gamma variable of mean one and these `looks` exceeds with this `probability`.
-pub(super) fn exceeded(looks: f64, probability: f64) -> f64 {
-    bisect([1e-30, 1e9], |ratio| {
-        gamma_q(looks, looks * ratio) > probability
-    })
-}
-
-/// The point up to which `is_below` holds, on a logarithmic scale.
-fn bisect([mut low, mut high]: [f64; 2], is_below: impl Fn(f64) -> bool) -> f64 {
-    for _ in 0..40 {
-        let middle = (low * high).sqrt();
-        *if is_below(middle) {
-            &mut low
-        } else {
-            &mut high
-        } = middle;
-    }
-    high
+pub(super) struct Fitted {
+    pub clutter: Clutter,
+    /// The mean of the pixels' looks.
+    pub pixel_looks: f64,
+    /// How many of a window's pixels count as one, since they are correlated.
+    pub redundancy: f64,
 }
 
 /// The `patches` have the later pass and then the earlier.
@@ -99,19 +34,44 @@ pub(super) fn fit(
     brightness: &Brightness,
     change: Change,
     side: usize,
-) -> Result<ChangeModel, Error> {
-    let images = Vec::from_iter(
+) -> Result<Fitted, Error> {
+    let mut images = Vec::from_iter(
         patches
             .iter()
             .map(|it| (pixels(it, brightness, change), it.width())),
     );
-    let all = || {
-        images
-            .iter()
-            .flat_map(|it| &it.0)
-            .filter(|it| !it[0].is_nan())
+    let first = sample(&images)?;
+    let clutter = refine(model, &first, rough(&first))?;
+    for (image, width) in &mut images {
+        hide_targets(image, *width, clutter);
+    }
+    let sample = sample(&images).unwrap_or(first);
+    let clutter = refine(model, &sample, clutter)?;
+
+    let standardise = |&pixel: &Pixel| {
+        let reading = clutter.read(pixel);
+        match pixel[0].is_nan() {
+            true => f64::NAN,
+            false => (reading.clipped() - 1.0) * reading.looks.sqrt(),
+        }
     };
-    let count = all().count();
+    let deviations = images
+        .iter()
+        .map(|(image, width)| (image.iter().map(standardise).collect(), *width));
+    Ok(Fitted {
+        clutter,
+        pixel_looks: mean(sample.iter().map(|&it| clutter.read(it).looks)),
+        redundancy: redundancy(&Vec::from_iter(deviations), side),
+    })
+}
+
+/// Some of the pixels of patches that have these widths.
+fn sample(images: &[(Vec<Pixel>, usize)]) -> Result<Vec<Pixel>, Error> {
+    let all = images
+        .iter()
+        .flat_map(|it| &it.0)
+        .filter(|it| !it[0].is_nan());
+    let count = all.clone().count();
     if count < LEAST_PIXELS {
         return Err(Error::invalid_request(format!(
             "only {count} of the pixels that were sampled are in both passes, and the clutter's model \
@@ -119,35 +79,92 @@ pub(super) fn fit(
         )));
     }
     // An odd stride does not keep to the same columns.
-    let sample = Vec::from_iter(all().step_by((count / MOST_FITTED) | 1).copied());
+    Ok(all.step_by((count / MOST_FITTED) | 1).copied().collect())
+}
 
-    let mut line = Line([0.5, 0.5]);
+fn refine(model: &Glm, sample: &[Pixel], mut clutter: Clutter) -> Result<Clutter, Error> {
     for _ in 0..ROUNDS {
-        let clutter = Clutter::of(&sample, line);
-        let kept = sample
-            .iter()
-            .filter(|it| line.ratio(it) <= clutter.mean * clutter.ceiling);
-        line = regress(model, &Vec::from_iter(kept.copied()))?.raised(clutter.kept_mean.recip());
+        let is_kept = |pixel: &Pixel| clutter.read(*pixel).ratio <= clutter.read(*pixel).ceiling();
+        clutter.mean = regress(
+            model,
+            &Vec::from_iter(sample.iter().copied().filter(is_kept)),
+        )?;
+        // What was left out is put back, as far as the ceiling.
+        let level = mean(sample.iter().map(|&it| clutter.read(it).clipped()));
+        clutter.mean = clutter.mean.map(|it| it * level.sqrt());
+        clutter.variance = fit_variance(sample, clutter);
     }
-    let ceiling = Clutter::of(&sample, line).ceiling;
-    let clipped = |pixel: &Pixel| line.ratio(pixel).clamp(0.0, ceiling);
-    let mean = all().map(clipped).sum::<f64>() / count as f64;
-    let deviations = |(image, width): &(Vec<Pixel>, usize)| {
-        (
-            Vec::from_iter(image.iter().map(|it| clipped(it) / mean - 1.0)),
-            *width,
-        )
+    Ok(clutter)
+}
+
+/// Leaves out each square that is outlying as a whole, with those next to it. Otherwise the more
+/// targets a scene had, the rougher its clutter would seem.
+fn hide_targets(image: &mut [Pixel], width: usize, clutter: Clutter) {
+    let (height, across) = (image.len() / width, width.div_ceil(SQUARE));
+    let mut excesses = vec![0.0; across * height.div_ceil(SQUARE)];
+    for (at, &pixel) in image.iter().enumerate().filter(|(_, it)| !it[0].is_nan()) {
+        let reading = clutter.read(pixel);
+        excesses[at / width / SQUARE * across + at % width / SQUARE] +=
+            reading.ratio - reading.ceiling();
+    }
+    let around = |square: usize, end: usize| {
+        square.saturating_sub(1) * SQUARE..end.min((square + 2) * SQUARE)
     };
-    let [pixel_looks, looks] = looks(&Vec::from_iter(images.iter().map(deviations)), side);
-    let gain = brightness.typical();
-    Ok(ChangeModel {
-        change,
-        gain: change.roles([gain, gain.recip()])[0],
-        background: line.0[0],
-        reference: line.0[1],
-        pixel_looks,
-        looks,
-    })
+    for square in (0..excesses.len()).filter(|&it| excesses[it] > 0.0) {
+        for row in around(square / across, height) {
+            image[row * width..][around(square % across, width)].fill([f64::NAN; 3]);
+        }
+    }
+}
+
+fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    values.sum::<f64>() / count
+}
+
+/// The gamma law that has the quartiles of the pixels' ratios, which no target moves.
+fn rough(pixels: &[Pixel]) -> Clutter {
+    let even = Clutter {
+        mean: [0.5; 2],
+        variance: [1.0, 0.0],
+    };
+    let mut ratios = Vec::from_iter(pixels.iter().map(|&it| even.read(it).ratio));
+    let [lower, upper] = [1, 3].map(|quarter| {
+        *ratios
+            .select_nth_unstable_by(pixels.len() * quarter / 4, f64::total_cmp)
+            .1
+    });
+    let spread = |looks: f64| exceeded(looks, 0.25) / exceeded(looks, 0.75);
+    let variance = bisect(VARIANCES, |variance| {
+        spread(variance.recip()) < upper / lower
+    });
+    let level = upper / exceeded(variance.recip(), 0.25);
+    Clutter {
+        mean: even.mean.map(|it| it * level.sqrt()),
+        variance: [variance, 0.0],
+    }
+}
+
+/// Least squares of (u − 1)², weighted by the looks so far. Neither coefficient may be negative.
+fn fit_variance(pixels: &[Pixel], clutter: Clutter) -> [f64; 2] {
+    let [mut ones, mut darks, mut squares, mut plain, mut crossed] = [0.0; 5];
+    for reading in pixels.iter().map(|&it| clutter.read(it)) {
+        let (weight, square) = (reading.looks.powi(2), (reading.clipped() - 1.0).powi(2));
+        let dark = weight * reading.darkness;
+        (ones, darks, squares) = (
+            ones + weight,
+            darks + dark,
+            squares + dark * reading.darkness,
+        );
+        (plain, crossed) = (plain + weight * square, crossed + dark * square);
+    }
+    let spread = squares - darks * darks / ones;
+    let slope = (crossed - darks * plain / ones) / spread;
+    match (plain - slope * darks) / ones {
+        _ if !(slope > 0.0 && spread > 1e-6 * squares) => [plain / ones, 0.0],
+        level if level < 0.0 => [0.0, crossed / squares],
+        level => [level, slope],
+    }
 }
 
 fn pixels(patch: &Patch, brightness: &Brightness, change: Change) -> Vec<Pixel> {
@@ -164,7 +181,7 @@ fn pixels(patch: &Patch, brightness: &Brightness, change: Change) -> Vec<Pixel> 
 }
 
 /// Neither coefficient may be negative, or some pixel outside the sample would have no mean.
-fn regress(model: &Glm, pixels: &[Pixel]) -> Result<Line, Error> {
+fn regress(model: &Glm, pixels: &[Pixel]) -> Result<[f64; 2], Error> {
     // Over its local mean, each pixel has the same likelihood in any units.
     let y = Vec::from_iter(pixels.iter().map(|[y, mean, _]| y / mean));
     let x = Vec::from_iter(pixels.iter().map(|[_, mean, x]| [1.0, x / mean]));
@@ -174,18 +191,19 @@ fn regress(model: &Glm, pixels: &[Pixel]) -> Result<Line, Error> {
             .map(|(y, x)| FRAC_PI_4 * (y / x[k]).powi(2))
             .sum();
         coefficients[k] = (sum / y.len() as f64).sqrt();
-        Line(coefficients)
+        coefficients
     };
     let fit = model.fit(&x, &y)?;
     Ok(match *fit.coefficients() {
-        [a, b] if a > 0.0 && b > 0.0 => Line([a, b]),
+        [a, b] if a > 0.0 && b > 0.0 => [a, b],
         [_, b] => alone(usize::from(b > 0.0)),
         _ => unreachable!("there are two columns"),
     })
 }
 
-/// Those of a pixel and of a window, from the relative deviations in some patches and their widths.
-fn looks(patches: &[(Vec<f64>, usize)], side: usize) -> [f64; 2] {
+/// The variance of a window's sum over that of independent pixels, from the standardised deviations
+/// in some patches and their widths.
+fn redundancy(patches: &[(Vec<f64>, usize)], side: usize) -> f64 {
     let covariance = |down: usize, across: isize| {
         let (mut sum, mut pairs) = (0.0, 0.0_f64);
         for (image, width) in patches {
@@ -204,8 +222,7 @@ fn looks(patches: &[(Vec<f64>, usize)], side: usize) -> [f64; 2] {
         }
         sum / pairs.max(1.0)
     };
-    let variance = covariance(0, 0).max(LOOKS[1].recip());
-    let (reach, mut sum) = (side as isize - 1, variance);
+    let (reach, mut sum) = (side as isize - 1, covariance(0, 0));
     for down in 0..side {
         for across in (-reach..=reach).filter(|&across| down > 0 || across > 0) {
             let overlap =
@@ -213,5 +230,5 @@ fn looks(patches: &[(Vec<f64>, usize)], side: usize) -> [f64; 2] {
             sum += 2.0 * overlap * covariance(down, across);
         }
     }
-    [variance.recip(), (side * side) as f64 / sum.max(variance)]
+    sum.max(1.0)
 }

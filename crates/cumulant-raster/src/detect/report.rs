@@ -48,7 +48,7 @@ pub struct Target {
     pub y: f64,
     /// That of its strongest window. It ranks targets, and is zero where it underflows.
     pub p_value: f64,
-    /// That window's mean intensity over what was expected.
+    /// That window's intensity over what was expected.
     pub ratio: f64,
     /// How many pixels were flagged.
     pub pixels: u64,
@@ -66,9 +66,10 @@ pub struct ChangeModel {
     pub background: f64,
     /// b: the coefficient of the reference's own pixel.
     pub reference: f64,
-    /// The looks of one pixel: the reciprocal of its intensity's relative variance.
+    /// The mean looks of a pixel: the reciprocal of its intensity's relative variance, given the
+    /// reference.
     pub pixel_looks: f64,
-    /// The effective looks of a whole window.
+    /// The mean effective looks of a whole window.
     pub looks: f64,
 }
 

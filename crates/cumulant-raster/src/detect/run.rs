@@ -7,8 +7,8 @@ use cumulant::{Meter, Work};
 
 use super::background::{Background, REACH, SQUARE};
 use super::brightness::{Brightness, CELL, Tally};
-use super::flags::{Run, Screen};
-use super::{Change, Detections, Detector, Target, model, registration, targets};
+use super::flags::{Rows, Run, Screen};
+use super::{Change, ChangeModel, Detections, Detector, Target, model, registration, targets};
 use crate::geotiff::Placement;
 use crate::patches::{Lattice, Patch};
 use crate::preview::{Mark, Notes, Preview, Shading};
@@ -69,7 +69,7 @@ impl Detector {
         let (brightness, patches) = search.survey(preview.as_ref())?;
         let screen = |&change| {
             let fitted = model::fit(&model, &patches, &brightness, change, self.side)?;
-            Ok(Screen::new(fitted, self.side, self.threshold))
+            Ok(Screen::new(change, fitted, self.side, self.threshold))
         };
         let (screens, shift) = both(
             || {
@@ -85,7 +85,7 @@ impl Detector {
             .iter()
             .zip(search.flag(&screens, &brightness, self.side)?)
         {
-            let groups = targets::join(runs, screen).into_iter();
+            let groups = targets::join(runs, self.side).into_iter();
             targets.extend(groups.map(|group| search.describe(&group, screen, placement.as_ref())));
         }
         targets.sort_by(|a, b| {
@@ -98,7 +98,10 @@ impl Detector {
         }
         Ok(Detections {
             targets,
-            models: screens.iter().map(|it| it.model).collect(),
+            models: screens
+                .iter()
+                .map(|it| summarise(it, brightness.typical()))
+                .collect(),
             shift,
             pixels: brightness.pixels,
             is_placed: placement.is_some(),
@@ -225,10 +228,10 @@ impl Search<'_> {
             Box::new(|strip, planes| {
                 share_all_gaps(planes);
                 for (index, screen) in screens.iter().enumerate() {
-                    let (change, top) = (screen.model.change, strip.covered.start);
+                    let (change, top) = (screen.change, strip.covered.start);
                     let passes = change.roles(self.places.map(|it| &planes[it][..]));
                     let background = Background::new(passes[1], width, [top, 0], brightness, change);
-                    let found = screen.flag(passes, &background, width, strip.inner_rows(), top);
+                    let found = screen.flag(&Rows { passes, width, background }, strip.inner_rows(), top);
                     let all = &mut lock(&runs)[index];
                     all.extend(found);
                     let remedy = "lower the threshold, check that the passes are registered, or take a region";
@@ -254,15 +257,27 @@ impl Search<'_> {
         let middle = [column + 0.5, row + 0.5];
         let [x, y] = placement.map_or(middle, |it| it.locate(middle[0], middle[1]));
         Target {
-            change: screen.model.change,
+            change: screen.change,
             row,
             column,
             x,
             y,
-            p_value: screen.p_value(group.strongest),
+            p_value: group.strongest.p_value,
             ratio: group.strongest.ratio,
             pixels: group.pixels,
         }
+    }
+}
+
+fn summarise(screen: &Screen, gain: f64) -> ChangeModel {
+    let (change, fitted) = (screen.change, &screen.fitted);
+    ChangeModel {
+        change,
+        gain: change.roles([gain, gain.recip()])[0],
+        background: fitted.clutter.mean[0],
+        reference: fitted.clutter.mean[1],
+        pixel_looks: fitted.pixel_looks,
+        looks: screen.side.pow(2) as f64 * fitted.pixel_looks / fitted.redundancy,
     }
 }
 

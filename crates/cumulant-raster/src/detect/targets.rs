@@ -1,6 +1,6 @@
 //! Flagged pixels joined into targets.
 
-use super::flags::{Run, Screen, Window};
+use super::flags::{Run, Window};
 
 /// Runs that are no more than a window apart.
 pub(super) struct Group {
@@ -17,9 +17,9 @@ impl Group {
 }
 
 /// The groups, in the order of their first pixels.
-pub(super) fn join(mut runs: Vec<Run>, screen: &Screen) -> Vec<Group> {
+pub(super) fn join(mut runs: Vec<Run>, side: usize) -> Vec<Group> {
     runs.sort_unstable_by_key(|run| (run.row, run.columns.start));
-    let gap = screen.side as u32;
+    let gap = side as u32;
     // Each run points to an earlier one of its group, or to itself if it is the first.
     let mut leaders = Vec::from_iter(0..runs.len());
     for (at, run) in runs.iter().enumerate() {
@@ -51,7 +51,7 @@ pub(super) fn join(mut runs: Vec<Run>, screen: &Screen) -> Vec<Group> {
         group.pixels += pixels as u64;
         group.sums[0] += pixels as f64 * f64::from(run.row);
         group.sums[1] += pixels as f64 * middle;
-        group.strongest = screen.stronger(group.strongest, run.strongest);
+        group.strongest = group.strongest.or_stronger(run.strongest);
     }
     groups
 }

@@ -12,7 +12,7 @@ use crate::spatial::{LEAST_VARIANCE, LagSums, RowRoots, scales_itself, small_sam
 use crate::{Correlogram, Error, Fit};
 
 /// Standardised scores are cut off here, so that a few bright targets do not set the correlogram.
-const CLIP: f64 = 7.5;
+const CLIP: f64 = 7.0;
 /// The most numbers in the fields of one fit: 2 GiB.
 const MAX_VALUES: usize = 1 << 28;
 const MAX_COEFFICIENTS: usize = 256;
