@@ -38,6 +38,7 @@ mod looks;
 mod map;
 mod patches;
 mod preview;
+mod region;
 mod scene;
 mod values;
 
@@ -47,7 +48,8 @@ pub use detect::{Change, ChangeModel, Detections, Detector, Target};
 pub use error::Error;
 pub use looks::LooksCheck;
 pub use map::{Map, MapReport, Output, Progress};
-pub use scene::{NamedBand, Region, Scene};
+pub use region::Region;
+pub use scene::{NamedBand, Scene};
 pub use values::Values;
 pub use {cumulant, cumulant_data};
 

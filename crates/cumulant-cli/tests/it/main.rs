@@ -9,6 +9,7 @@ mod images;
 mod intervals;
 mod parameters;
 mod predict;
+mod radar;
 mod released;
 mod shell;
 mod study;

@@ -7,8 +7,8 @@ use cumulant_core::links::{
 };
 use cumulant_core::verify::{self, Outcome, Report};
 use cumulant_core::{
-    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, Family, FastPath, Fused, Interval,
-    InverseLink, Link, Parameter, Real, Support,
+    AnyLink, CrossMoments, Cumulants, DensityError, Derivatives, ExponentialForm, Family, FastPath,
+    Fused, Interval, InverseLink, Link, Parameter, Real, Support,
 };
 use rand::distr::Open01;
 use rand::{Rng, RngExt};
@@ -63,6 +63,7 @@ enum Fault {
     FusedConstancy,
     Cross,
     FusedCross,
+    FusedForm,
 }
 
 /// The exponential distribution with every closed form, one of which may be wrong.
@@ -207,6 +208,15 @@ impl Fused for WithLog {
             self.0.pick(Fault::FusedCross, eta - other, ratio - 1.0),
         ))
     }
+
+    fn exponential_form(&self, y: f64) -> Option<ExponentialForm> {
+        let slope = self.0.pick(Fault::FusedForm, 1.0, -1.0);
+        Some(ExponentialForm {
+            slope,
+            height: y,
+            rate: -1.0,
+        })
+    }
 }
 
 struct WithIdentity(Exponential);
@@ -227,14 +237,16 @@ impl Fused for WithIdentity {
 fn each_fault_in_a_family_is_named() {
     const FUSED_Q: &str = "log fast path: E[second derivative × score]";
     const FUSED_P: &str = "log fast path: E[score³]";
-    let cases: [(Fault, &[&str]); 21] = [
+    let cases: [(Fault, &[&str]); 22] = [
         (Fault::None, &[]),
         (Fault::MissingConstant, &["total probability"]),
         (
             Fault::Score,
             &[
                 "log fast path: observed information",
+                "log fast path: observed information of the exponential form",
                 "log fast path: score",
+                "log fast path: score of the exponential form",
                 "log of the survival function",
                 "log-CDF",
                 "score",
@@ -278,6 +290,10 @@ fn each_fault_in_a_family_is_named() {
                 "cross moment of scores",
                 "log fast path: cross moment of scores",
             ],
+        ),
+        (
+            Fault::FusedForm,
+            &["log fast path: score of the exponential form"],
         ),
         (
             Fault::FusedCross,

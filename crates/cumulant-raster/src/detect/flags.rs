@@ -2,6 +2,10 @@
 //!
 //! A window's ratio is the mean of its pixels' u, each weighted by its looks. That is a gamma
 //! variable again, whose looks are the sum of theirs over their redundancy.
+//!
+//! Where the passes share little of their speckle, the clutter's law expects little of a bright
+//! pixel in the reference. So a window must also outshine the reference's own, or a building that
+//! stands in both passes would be a change.
 
 use std::iter::zip;
 use std::ops::Range;
@@ -59,6 +63,23 @@ pub(super) struct Rows<'a> {
     pub background: Background,
 }
 
+impl Rows<'_> {
+    /// A window's intensity in the response, after the gain, over that in the reference.
+    fn contrast(&self, row: usize, column: usize, reach: usize) -> f64 {
+        let around = |at: usize, end: usize| at.saturating_sub(reach)..end.min(at + reach + 1);
+        let [gain, mean] = self.background.along(row)[column / SQUARE];
+        let intensity = |pass: &[f64], unit: f64| {
+            let lines = around(row, pass.len() / self.width).map(|row| &pass[row * self.width..]);
+            let pixels = lines.flat_map(|line| &line[around(column, self.width)]);
+            pixels
+                .map(|it| (it / unit).powi(2))
+                .filter(|it| !it.is_nan())
+                .sum::<f64>()
+        };
+        intensity(self.passes[0], gain * mean) / intensity(self.passes[1], mean)
+    }
+}
+
 impl Screen {
     pub(super) fn new(change: Change, fitted: Fitted, side: usize, threshold: f64) -> Self {
         let looks = (0..LIMITS).map(|step| GROWTH.powi(step) / VARIANCES[1]);
@@ -108,7 +129,8 @@ impl Screen {
                     .clone()
                     .flat_map(|[_, looks]| &looks[column..column + side]);
                 let is_present = recent[row % side][1][column + reach] > 0.0;
-                if let Some(window) = self.test(excess, looks).filter(|_| is_present) {
+                let contrast = || rows.contrast(row, column, reach);
+                if let Some(window) = self.test(excess, looks, contrast).filter(|_| is_present) {
                     extend(&mut runs, [top + row, column].map(|it| it as u32), window);
                 }
             }
@@ -142,8 +164,13 @@ impl Screen {
         }
     }
 
-    /// The window, if it is flagged.
-    fn test<'a>(&self, excess: f64, looks: impl Iterator<Item = &'a f64>) -> Option<Window> {
+    /// The window, if it is flagged. In decibels, its `contrast` must be half its limit.
+    fn test<'a>(
+        &self,
+        excess: f64,
+        looks: impl Iterator<Item = &'a f64>,
+        contrast: impl Fn() -> f64,
+    ) -> Option<Window> {
         let (sum, pixels) = looks.fold((0.0, 0), |(sum, pixels), &it| {
             (sum + it, pixels + usize::from(it > 0.0))
         });
@@ -155,7 +182,8 @@ impl Screen {
         let next = self
             .limits
             .get(self.limits.partition_point(|it| it[0] < looks));
-        let may_pass = next.is_none_or(|&[_, limit]| ratio > limit);
+        let limit = next.map_or(1.0, |it| it[1]);
+        let may_pass = ratio > limit && contrast() > limit.sqrt();
         let p_value = may_pass.then(|| gamma_q(looks, (looks * ratio).min(f64::MAX)))?;
         (p_value < self.threshold).then_some(Window { p_value, ratio })
     }

@@ -29,7 +29,7 @@ use crate::Region;
 /// Where nothing changed, the later amplitude has the mean g·(a·m + b·x). There x is the earlier
 /// amplitude, m its mean over 28 × 28 pixels, and g follows any smooth difference in brightness.
 /// A window is flagged if its intensities are too high for that, given the looks that it has, and
-/// flags that are no more than a window apart make one target.
+/// it outshines the same window of the earlier pass. Flags that are no more than a window apart make one target.
 ///
 /// The scene streams through twice. No result depends on the number of threads.
 ///

@@ -54,6 +54,12 @@ impl Grid {
         }
     }
 
+    /// The same corner and pixels, with another number of columns and rows.
+    #[must_use]
+    pub fn resized(&self, width: usize, height: usize) -> Self {
+        self.window([0, 0], width, height)
+    }
+
     /// The number of columns.
     pub fn width(&self) -> usize {
         self.width

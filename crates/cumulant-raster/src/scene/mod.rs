@@ -5,7 +5,6 @@ mod feed;
 mod outputs;
 mod overlap;
 mod pixels;
-mod region;
 mod signs;
 mod strips;
 mod symmetry;
@@ -18,12 +17,11 @@ use cumulant_data::{Formula, Table};
 pub use self::band::NamedBand;
 use self::feed::{Feed, File};
 pub(crate) use self::pixels::{Preparation, share_all_gaps, share_gaps};
-pub use self::region::Region;
 use self::signs::Signs;
 pub(crate) use self::strips::{Footprint, Plan, Strip, Worker, threads};
 use crate::geotiff::{Access, Grid, Reader};
 use crate::looks::Sample;
-use crate::{Error, LooksCheck, Values};
+use crate::{Error, LooksCheck, Region, Values};
 
 /// The most numbers in a region's table: 1 GiB.
 const MAX_TABLE_VALUES: usize = 1 << 27;

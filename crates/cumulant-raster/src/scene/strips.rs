@@ -6,7 +6,8 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::{Feed, Preparation, Region, Scene, Signs};
+use super::{Feed, Preparation, Scene, Signs};
+use crate::Region;
 use crate::{Error, lock};
 
 /// A strip takes no more than this share of the memory, so that others can be read and written

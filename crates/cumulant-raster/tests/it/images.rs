@@ -1,5 +1,6 @@
 //! Simulated scenes on disk, and maps of them read back.
 
+use std::f64::consts::TAU;
 use std::path::PathBuf;
 
 use cumulant::families::Rayleigh;
@@ -22,6 +23,39 @@ pub fn speckle(pixels: usize, looks: usize, seed: u64) -> Vec<f32> {
         (intensities.sum::<f64>() / looks as f64).sqrt() as f32
     };
     (0..pixels).map(|_| amplitude()).collect()
+}
+
+/// Two passes' amplitudes, of mean intensity 1. Each echo is a sum over a box of side `blur`, and the
+/// passes' echoes correlate by `coherence`.
+pub fn passes(side: usize, looks: usize, blur: usize, coherence: f64, seed: u64) -> [Vec<f32>; 2] {
+    let mut rng = StdRng::seed_from_u64(seed);
+    let mut field = || {
+        let mut normal =
+            || (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt() * (TAU * rng.random::<f64>()).cos();
+        let white = Vec::from_iter((0..(side + blur).pow(2)).map(|_| normal()));
+        let rows =
+            |at: usize| (0..blur).map(move |down| (at / side + down) * (side + blur) + at % side);
+        let pixel = |at| {
+            rows(at)
+                .flat_map(|start| &white[start..][..blur])
+                .sum::<f64>()
+                / blur as f64
+        };
+        Vec::from_iter((0..side * side).map(pixel))
+    };
+    let mut intensities = [vec![0.0; side * side], vec![0.0; side * side]];
+    for _ in 0..2 * looks {
+        for (at, (old, new)) in field().into_iter().zip(field()).enumerate() {
+            intensities[0][at] +=
+                (coherence * old + (1.0 - coherence * coherence).sqrt() * new).powi(2);
+            intensities[1][at] += old * old;
+        }
+    }
+    intensities.map(|all| {
+        all.iter()
+            .map(|it| (it / (2 * looks) as f64).sqrt() as f32)
+            .collect()
+    })
 }
 
 pub fn firth() -> Glm {
@@ -70,11 +104,16 @@ impl Folder {
 
     /// Writes `NAME.tif`.
     pub fn band(&self, name: &str, values: &[f32]) -> NamedBand {
-        let (path, grid) = (
-            self.path(&format!("{name}.tif")),
-            Grid::new(self.width, values.len() / self.width),
-        );
-        let writer = Writer::create(&path, &grid, &[name], Compression::Deflate).unwrap();
+        self.band_on(
+            &Grid::new(self.width, values.len() / self.width),
+            name,
+            values,
+        )
+    }
+
+    pub fn band_on(&self, grid: &Grid, name: &str, values: &[f32]) -> NamedBand {
+        let path = self.path(&format!("{name}.tif"));
+        let writer = Writer::create(&path, grid, &[name], Compression::Deflate).unwrap();
         writer.write_rows(0, &[values]).unwrap();
         writer.finish().unwrap();
         NamedBand::new(name, path)

@@ -1,6 +1,8 @@
 //! The crate's integration tests. The scripts in `tests/fixtures` write their images with GDAL.
 
 mod bad_files;
+mod correlation;
+mod detection;
 mod grids;
 mod handmade;
 mod images;
@@ -10,6 +12,7 @@ mod overlaps;
 mod previews;
 mod reading;
 mod readings;
+mod regions;
 mod scenes;
 mod sidecars;
 mod signs;

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::BufReader;
+use std::path::Path;
 
 use cumulant::{Glm, families::Rayleigh, links::Log};
 use cumulant_raster::{Output, Scene};
@@ -23,7 +24,11 @@ fn preview(width: usize, y: &[f32], outputs: &[Output]) -> Vec<Vec<[u8; 3]>> {
             .preview(folder.path("out.png")),
         &mut scene,
     );
-    let file = BufReader::new(File::open(folder.path("out.png")).unwrap());
+    picture(&folder.path("out.png"))
+}
+
+pub fn picture(path: &Path) -> Vec<Vec<[u8; 3]>> {
+    let file = BufReader::new(File::open(path).unwrap());
     let mut reader = png::Decoder::new(file).read_info().unwrap();
     let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
     let frame = reader.next_frame(&mut bytes).unwrap();
@@ -41,10 +46,17 @@ fn low_high_and_missing_pixels_keep_their_places_when_enlarged_or_reduced() {
             .map(|at| quarters[2 * (at / side) / side][2 * (at % side) / side])
             .collect();
         let rows = preview(side, &y, &[Output::Mean]);
-        let found = [[140, 120], [140, 320], [340, 120], [340, 320]].map(|[y, x]| rows[y][x]);
-        assert_eq!(found, [LOW, HIGH, GREY, LOW]);
+        let places = [[140, 120], [140, 320], [340, 120], [340, 320]];
+        // The input comes first, in colours of its own.
+        let [dark, bright] =
+            [0.0, 1.0].map(|end| colorous::MAGMA.eval_continuous(end).into_array());
+        assert_eq!(places.map(|[y, x]| rows[y][x]), [dark, bright, GREY, dark]);
+        assert_eq!(
+            places.map(|[y, x]| rows[y][420 + x]),
+            [LOW, HIGH, GREY, LOW]
+        );
         // The colour bar runs from one end of the scale to the other.
-        assert_eq!([rows[450][20], rows[450][419]], [LOW, HIGH]);
+        assert_eq!([rows[450][440], rows[450][839]], [LOW, HIGH]);
     }
 }
 

@@ -118,3 +118,27 @@ fn an_output_keeps_a_system_that_only_a_sidecar_can_hold() {
 fn no_depth_of_brackets_exhausts_the_stack() {
     assert_eq!(spelt(&"A[".repeat(30_000)).grid().epsg(), None);
 }
+
+/// A text that meant something else would put a list of targets in the wrong place.
+#[test]
+fn a_systems_text_names_the_same_system() {
+    let (folder, mut named) = (tempfile::tempdir().unwrap(), 0);
+    for path in crate::support::fixtures_in("systems") {
+        let original = Reader::open(&path).unwrap();
+        let Some(text) = original.grid().crs_text() else {
+            continue;
+        };
+        let copy = folder.path().join("copy.tif");
+        std::fs::copy(&path, &copy).unwrap();
+        let text = text.replace('&', "&amp;");
+        let sidecar = format!("<PAMDataset><SRS>{text}</SRS></PAMDataset>");
+        std::fs::write(folder.path().join("copy.tif.aux.xml"), sidecar).unwrap();
+        let relabelled = Reader::open(&copy).unwrap();
+        assert!(
+            original.check_same_grid(&relabelled).is_ok(),
+            "{path:?}: {text}"
+        );
+        named += usize::from(text.starts_with("+proj"));
+    }
+    assert!(named >= 5, "{named}");
+}

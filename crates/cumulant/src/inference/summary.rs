@@ -61,7 +61,8 @@ pub struct Censoring {
 /// factor of more than 40 columns shows only its first few. `{:#}` prints them all.
 ///
 /// Each figure is described at the [`Fit`] method of its name. One that could not be computed is
-/// `None`, and a [`Warning::Unavailable`] says why.
+/// `None`, and a [`Warning::Unavailable`] says why. With no intercept, a link may leave no null model
+/// to compare with, which needs no warning.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {

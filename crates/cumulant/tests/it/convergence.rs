@@ -229,12 +229,7 @@ fn a_null_model_with_no_estimate_does_not_lose_the_fit() {
     let summary = fit.summary();
     assert_close("slope", &[summary.coefficients[0].estimate], &[2.0], 1e-9);
     assert_eq!((summary.null_deviance, summary.r_squared), (None, None));
-    assert!(
-        summary
-            .warnings
-            .iter()
-            .any(|warning| warning.code() == "unavailable")
-    );
+    assert_eq!(summary.warnings, []);
 }
 
 #[test]

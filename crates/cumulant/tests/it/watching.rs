@@ -123,7 +123,7 @@ fn batches_windows_and_studies_count_their_own_work() {
             .to_vec())
     };
     let windows: Task<'_> = &|model| {
-        let fits = model.fit_windows(pixels.data(), &Windows::new(30, 5).rows(2..4))?;
+        let fits = model.fit_windows(pixels.data(), &Windows::new(30, 7).rows(2..4))?;
         Ok(fits.batch().coefficients(1).to_vec())
     };
     let study: Task<'_> = &|model| {
