@@ -131,7 +131,7 @@ def paper() -> None:
     print("\nThe correlation of each pass of S1 with that of K1:")
     print(*(f"{np.corrcoef(image(it, 'S1').flat, image(it, 'K1').flat)[0, 1]:.4f}" for it in PASSES))
     passes = {"after": image(PASSES[0], "S1"), "before": image(PASSES[0], "K1")}
-    example = "cargo run --quiet --release -p cumulant-examples --example image_experiment --"
+    example = "cargo run --quiet --release --example image_experiment --"
     with saved(passes) as (_, bands):
         print(run([*example.split(), *bands, f"0,0,{SIDE},{SIDE}"]))
     header("5%, 50% and 95% points", "Window", "Intercept", "Slope")
