@@ -12,7 +12,17 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from compare import HERE, PYTHON, ROOT, WORK, Command, header, install_python_peers, row, run
+from compare import (
+    HERE,
+    PYTHON,
+    ROOT,
+    WORK,
+    Command,
+    header,
+    install_python_peers,
+    row,
+    run,
+)
 
 CUMULANT = ROOT / "target" / "release" / "cumulant"
 YARDSTICK = WORK / "window_kernel"

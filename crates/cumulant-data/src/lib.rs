@@ -18,6 +18,7 @@
 //! | Read a file, or hold columns | [`Table`] |
 //! | Write a model as in R | [`Formula`] |
 //! | Fit it and test its terms | [`Design`], [`DesignBuilder`] |
+//! | Build one design from a table in parts | [`Survey`] |
 //! | Predict, save and load | [`SavedModel`] |
 //! | Apply a formula to an image's bands | [`NumericFormula`] |
 //!
@@ -38,19 +39,22 @@ mod formula;
 mod limits;
 mod number;
 mod numeric;
+mod parallel;
 #[cfg(feature = "read")]
 mod read;
 mod saved;
 mod shown;
+mod survey;
 mod table;
 mod variable;
 
 pub use cumulant;
-pub use design::{Design, DesignBuilder, DesignWarning, Term};
+pub use design::{Design, DesignBuilder, DesignWarning, Share, Term};
 pub use error::{Error, Place};
 pub use formula::Formula;
 pub use numeric::{NumericDesign, NumericFormula};
 #[cfg(feature = "read")]
 pub use read::{Decimal, Delimiter, Encoding, ParseOptionError, ReadError, ReadOptions};
 pub use saved::{NewRows, SavedModel};
-pub use table::{Column, Factor, Table, TableError, TableWarning};
+pub use survey::{Survey, Tallies};
+pub use table::{Column, Factor, Table, TableError, TableView, TableWarning};

@@ -1,18 +1,21 @@
 //! From formulas and a table to a design.
 
 use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use cumulant::{Glm, Support};
 
+use super::Design;
 use super::cells::Cells;
+use super::dropped::Dropped;
 use super::recipe::{Owner, Recipe};
 use super::response::Response;
-use super::{Design, DesignWarning};
 use crate::variable::Compiler;
 use crate::variable::categories::ranked;
 use crate::variable::input::{Input, Inputs, Kind};
+use crate::variable::pool::Pools;
 use crate::variable::rows::Rows;
-use crate::{Error, Formula, Place, Table};
+use crate::{Error, Formula, Place, Survey, Table, TableView, Tallies};
 
 /// A [`Design`] with more than a formula: weights, clusters, or models of other parameters.
 ///
@@ -43,6 +46,15 @@ pub struct DesignBuilder {
     frequencies: Option<String>,
     clusters: Option<String>,
     support: Option<Support>,
+}
+
+/// What a part of a table has, when it is asked to [build](DesignBuilder::build_part).
+#[derive(Clone, Debug)]
+pub enum Share {
+    /// The design of its own rows, with the whole table's columns and warnings.
+    Built(Box<Design>),
+    /// It needs another round of the survey, to which it adds these.
+    Asks(Tallies),
 }
 
 impl DesignBuilder {
@@ -137,7 +149,35 @@ impl DesignBuilder {
     ///
     /// As [`Design::new`], and if a weight is negative or a frequency is not a count.
     pub fn build(&self, table: &Table) -> Result<Design, Error> {
-        self.build_without(table, &[])
+        self.build_view(&table.into())
+    }
+
+    /// As [`build`](Self::build), from columns that may be borrowed.
+    ///
+    /// # Errors
+    ///
+    /// As [`build`](Self::build).
+    pub fn build_view(&self, view: &TableView<'_>) -> Result<Design, Error> {
+        self.build_whole(view, &[])
+    }
+
+    /// Builds one part's share of the design of a larger table. See [`Survey`]. A part may have no
+    /// rows, and its clusters are numbered alike with every other's.
+    ///
+    /// # Errors
+    ///
+    /// As [`build`](Self::build), with rows counted within the part. A trimmed mean is refused.
+    pub fn build_part(&self, part: &TableView<'_>, survey: &Survey) -> Result<Share, Error> {
+        let pools = Pools::of(Some(survey));
+        Ok(match self.build_pooled(part, &[], &pools)? {
+            Some(design) => Share::Built(Box::new(design)),
+            None => Share::Asks(pools.into_asked()),
+        })
+    }
+
+    fn build_whole(&self, view: &TableView<'_>, separated: &[usize]) -> Result<Design, Error> {
+        let design = self.build_pooled(view, separated, &Pools::of(None))?;
+        Ok(design.expect("a whole table waits for no other part"))
     }
 
     /// As [`build`](Self::build), without the [rows that separate](Glm::separated_rows) `model`,
@@ -155,11 +195,16 @@ impl DesignBuilder {
         }
         let separated = Vec::from_iter(separated.into_iter().map(|row| whole.rows.get(row)));
         drop(whole);
-        self.build_without(table, &separated)
+        self.build_whole(&table.into(), &separated)
     }
 
-    fn build_without(&self, table: &Table, separated: &[usize]) -> Result<Design, Error> {
-        let formula = &self.formula;
+    fn build_pooled(
+        &self,
+        view: &TableView<'_>,
+        separated: &[usize],
+        pools: &Pools<'_>,
+    ) -> Result<Option<Design>, Error> {
+        let (formula, table) = (&self.formula, &*view.table);
         let mut response = Response::new(&Compiler::new(formula, table))?;
         let mut recipe = Recipe::new(formula, &self.others, table)?;
         let position = |name: Option<&str>| name.map(|name| table.position(name)).transpose();
@@ -177,41 +222,26 @@ impl DesignBuilder {
         let used = variables
             .flat_map(|variable| &variable.columns)
             .chain(&extras);
-        let (inputs, used) = gather(table, used)?;
-        response.learn_constants(formula, &inputs)?;
-        recipe.learn_constants(&inputs)?;
-        let mut is_dropped = vec![false; inputs.rows];
-        (inputs.missing_rows(&extras).into_iter()).for_each(|row| is_dropped[row] = true);
-        let mut with_gaps = Vec::new();
-        for variable in response.variables.iter().chain(recipe.variables()) {
-            if variable.mark_missing(&inputs, &mut is_dropped) {
-                with_gaps.push(variable.label.clone());
-            }
+        let (inputs, used) = gather(view, used)?;
+        response.learn_constants(formula, &inputs, pools)?;
+        recipe.learn_constants(&inputs, pools)?;
+        if pools.is_waiting() {
+            return Ok(None);
         }
-        let missing = missing_values(table, &inputs, &used, with_gaps, &is_dropped);
-        let mut warnings = Vec::from_iter(missing);
+        let variables = response.variables.iter().chain(recipe.variables());
+        let mut dropped = Dropped::missing(table, pools, &inputs, variables, [&used, &extras]);
         if let Some(support) = self.support {
-            let is_invalid = response.invalid_rows(&inputs, support);
-            warnings.extend(drop_invalid(table, support, &is_invalid, &mut is_dropped));
+            dropped.invalid(&response.invalid_rows(&inputs, support), support);
         }
-        separated.iter().for_each(|&row| is_dropped[row] = true);
-        warnings.extend(separated.first().map(|&first| DesignWarning::Separated {
-            rows: separated.len(),
-            first: Place::new(first, &table.lines),
-        }));
-        let rows = Rows::without(&is_dropped);
-        if rows.len() == 0 {
-            let causes: Vec<_> = warnings.iter().map(ToString::to_string).collect();
-            let reason = if causes.is_empty() {
-                "the table is empty".to_owned()
-            } else {
-                causes.join("; ")
-            };
-            return Err(Error::NoRows { reason });
-        }
+        dropped.separated(separated);
+        let kinds = used.iter().map(|&at| inputs.columns[at].kind());
+        let (rows, warnings) = dropped.into_kept((table.names(), Vec::from_iter(kinds)))?;
 
-        response.learn(formula, &inputs, &rows, &table.lines)?;
-        recipe.learn(&inputs, &rows, &table.lines)?;
+        response.learn(formula, &inputs, &rows, &table.lines, pools)?;
+        recipe.learn(&inputs, &rows, &table.lines, pools)?;
+        if pools.is_waiting() {
+            return Ok(None);
+        }
         let kept = Kept {
             table,
             inputs: &inputs,
@@ -229,13 +259,16 @@ impl DesignBuilder {
             }
             (weights, trials) => weights.or(trials),
         };
-        Ok(Design {
+        Ok(Some(Design {
             y,
             weights,
             frequencies: frequencies
                 .map(|column| kept.weights(column, FREQUENCY))
                 .transpose()?,
-            clusters: clusters.map(|column| kept.clusters(column)),
+            clusters: clusters.map(|column| match pools.is_whole() {
+                true => kept.clusters(column),
+                false => kept.shared_clusters(column),
+            }),
             matrices: recipe.fill(&inputs, &rows)?,
             cells: Cells::new(&recipe.location, &inputs, &rows),
             lines: table.lines.clone(),
@@ -243,7 +276,7 @@ impl DesignBuilder {
             response,
             rows,
             warnings,
-        })
+        }))
     }
 
     fn extras(&self) -> [Option<&str>; 3] {
@@ -253,61 +286,26 @@ impl DesignBuilder {
 
 /// The table's columns at these positions, and the positions in order.
 fn gather<'a, 'p>(
-    table: &'a Table,
+    view: &'a TableView<'_>,
     positions: impl Iterator<Item = &'p usize>,
 ) -> Result<(Inputs<'a>, Vec<usize>), Error> {
-    let mut positions: Vec<_> = positions.copied().collect();
+    let (table, mut positions) = (&*view.table, Vec::from_iter(positions.copied()));
     positions.sort_unstable();
     positions.dedup();
     let mut columns = vec![Inputs::UNUSED; table.names().len()];
     for &position in &positions {
         columns[position] = table.column_or_levels(&table.names()[position])?.into();
     }
+    (view.borrowed.iter()).for_each(|&(at, values)| columns[at] = Input::Numbers(values));
     let rows = table.rows();
     Ok((Inputs { columns, rows }, positions))
 }
 
-/// `with_gaps` are the variables that made values missing themselves.
-fn missing_values(
-    table: &Table,
-    inputs: &Inputs<'_>,
-    used: &[usize],
-    with_gaps: Vec<String>,
-    is_dropped: &[bool],
-) -> Option<DesignWarning> {
-    let dropped: Vec<_> = (0..inputs.rows).filter(|&row| is_dropped[row]).collect();
-    let is_cause = |&&column: &&usize| {
-        dropped
-            .iter()
-            .any(|&row| inputs.columns[column].is_missing(row))
-    };
-    Some(DesignWarning::MissingValues {
-        rows: dropped.len(),
-        first: Place::new(*dropped.first()?, &table.lines),
-        columns: used
-            .iter()
-            .filter(is_cause)
-            .map(|&column| table.names()[column].clone())
-            .chain(with_gaps)
-            .collect(),
-    })
-}
-
-fn drop_invalid(
-    table: &Table,
-    support: Support,
-    is_invalid: &[bool],
-    is_dropped: &mut [bool],
-) -> Option<DesignWarning> {
-    let invalid: Vec<_> = (0..table.rows())
-        .filter(|&row| is_invalid[row] && !is_dropped[row])
-        .collect();
-    invalid.iter().for_each(|&row| is_dropped[row] = true);
-    Some(DesignWarning::InvalidResponses {
-        rows: invalid.len(),
-        first: Place::new(*invalid.first()?, &table.lines),
-        support,
-    })
+/// It is the same in every process of one build.
+fn hashed(value: impl Hash) -> usize {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish() as usize
 }
 
 /// What the values of a column of weights must be.
@@ -367,5 +365,15 @@ impl Kept<'_> {
         let values = self.rows.select(self.inputs.columns[column].numbers());
         let groups = ranked(&values).1.into_iter();
         groups.map(|it| it.unwrap_or_default() as usize).collect()
+    }
+
+    /// Numbers that need no list of all the clusters: a hash of each one's value.
+    fn shared_clusters(&self, column: usize) -> Vec<usize> {
+        let Input::Text(factor) = self.inputs.columns[column] else {
+            let values = self.inputs.columns[column].numbers();
+            return self.rows.map(|row| hashed((values[row] + 0.0).to_bits()));
+        };
+        let hashes = Vec::from_iter(factor.levels().iter().map(hashed));
+        (self.rows).map(|row| factor.codes()[row].map_or(0, |code| hashes[code as usize]))
     }
 }

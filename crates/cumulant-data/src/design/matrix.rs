@@ -6,10 +6,13 @@ use std::sync::OnceLock;
 use cumulant::{CodedMatrix, Matrix};
 
 use super::layout::{Layout, Part, Term};
-use crate::Error;
 use crate::limits::MAX_ENTRIES;
 use crate::variable::input::Inputs;
 use crate::variable::rows::Rows;
+use crate::{Error, parallel};
+
+/// The fewest rows for which each term is worth a thread.
+const ROWS_FOR_THREADS: usize = 1 << 16;
 
 /// A design matrix and its offset.
 #[derive(Clone, Default)]
@@ -73,7 +76,11 @@ fn resize(values: &mut Vec<f64>, rows: usize, columns: usize) -> Result<(), Erro
     if entries > MAX_ENTRIES || values.try_reserve_exact(more).is_err() {
         return Err(Error::TooLarge { rows, columns });
     }
-    values.resize(entries, 0.0);
+    match values.is_empty() {
+        // Fresh pages are zero already, and are best touched first by the threads that fill them.
+        true => *values = vec![0.0; entries],
+        false => values.resize(entries, 0.0),
+    }
     Ok(())
 }
 
@@ -83,7 +90,10 @@ impl Layout {
     pub(crate) fn matrix(&self, inputs: &Inputs<'_>, rows: &Rows) -> Result<DesignMatrix, Error> {
         let mut filled = DesignMatrix::default();
         if self.terms.iter().all(|term| term.coded.is_empty()) {
-            return self.fill(inputs, rows, &mut filled).map(|()| filled);
+            let is_shared = rows.len() >= ROWS_FOR_THREADS;
+            return self
+                .fill_on(is_shared, inputs, rows, &mut filled)
+                .map(|()| filled);
         }
         let stored =
             |term: &Term| term.columns().len() / self.width(&term.parts[term.coded.clone()]);
@@ -163,17 +173,33 @@ impl Layout {
         rows: &Rows,
         filled: &mut DesignMatrix,
     ) -> Result<(), Error> {
+        self.fill_on(false, inputs, rows, filled)
+    }
+
+    fn fill_on(
+        &self,
+        all_threads: bool,
+        inputs: &Inputs<'_>,
+        rows: &Rows,
+        filled: &mut DesignMatrix,
+    ) -> Result<(), Error> {
         let count = rows.len();
         resize(&mut filled.values, count, self.names.len())?;
         (filled.rows, filled.columns) = (count, self.names.len());
         self.fill_offset(inputs, rows, filled);
-        if self.has_intercept {
-            filled.values[..count].fill(1.0);
-        }
-        for term in &self.terms {
-            let columns = term.columns();
-            let values = &mut filled.values[columns.start * count..columns.end * count];
-            self.fill_product(&term.parts, inputs, rows, values);
+        let (ones, mut rest) =
+            (filled.values).split_at_mut(count * usize::from(self.has_intercept));
+        ones.fill(1.0);
+        let terms = self.terms.iter().map(|term| {
+            let own;
+            (own, rest) = std::mem::take(&mut rest).split_at_mut(term.columns().len() * count);
+            (term, own)
+        });
+        let fill =
+            |(term, own): (&Term, &mut [f64])| self.fill_product(&term.parts, inputs, rows, own);
+        match all_threads {
+            true => drop(parallel::map(terms.collect(), fill)),
+            false => terms.for_each(fill),
         }
         Ok(())
     }

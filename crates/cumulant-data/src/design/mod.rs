@@ -2,6 +2,7 @@
 
 mod builder;
 mod cells;
+mod dropped;
 pub(crate) mod layout;
 mod matrix;
 pub(crate) mod recipe;
@@ -11,9 +12,10 @@ mod warning;
 use std::collections::HashSet;
 use std::fmt;
 
+use cumulant::passes::{Part, RowSource};
 use cumulant::{Data, Fit, Glm, Matrix, Test, TestKind};
 
-pub use self::builder::DesignBuilder;
+pub use self::builder::{DesignBuilder, Share};
 use self::cells::Cells;
 pub use self::layout::Term;
 use self::matrix::DesignMatrix;
@@ -85,6 +87,37 @@ impl Design {
     /// As [`Glm::fit_data`], and if the response is a factor or `cbind` but the family does not take
     /// proportions.
     pub fn fit(&self, model: &Glm) -> Result<Fit<'_>, Error> {
+        self.check_response(model)?;
+        (model.fit_data(self.data())).map_err(|error| self.locate(error))
+    }
+
+    /// The rows, ready to answer a fit that is made elsewhere. See [`Glm::part`].
+    ///
+    /// # Errors
+    ///
+    /// If they do not suit the model.
+    pub fn part<'a>(&'a self, model: &'a Glm) -> Result<Part<'a>, Error> {
+        self.check_response(model)?;
+        let part = model.part(self.data()).map_err(|it| self.locate(it))?;
+        Ok(part.clusters(self.clusters().unwrap_or_default()))
+    }
+
+    /// Fits the [parts](Self::part) that answer for `source`. This design is that of one more
+    /// [part](DesignBuilder::build_part) of the same table, with no rows.
+    ///
+    /// # Errors
+    ///
+    /// As [`fit`](Self::fit) and [`Glm::fit_elsewhere`].
+    pub fn fit_elsewhere<'a>(
+        &'a self,
+        model: &Glm,
+        source: &'a dyn RowSource,
+    ) -> Result<Fit<'a>, Error> {
+        self.check_response(model)?;
+        Ok(model.fit_elsewhere(self.data(), source)?)
+    }
+
+    fn check_response(&self, model: &Glm) -> Result<(), Error> {
         let family = model.family();
         let is_binary = self.response.has_trials() || self.response_levels().is_some();
         if is_binary && !family.support().is_proportion() {
@@ -99,9 +132,7 @@ impl Design {
                     family.support()
                 ))));
         }
-        model
-            .fit_data(self.data())
-            .map_err(|error| self.locate(error))
+        Ok(())
     }
 
     /// The same rows with the [robust weights](Fit::robust_weights) of `model`'s maximum likelihood

@@ -6,6 +6,7 @@ use super::layout::Layout;
 use super::matrix::DesignMatrix;
 use crate::table::Lines;
 use crate::variable::input::{Input, Inputs, Kind};
+use crate::variable::pool::Pools;
 use crate::variable::rows::Rows;
 use crate::variable::{Budget, Variable};
 use crate::{Error, Formula, Table};
@@ -75,10 +76,14 @@ impl Recipe {
     }
 
     /// Learns what the variables take from all rows, before any is dropped.
-    pub(crate) fn learn_constants(&mut self, inputs: &Inputs<'_>) -> Result<(), Error> {
+    pub(crate) fn learn_constants(
+        &mut self,
+        inputs: &Inputs<'_>,
+        pools: &Pools<'_>,
+    ) -> Result<(), Error> {
         self.layouts_mut().try_for_each(|layout| {
             let budget = Budget::default();
-            layout.each_variable(|variable| variable.learn_constants(inputs, &budget))
+            layout.each_variable(|variable| variable.learn_constants(inputs, &budget, pools))
         })
     }
 
@@ -88,13 +93,17 @@ impl Recipe {
         inputs: &Inputs<'_>,
         rows: &Rows,
         lines: &Lines,
+        pools: &Pools<'_>,
     ) -> Result<(), Error> {
         for layout in self.layouts_mut() {
             layout.each_variable(|variable| variable.check_scalings())?;
             for variable in &layout.variables {
                 variable.check_finite(inputs, rows, lines)?;
             }
-            layout.each_variable(|variable| variable.learn(inputs, rows))?;
+            layout.each_variable(|variable| variable.learn(inputs, rows, pools))?;
+            if pools.is_waiting() {
+                continue;
+            }
             for variable in &layout.variables {
                 variable.check_seen(inputs, rows, lines)?;
             }

@@ -6,6 +6,7 @@ use crate::formula::syntax::{Expression, Fault, Span};
 use crate::shown::listed;
 use crate::table::Lines;
 use crate::variable::input::Inputs;
+use crate::variable::pool::Pools;
 use crate::variable::rows::Rows;
 use crate::variable::{Budget, Compiler, Variable};
 use crate::{Error, Formula, Place};
@@ -90,10 +91,11 @@ impl Response {
         &mut self,
         formula: &Formula,
         inputs: &Inputs<'_>,
+        pools: &Pools<'_>,
     ) -> Result<(), Error> {
         let (mut variables, budget) = (self.variables.iter_mut(), Budget::default());
         variables
-            .try_for_each(|variable| variable.learn_constants(inputs, &budget))
+            .try_for_each(|variable| variable.learn_constants(inputs, &budget, pools))
             .map_err(|fault| formula.error(fault))
     }
 
@@ -104,6 +106,7 @@ impl Response {
         inputs: &Inputs<'_>,
         rows: &Rows,
         lines: &Lines,
+        pools: &Pools<'_>,
     ) -> Result<(), Error> {
         for variable in &mut self.variables {
             variable
@@ -111,8 +114,11 @@ impl Response {
                 .map_err(|fault| formula.error(fault))?;
             variable.check_finite(inputs, rows, lines)?;
             variable
-                .learn(inputs, rows)
+                .learn(inputs, rows, pools)
                 .map_err(|fault| formula.error(fault))?;
+            if pools.is_waiting() {
+                continue;
+            }
             variable.check_seen(inputs, rows, lines)?;
             let levels = &variable.learned.levels;
             if variable.is_factor() && levels.len() != 2 {

@@ -133,7 +133,16 @@ impl Parser {
                 let open = self.advance().1;
                 let arguments = self.arguments(unqualified(&name))?;
                 span = span.to(self.close(open)?);
-                Form::Call(name, arguments)
+                match (name.as_str(), &arguments[..]) {
+                    // It is how statsmodels' users quote a column's name.
+                    ("Q", [only])
+                        if let Form::Text(column) = &only.value.form
+                            && !column.is_empty() =>
+                    {
+                        Form::Name(column.clone())
+                    }
+                    _ => Form::Call(name, arguments),
+                }
             }
             Token::Word(word) => match word.as_str() {
                 "." => Form::Dot,

@@ -223,7 +223,7 @@ impl Expression {
     /// The function without its package, and the arguments, if this is a call.
     pub(crate) fn call(&self) -> Option<(&str, &[Argument])> {
         match &self.form {
-            Form::Call(function, arguments) => Some((unqualified(function), arguments)),
+            Form::Call(function, arguments) => Some((from_numpy(unqualified(function)), arguments)),
             _ => None,
         }
     }
@@ -232,6 +232,19 @@ impl Expression {
     pub(crate) fn call_of(&self, function: &str) -> Option<&[Argument]> {
         let (name, arguments) = self.call()?;
         (name == function).then_some(arguments)
+    }
+}
+
+/// R's name for a function of NumPy's that does the same, as statsmodels' users write them.
+fn from_numpy(function: &str) -> &str {
+    const ALIKE: &str = "log log10 log2 log1p exp expm1 sqrt abs sign floor trunc sin cos tan tanh";
+    match function.strip_prefix("np.") {
+        Some("where") => "ifelse",
+        Some("minimum") => "pmin",
+        Some("maximum") => "pmax",
+        Some("ceil") => "ceiling",
+        Some(name) if ALIKE.split(' ').any(|it| it == name) => name,
+        _ => function,
     }
 }
 

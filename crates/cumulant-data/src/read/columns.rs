@@ -8,7 +8,8 @@ use super::missing::Declared;
 use super::numbers::{NumbersBuilder, Witness};
 use super::split::Record;
 use super::stretch::Selection;
-use super::{ReadOptions, Request, parallel, text, totals};
+use super::{ReadOptions, Request, text, totals};
+use crate::parallel;
 use crate::shown::Shown;
 use crate::table::{Column, Content, Lines, Table, TableError, TableWarning, WarningKind};
 

@@ -24,7 +24,6 @@ mod mark;
 mod missing;
 mod note;
 mod numbers;
-mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod rows;

@@ -9,8 +9,8 @@ use memchr::{memchr_iter, memrchr};
 
 use super::layout::Layout;
 use super::line::{Above, Line};
-use super::parallel;
 use super::split::Record;
+use crate::parallel;
 
 /// The text that one thread splits at a time. A line that is longer is not ordinary.
 pub(super) const PIECE_BYTES: usize = 1 << 15;

@@ -51,6 +51,15 @@ pub enum TableError {
         /// The table's rows.
         expected: usize,
     },
+    /// The column of a [view](super::TableView::with_unusable) holds what no model can take.
+    #[error("column {} {reason}", Shown(column))]
+    #[non_exhaustive]
+    Unusable {
+        /// The column's name.
+        column: String,
+        /// What is wrong with it, and the way out.
+        reason: String,
+    },
     /// The file has the column, but other columns were asked for.
     #[error(
         "column {} was not read; add it to `ReadOptions::columns`",

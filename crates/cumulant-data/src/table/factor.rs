@@ -17,8 +17,33 @@ pub struct Factor {
 }
 
 impl Factor {
-    /// The levels, sorted as R sorts them in an English locale: punctuation, then digits, then
-    /// letters, with accents and case only breaking ties.
+    /// Levels in an order of your own, whose first is the reference, and each row's index into
+    /// them. It is `None` if a level is listed twice, or an index is past the last.
+    ///
+    /// ```
+    /// use cumulant_data::Factor;
+    ///
+    /// let dose = Factor::new(vec!["low".into(), "high".into()], vec![Some(1), None]).unwrap();
+    /// assert_eq!((dose.level(0), dose.sorted().codes()[0]), (Some("high"), Some(0)));
+    /// ```
+    pub fn new(levels: Vec<String>, codes: Vec<Option<u32>>) -> Option<Self> {
+        let distinct = foldhash::HashSet::from_iter(&levels).len();
+        let is_valid = codes
+            .iter()
+            .flatten()
+            .all(|&code| (code as usize) < distinct);
+        (is_valid && distinct == levels.len()).then_some(Self { levels, codes })
+    }
+
+    /// The same rows, with the levels in [the usual order](Self::levels).
+    #[must_use]
+    pub fn sorted(self) -> Self {
+        let (index, codes) = (self.levels.into_iter().zip(0..).collect(), self.codes);
+        FactorBuilder { index, codes }.finish()
+    }
+
+    /// The levels. Unless they were [given](Self::new), they are sorted as R sorts them in an English
+    /// locale: punctuation, then digits, then letters, with accents and case only breaking ties.
     pub fn levels(&self) -> &[String] {
         &self.levels
     }

@@ -5,11 +5,13 @@ mod error;
 mod factor;
 mod lines;
 mod names;
+mod view;
 mod warning;
 
 pub use column::Column;
 pub use error::TableError;
 pub use factor::Factor;
+pub use view::TableView;
 pub use warning::TableWarning;
 
 #[cfg(feature = "read")]
@@ -72,25 +74,31 @@ impl Table {
         name: impl Into<String>,
         column: impl Into<Column>,
     ) -> Result<Self, TableError> {
-        let (name, column) = (name.into(), column.into());
+        let column = column.into();
+        let rows = column.len();
+        self.push(name.into(), Content::Ready(column), rows)
+            .map(|()| self)
+    }
+
+    fn push(&mut self, name: String, content: Content, rows: usize) -> Result<(), TableError> {
         if self.names.contains(&name) {
             return Err(TableError::DuplicateName { name });
         }
-        if !self.names.is_empty() && column.len() != self.rows {
+        if !self.names.is_empty() && rows != self.rows {
             return Err(TableError::Length {
                 column: name,
-                found: column.len(),
+                found: rows,
                 expected: self.rows,
             });
         }
-        if let Column::Factor(factor) = &column {
+        if let Content::Ready(Column::Factor(factor)) = &content {
             self.warnings
                 .extend(TableWarning::for_similar_levels(&name, factor));
         }
-        self.rows = column.len();
+        self.rows = rows;
         self.names.push(name);
-        self.contents.push(Content::Ready(column));
-        Ok(self)
+        self.contents.push(content);
+        Ok(())
     }
 
     /// The number of rows.

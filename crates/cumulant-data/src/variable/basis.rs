@@ -1,6 +1,6 @@
 //! The constants that `scale` and `poly` take from the data.
 
-use super::summary::{mean, norm};
+use super::pool::{Pool, Pooled};
 
 /// (x − center) / scale.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,14 +17,25 @@ pub(crate) struct Scaling {
 impl Scaling {
     /// Works out what is not given. As in R, the scale is the root mean square about the centre,
     /// whatever that is.
-    pub(super) fn new(values: &[f64], center: Option<f64>, scale: Option<f64>) -> Self {
+    pub(super) fn new(
+        values: &[f64],
+        center: Option<f64>,
+        scale: Option<f64>,
+        pool: &Pool<'_>,
+    ) -> Pooled<Self> {
         let values = values.iter().copied().filter(|value| value.is_finite());
-        let center = center.unwrap_or_else(|| mean(values.clone()));
-        let scale = scale.unwrap_or_else(|| {
-            let degrees = values.clone().count().saturating_sub(1).max(1);
-            norm(values.map(|value| value - center)) / (degrees as f64).sqrt()
-        });
-        Self { center, scale }
+        let center = match center {
+            Some(center) => center,
+            None => pool.mean(values.clone(), &pool.moments(values.clone())?)?,
+        };
+        let scale = match scale {
+            Some(scale) => scale,
+            None => {
+                let deviations = pool.moments(values.map(|value| value - center))?;
+                deviations.norm / (deviations.count.saturating_sub(1).max(1) as f64).sqrt()
+            }
+        };
+        Ok(Self { center, scale })
     }
 
     pub(crate) fn is_usable(&self) -> bool {
@@ -53,7 +64,7 @@ const ORTHOGONALITY: f64 = 1e-7;
 
 impl Polynomials {
     /// Stieltjes's procedure on the finite `values`, or the reason why it cannot reach `degree`.
-    pub(super) fn new(values: &[f64], degree: usize) -> Result<Self, String> {
+    pub(super) fn new(values: &[f64], degree: usize, pool: &Pool<'_>) -> Pooled<Self> {
         let x: Vec<f64> = values.iter().copied().filter(|x| x.is_finite()).collect();
         let mut distinct = Vec::new();
         for value in &x {
@@ -61,6 +72,7 @@ impl Polynomials {
                 distinct.push(*value);
             }
         }
+        let distinct = pool.counts(distinct.iter().map(|value| (value + 0.0).to_bits()))?;
         if distinct.len() <= degree {
             return Err(format!(
                 "degree {degree} needs {} distinct values, but the data have {}; lower the degree",
@@ -69,10 +81,11 @@ impl Polynomials {
             ));
         }
 
+        let moments = pool.moments(x.iter().copied())?;
         let mut basis = Self {
-            center: mean(x.iter().copied()),
+            center: pool.mean(x.iter().copied(), &moments)?,
             shifts: Vec::new(),
-            norms: vec![(x.len() as f64).sqrt()],
+            norms: vec![(moments.count as f64).sqrt()],
         };
         let [mut previous, mut current] = basis.start(x.len());
         for k in 0..degree {
@@ -80,12 +93,14 @@ impl Polynomials {
                 .iter()
                 .zip(&current)
                 .map(|(x, q)| (x - basis.center) * q * q);
-            basis.shifts.push(moments.sum());
+            let shift = pool.moments(moments)?.total();
+            basis.shifts.push(shift);
             basis.step(k, &x, &mut previous, &mut current);
-            let length = norm(current.iter().copied());
+            let raised = pool.moments(current.iter().copied())?;
+            let length = raised.norm;
             current.iter_mut().for_each(|q| *q /= length);
             basis.norms.push(length);
-            let lean = (current.iter().sum::<f64>() / basis.norms[0]).abs();
+            let lean = (raised.total() / length / basis.norms[0]).abs();
             if lean.is_nan() || lean > ORTHOGONALITY {
                 return Err(format!(
                     "rounding spoils the polynomials of these values past degree {k}; \

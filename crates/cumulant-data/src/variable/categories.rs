@@ -5,6 +5,8 @@ use std::borrow::Cow;
 
 use super::input::Input;
 use super::rows::Rows;
+use super::tally::{Labels, Use};
+use crate::Factor;
 use crate::formula::syntax::LOGICAL_LEVELS;
 use crate::number::label;
 
@@ -18,15 +20,7 @@ pub(crate) struct Categories<'a> {
 impl<'a> Categories<'a> {
     pub(super) fn of_input(input: Input<'a>) -> Self {
         match input {
-            // R reads such a column as integers, which it never spells as 1e+05.
-            Input::Numbers(values)
-                if values
-                    .iter()
-                    .all(|&v| v.is_nan() || v == f64::from(v as i32)) =>
-            {
-                Self::of_numbers(values, |value| (value as i32).to_string())
-            }
-            Input::Numbers(values) => Self::of_numbers(values, label),
+            Input::Numbers(values) => Self::of_column(values),
             Input::Logical(_) => Self::of_truths(&input.numbers()),
             Input::Text(factor) => Self {
                 labels: factor.levels().into(),
@@ -34,6 +28,56 @@ impl<'a> Categories<'a> {
                 is_text: true,
             },
         }
+    }
+
+    pub(super) fn of_column(values: &[f64]) -> Self {
+        // R reads such a column as integers, which it never spells as 1e+05.
+        match values
+            .iter()
+            .all(|&v| v.is_nan() || v == f64::from(v as i32))
+        {
+            true => Self::of_numbers(values, |value| (value as i32).to_string()),
+            false => Self::of_numbers(values, label),
+        }
+    }
+
+    /// The labels, and which rows have each.
+    pub(super) fn tally(&self, kept: &Rows) -> Labels {
+        let mut uses = vec![Use::None; self.labels.len()];
+        (self.codes.iter().flatten()).for_each(|&code| uses[code as usize] = Use::Dropped);
+        (kept.iter().filter_map(|row| self.codes[row]))
+            .for_each(|code| uses[code as usize] = Use::Kept);
+        Labels {
+            longest: self.labels.to_vec(),
+            uses: self.labels.iter().cloned().zip(uses).collect(),
+        }
+    }
+
+    /// A row for each label that some row has, and those of them that are kept. If no part had all
+    /// the labels, they are sorted as text, or by what makes categories of their `numbers`.
+    pub(super) fn of_tally(
+        all: Labels,
+        numbers: Option<fn(&[f64]) -> Categories<'static>>,
+    ) -> (Self, Rows) {
+        let used = || all.uses.iter().filter(|it| *it.1 != Use::None);
+        let kept = Rows::without(&Vec::from_iter(used().map(|it| *it.1 != Use::Kept)));
+        let levels = match numbers {
+            _ if all.longest.len() == all.uses.len() => all.longest,
+            None => Factor::from_iter(all.uses.keys().map(Some))
+                .levels()
+                .to_vec(),
+            Some(categories) => {
+                let values = Vec::from_iter(used().map(|it| it.0.parse().unwrap_or(f64::NAN)));
+                return (categories(&values), kept);
+            }
+        };
+        let positions: HashMap<_, _> = levels.iter().zip(0..).collect();
+        let categories = Self {
+            codes: used().map(|it| positions.get(it.0).copied()).collect(),
+            labels: levels.into(),
+            is_text: numbers.is_none(),
+        };
+        (categories, kept)
     }
 
     pub(super) fn of_truths(values: &[f64]) -> Self {

@@ -1,7 +1,7 @@
 //! Refuses values and levels that a variable cannot have.
 
 use super::basis::Scaling;
-use super::input::Inputs;
+use super::input::{Inputs, has_any};
 use super::learned::Lesson;
 use super::levels::{Categorical, Origin};
 use super::rows::Rows;
@@ -54,7 +54,9 @@ impl Variable {
             return Ok(());
         }
         let values = self.numbers(inputs);
-        let Some(row) = rows.iter().find(|&row| !values[row].is_finite()) else {
+        let is_faulty = has_any(&values, |value| !value.is_finite());
+        let mut suspects = rows.iter().take_while(|_| is_faulty);
+        let Some(row) = suspects.find(|&row| !values[row].is_finite()) else {
             return Ok(());
         };
         // A level that has no label or position leaves NaN, and is the better thing to report.

@@ -1,7 +1,7 @@
 //! The columns that stand for a factor's levels.
 
 use super::levels::Class;
-use super::summary::norm;
+use super::tally::norm;
 use crate::limits::MAX_ORDERED_LEVELS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -84,6 +84,13 @@ impl<'a> Input<'a> {
     }
 }
 
+/// With no early exit, the search is vectorised.
+pub(super) fn has_any(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
+    values
+        .iter()
+        .fold(false, |found, &value| found | test(value))
+}
+
 /// A table's columns by position. One that the model does not use is empty.
 #[derive(Clone, Debug)]
 pub(crate) struct Inputs<'a> {
@@ -97,7 +104,7 @@ impl Inputs<'_> {
     /// The rows in which any of these columns misses its value.
     pub(crate) fn missing_rows(&self, columns: &[usize]) -> Vec<usize> {
         let has_gaps = |&column: &usize| match self.columns[column] {
-            Input::Numbers(values) => values.iter().any(|it| it.is_nan()),
+            Input::Numbers(values) => has_any(values, f64::is_nan),
             Input::Logical(values) => values.contains(&None),
             Input::Text(factor) => factor.codes().contains(&None),
         };

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::list::evenly_spaced;
-use super::summary::finite_range;
+use super::pool::{Pool, Pooled};
 use crate::limits::MAX_COLUMNS;
 
 /// Two or more numbers in strictly ascending order. JSON has null for an infinite end.
@@ -58,7 +58,7 @@ impl From<Vec<Option<f64>>> for Breaks {
 impl Breaks {
     /// The breaks that are `given` or, if that is one number, so many equal parts of the range of
     /// `values`.
-    pub(super) fn new(mut given: Vec<f64>, values: &[f64]) -> Result<Self, String> {
+    pub(super) fn new(mut given: Vec<f64>, values: &[f64], pool: &Pool<'_>) -> Pooled<Self> {
         if let [count] = given[..] {
             if !(2.0..=MAX_COLUMNS as f64).contains(&count) {
                 return Err(format!(
@@ -66,8 +66,9 @@ impl Breaks {
                      to cut at a point, write c(-Inf, {count}, Inf)"
                 ));
             }
-            let [low, high] =
-                finite_range(values).ok_or("these values do not vary, so they cannot be cut")?;
+            let [low, high] = pool
+                .finite_range(values)?
+                .ok_or("these values do not vary, so they cannot be cut")?;
             // The ends move out by a thousandth of the range, so that the extremes are inside.
             let (count, margin) = (count as usize, (high - low) / 1000.0);
             given = evenly_spaced(low, high, count + 1);

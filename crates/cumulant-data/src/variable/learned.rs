@@ -8,6 +8,8 @@ use super::intervals::Breaks;
 use super::levels::Categorical;
 use super::list::{Budget, List, single};
 use super::node::Node;
+use super::pool::Pool;
+use super::rows::Rows;
 use super::spline::{Interior, place_knots};
 use crate::formula::syntax::{Fault, Span};
 use crate::shown::listed;
@@ -92,17 +94,18 @@ impl Learned {
         span: Span,
         inputs: &Inputs<'_>,
         budget: &Budget,
+        pool: &Pool<'_>,
     ) -> Result<(), Fault> {
         let fault = |reason| Fault::new(span, reason);
-        let numbers = |list: &List| list.evaluate(inputs, self, budget);
+        let numbers = |list: &List| list.evaluate(inputs, self, budget, pool);
         let number = |list: &List| single(&numbers(list)?).map_err(fault);
         match lesson {
             Lesson::Scaling { argument, given } => {
                 let [center, scale] = given
                     .each_ref()
                     .map(|list| list.as_ref().map(number).transpose());
-                let scaling = Scaling::new(&argument.evaluate(inputs, self), center?, scale?);
-                self.scalings.push(scaling);
+                let scaling = Scaling::new(&argument.evaluate(inputs, self), center?, scale?, pool);
+                self.scalings.push(scaling.map_err(fault)?);
             }
             Lesson::Summary(list) => {
                 let summary = number(list)?;
@@ -113,7 +116,7 @@ impl Learned {
                 given,
                 labels,
             } => {
-                let breaks = Breaks::new(numbers(given)?, &argument.evaluate(inputs, self))
+                let breaks = Breaks::new(numbers(given)?, &argument.evaluate(inputs, self), pool)
                     .map_err(fault)?;
                 let count = breaks.intervals();
                 budget.spend(count).map_err(fault)?;
@@ -125,9 +128,9 @@ impl Learned {
                 self.breaks.push(breaks);
             }
             Lesson::Levels { factor, labels } => {
-                let levels = factor
-                    .levels(&factor.categories(inputs, self))
-                    .map_err(fault)?;
+                let none = Rows::all(0);
+                let (categories, _) = factor.pooled(inputs, self, &none, pool).map_err(fault)?;
+                let levels = factor.levels(&categories).map_err(fault)?;
                 if let Some(labels) = labels.filter(|&labels| labels != levels.len()) {
                     return Err(fault(format!(
                         "there are {labels} labels for {} levels ({})",
@@ -148,7 +151,8 @@ impl Learned {
                 };
                 let boundary = boundary.as_ref().map(numbers).transpose()?;
                 let values = argument.evaluate(inputs, self);
-                self.knots = place_knots(&values, interior, boundary.as_deref()).map_err(fault)?;
+                self.knots =
+                    place_knots(&values, interior, boundary.as_deref(), pool).map_err(fault)?;
                 budget.spend(self.knots.len()).map_err(fault)?;
             }
         }

@@ -1,13 +1,15 @@
 //! Factors: where their labels come from, and the order of their levels.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::categories::Categories;
 use super::contrasts::Contrasts;
-use super::input::Inputs;
+use super::input::{Input, Inputs};
 use super::intervals::Labels;
 use super::learned::Learned;
 use super::node::{Node, choose};
+use super::pool::{Pool, Pooled};
 use super::rows::Rows;
 use crate::Factor;
 use crate::number::label;
@@ -160,6 +162,31 @@ impl Categorical {
                 )
             }
         }
+    }
+
+    /// Categories and `kept` rows that have the labels of the whole table's. For a part of a table
+    /// they are not its own: they have a row for each label.
+    pub(super) fn pooled<'a, 'r>(
+        &self,
+        inputs: &Inputs<'a>,
+        learned: &Learned,
+        kept: &'r Rows,
+        pool: &Pool<'_>,
+    ) -> Pooled<(Categories<'a>, Cow<'r, Rows>)> {
+        if pool.is_whole() {
+            return Ok((self.categories(inputs, learned), Cow::Borrowed(kept)));
+        }
+        let all = pool.labels(|| self.categories(inputs, learned).tally(kept))?;
+        let numbers = match &self.origin {
+            Origin::Column(at) | Origin::Numbers(Node::Column(at)) => match inputs.columns[*at] {
+                Input::Text(_) => None,
+                _ => Some(Categories::of_column as fn(&[f64]) -> Categories<'static>),
+            },
+            Origin::Numbers(_) => Some((|it| Categories::of_numbers(it, label)) as fn(&[f64]) -> _),
+            _ => None,
+        };
+        let (categories, rows) = Categories::of_tally(all, numbers);
+        Ok((categories, Cow::Owned(rows)))
     }
 
     /// The levels in order, as R has them before it drops any row, or why a step cannot be taken.

@@ -7,6 +7,7 @@ use super::arithmetic::{Binary, Unary, apply};
 use super::input::Inputs;
 use super::learned::Learned;
 use super::node::Node;
+use super::pool::Pool;
 use super::summary::Summary;
 use crate::formula::syntax::{Fault, Operator, Span};
 use crate::limits::MAX_LISTED;
@@ -73,6 +74,7 @@ impl List {
         inputs: &Inputs<'_>,
         learned: &Learned,
         budget: &Budget,
+        pool: &Pool<'_>,
     ) -> Result<Vec<f64>, Fault> {
         match self {
             Self::Given(values) => Ok(values.clone()),
@@ -82,10 +84,18 @@ impl List {
                 arguments,
                 span,
             } => {
-                let arguments = arguments
-                    .iter()
-                    .map(|list| list.evaluate(inputs, learned, budget));
-                let result = operation.perform(arguments.collect::<Result<_, _>>()?, budget);
+                let (whole, is_rows) = (Pool::default(), |it: &Self| matches!(it, Self::Rows(_)));
+                let of_rows = arguments.iter().filter(|it| is_rows(it)).count();
+                if !pool.is_whole() && (1..arguments.len()).contains(&of_rows) {
+                    return Err(Fault::new(
+                        *span,
+                        "on a table in parts, both must be columns",
+                    ));
+                }
+                let arguments =
+                    (arguments.iter()).map(|list| list.evaluate(inputs, learned, budget, pool));
+                let pool = if of_rows > 0 { pool } else { &whole };
+                let result = operation.perform(arguments.collect::<Result<_, _>>()?, budget, pool);
                 result.map_err(|reason| Fault::new(*span, reason))
             }
         }
@@ -97,6 +107,7 @@ impl Operation {
         &self,
         mut arguments: Vec<Vec<f64>>,
         budget: &Budget,
+        pool: &Pool<'_>,
     ) -> Result<Vec<f64>, String> {
         let values = match self {
             Self::Map(function) => arguments[0].iter().map(|&value| function(value)).collect(),
@@ -136,7 +147,7 @@ impl Operation {
             Self::Summary {
                 summary,
                 skips_missing,
-            } => summary.of(arguments, *skips_missing)?,
+            } => summary.of(arguments, *skips_missing, pool)?,
         };
         budget.spend(values.len())?;
         Ok(values)

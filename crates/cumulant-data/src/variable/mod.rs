@@ -16,9 +16,11 @@ mod learned;
 mod levels;
 mod list;
 mod node;
+pub(crate) mod pool;
 pub(crate) mod rows;
 mod spline;
 mod summary;
+pub(crate) mod tally;
 
 use std::borrow::Cow;
 
@@ -30,6 +32,7 @@ use self::learned::Lesson;
 use self::levels::{Categorical, Class, Origin};
 pub(crate) use self::list::Budget;
 use self::node::Node;
+use self::pool::{Pool, Pooled, Pools};
 use self::rows::Rows;
 use self::spline::Spline;
 use crate::formula::syntax::{Fault, Span};
@@ -102,25 +105,39 @@ impl Variable {
         &mut self,
         inputs: &Inputs<'_>,
         budget: &Budget,
+        pools: &Pools<'_>,
     ) -> Result<(), Fault> {
-        let mut lessons = self.lessons.iter();
-        lessons.try_for_each(|(lesson, span)| self.learned.study(lesson, *span, inputs, budget))
+        let studied = pools.on(format_args!("constants of {}", self.label), |pool| {
+            let mut lessons = self.lessons.iter();
+            lessons.try_for_each(|(it, span)| self.learned.study(it, *span, inputs, budget, pool))
+        });
+        studied.map(drop)
     }
 
     /// Learns polynomials from all rows and levels from those that are kept, both as R does.
-    pub(crate) fn learn(&mut self, inputs: &Inputs<'_>, rows: &Rows) -> Result<(), Fault> {
+    pub(crate) fn learn(
+        &mut self,
+        inputs: &Inputs<'_>,
+        rows: &Rows,
+        pools: &Pools<'_>,
+    ) -> Result<(), Fault> {
+        let label = self.label.clone();
+        let topic = format_args!("columns of {label}");
+        let learned = pools.on(topic, |pool| self.learn_columns(inputs, rows, pool));
+        learned.map(drop).map_err(|reason| self.fault(reason))
+    }
+
+    fn learn_columns(&mut self, inputs: &Inputs<'_>, rows: &Rows, pool: &Pool<'_>) -> Pooled<()> {
         match &self.value {
             Value::Basis(_, Basis::Polynomials { degree }) => {
-                let polynomials = Polynomials::new(&self.numbers(inputs), *degree);
-                self.learned.polynomials = Some(polynomials.map_err(|reason| self.fault(reason))?);
+                self.learned.polynomials =
+                    Some(Polynomials::new(&self.numbers(inputs), *degree, pool)?);
             }
             Value::Factor(factor) => {
-                let categories = factor.categories(inputs, &self.learned);
-                let mut levels = factor
-                    .levels(&categories)
-                    .map_err(|reason| self.fault(reason))?;
+                let (categories, rows) = factor.pooled(inputs, &self.learned, rows, pool)?;
+                let mut levels = factor.levels(&categories)?;
                 if factor.class != Class::Logical {
-                    categories.keep_used(&mut levels, rows);
+                    categories.keep_used(&mut levels, &rows);
                 }
                 self.learned.levels = levels;
             }
@@ -141,7 +158,7 @@ impl Variable {
                  write {instead} instead"
             )));
         }
-        self.learn_constants(nothing, budget)?;
+        self.learn_constants(nothing, budget, &Pools::of(None))?;
         if let Value::Factor(factor) = &self.value {
             let levels = factor.levels(&factor.categories(nothing, &self.learned));
             self.learned.levels = levels.map_err(|reason| self.fault(reason))?;

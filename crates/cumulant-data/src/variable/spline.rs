@@ -1,7 +1,8 @@
 //! The bases of `bs` and `ns`, and the choice of their knots.
 
 use super::list::evenly_spaced;
-use super::summary::{finite_range, norm, quantiles};
+use super::pool::{Pool, Pooled};
+use super::tally::norm;
 use crate::number::label;
 
 /// A kind of spline. Its knots are kept apart: in order, with a boundary knot at each end.
@@ -27,17 +28,21 @@ pub(super) fn place_knots(
     values: &[f64],
     interior: Interior<Vec<f64>>,
     boundary: Option<&[f64]>,
-) -> Result<Vec<f64>, String> {
+    pool: &Pool<'_>,
+) -> Pooled<Vec<f64>> {
     let [low, high] = match boundary {
-        None => finite_range(values).ok_or("these values do not vary, so they have no spline")?,
-        Some(given) => finite_range(given)
+        None => pool
+            .finite_range(values)?
+            .ok_or("these values do not vary, so they have no spline")?,
+        Some(given) => Pool::default()
+            .finite_range(given)?
             .filter(|_| given.len() == 2)
             .ok_or("Boundary.knots takes two finite numbers that differ")?,
     };
     let mut knots = match interior {
         Interior::Given(knots) => knots,
         Interior::Quantiles(0) => Vec::new(),
-        Interior::Quantiles(count) => knots_at_quantiles(values, count, low, high)?,
+        Interior::Quantiles(count) => knots_at_quantiles(values, count, [low, high], pool)?,
     };
     knots.sort_unstable_by(f64::total_cmp);
     let knots = [&[low], &knots[..], &[high]].concat();
@@ -56,18 +61,19 @@ pub(super) fn place_knots(
 fn knots_at_quantiles(
     values: &[f64],
     count: usize,
-    low: f64,
-    high: f64,
-) -> Result<Vec<f64>, String> {
+    [low, high]: [f64; 2],
+    pool: &Pool<'_>,
+) -> Pooled<Vec<f64>> {
     let inside: Vec<_> = values
         .iter()
         .copied()
         .filter(|x| (low..=high).contains(x))
         .collect();
-    if inside.is_empty() {
+    let rows = pool.moments(inside.iter().copied())?.count;
+    if rows == 0 {
         return Err("no value lies between the boundary knots".to_owned());
     }
-    let mut knots = quantiles(inside, &evenly_spaced(0.0, 1.0, count + 2)[1..=count]);
+    let mut knots = pool.quantiles(inside, rows, &evenly_spaced(0.0, 1.0, count + 2)[1..=count])?;
     for boundary in [low, high] {
         let gaps = knots
             .iter()

@@ -1,6 +1,6 @@
 //! Numbers that sum up a column, such as its mean.
 
-use super::arithmetic::{greatest, least};
+use super::pool::{Pool, Pooled};
 
 #[derive(Clone, Debug)]
 pub(super) enum Summary {
@@ -32,124 +32,68 @@ impl Summary {
         &self,
         mut arguments: Vec<Vec<f64>>,
         skips_missing: bool,
-    ) -> Result<Vec<f64>, String> {
+        pool: &Pool<'_>,
+    ) -> Pooled<Vec<f64>> {
         let mut values = arguments.remove(0);
         let mut weights = arguments.pop().unwrap_or_default();
+        let mut moments = pool.moments(values.iter().copied())?;
         if let Self::Length = self {
-            return Ok(vec![values.len() as f64]);
+            return Ok(vec![(moments.count + moments.missing) as f64]);
         } else if matches!(self, Self::WeightedMean) && weights.len() != values.len() {
             return Err("there must be one weight for each value".to_owned());
-        } else if !skips_missing && values.iter().any(|value| value.is_nan()) {
+        } else if !skips_missing && moments.missing > 0 {
             return Err("some of these values are missing or NaN; \
                         to leave them out, add na.rm = TRUE"
                 .to_owned());
+        } else if moments.count == 0 {
+            return Err("there are no values to sum up".to_owned());
         }
         let mut is_known = values.iter().map(|value| !value.is_nan());
         weights.retain(|_| is_known.next() == Some(true));
         values.retain(|value| !value.is_nan());
-        if values.is_empty() {
-            return Err("there are no values to sum up".to_owned());
-        }
+        moments.missing = 0;
 
-        let each = values.iter().copied();
-        let extreme = |pick: fn(f64, f64) -> f64| each.clone().fold(values[0], pick);
+        let (each, count) = (values.iter().copied(), moments.count);
+        let median = |values| Pooled::Ok(pool.quantiles(values, count, &[0.5])?[0]);
         let variance = || {
-            let center = mean(each.clone());
-            sum(each.clone().map(|value| (value - center).powi(2))) / (values.len() - 1) as f64
+            let center = pool.mean(each.clone(), &moments)?;
+            let squares = pool.moments(each.clone().map(|value| (value - center).powi(2)))?;
+            Pooled::Ok(squares.total() / (count - 1) as f64)
         };
         Ok(vec![match self {
-            Self::Quantiles(probabilities) => return Ok(quantiles(values, probabilities)),
-            Self::Range => return Ok(vec![extreme(least), extreme(greatest)]),
-            Self::Mean { trim: 0.0 } => mean(each),
-            Self::Mean { trim: 0.5.. } | Self::Median => median(values),
+            Self::Quantiles(probabilities) => return pool.quantiles(values, count, probabilities),
+            Self::Range => return Ok(moments.range.to_vec()),
+            Self::Mean { trim: 0.0 } => pool.mean(each, &moments)?,
+            Self::Mean { trim: 0.5.. } | Self::Median => median(values)?,
+            Self::Mean { .. } if !pool.is_whole() => {
+                return Err(
+                    "a trimmed mean needs the whole table at once; write its value".to_owned(),
+                );
+            }
             Self::Mean { trim } => {
                 values.sort_unstable_by(f64::total_cmp);
-                let cut = (values.len() as f64 * trim) as usize;
-                mean(values[cut..values.len() - cut].iter().copied())
+                let cut = (count as f64 * trim) as usize;
+                let inner = values[cut..count - cut].iter().copied();
+                pool.mean(inner.clone(), &pool.moments(inner)?)?
             }
             Self::WeightedMean => {
-                sum(each.zip(&weights).map(|(x, w)| x * w)) / sum(weights.iter().copied())
+                let products = pool.moments(each.zip(&weights).map(|(x, w)| x * w))?;
+                products.total() / pool.moments(weights.iter().copied())?.total()
             }
-            Self::Variance => variance(),
-            Self::StandardDeviation => variance().sqrt(),
+            Self::Variance => variance()?,
+            Self::StandardDeviation => variance()?.sqrt(),
             Self::MedianDeviation { constant } => {
-                let center = median(values.clone());
-                constant * median(each.map(|value| (value - center).abs()).collect())
+                let center = median(values.clone())?;
+                constant * median(each.map(|value| (value - center).abs()).collect())?
             }
             Self::InterquartileRange => {
-                let quartiles = quantiles(values, &[0.25, 0.75]);
+                let quartiles = pool.quantiles(values, count, &[0.25, 0.75])?;
                 quartiles[1] - quartiles[0]
             }
-            Self::Minimum => extreme(least),
-            Self::Maximum => extreme(greatest),
-            Self::Sum => sum(each),
-            Self::Length => values.len() as f64,
+            Self::Minimum => moments.range[0],
+            Self::Maximum => moments.range[1],
+            Self::Sum => moments.total(),
+            Self::Length => count as f64,
         }])
     }
-}
-
-/// A sum and its rounding error. R sums in extended precision, and `x > mean(x)` shows the last bit.
-fn compensated(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    values.fold((0.0, 0.0), |(total, error), value| {
-        let next = total + value;
-        let added = next - total;
-        (next, error + ((total - (next - added)) + (value - added)))
-    })
-}
-
-fn sum(values: impl Iterator<Item = f64>) -> f64 {
-    let (total, error) = compensated(values);
-    if total.is_finite() {
-        total + error
-    } else {
-        total
-    }
-}
-
-pub(super) fn mean(values: impl Iterator<Item = f64> + Clone) -> f64 {
-    let count = values.clone().count() as f64;
-    let (total, error) = compensated(values.clone());
-    if !total.is_finite() {
-        return sum(values.map(|value| value / count));
-    }
-    let rough = total / count;
-    rough + (rough.mul_add(-count, total) + error) / count
-}
-
-/// The Euclidean norm, without overflow or underflow of the squares.
-pub(super) fn norm(values: impl Iterator<Item = f64> + Clone) -> f64 {
-    let largest = values
-        .clone()
-        .fold(f64::MIN_POSITIVE, |a, b| a.max(b.abs()));
-    largest
-        * values
-            .map(|value| (value / largest).powi(2))
-            .sum::<f64>()
-            .sqrt()
-}
-
-/// The least and the greatest of the finite values, if they differ.
-pub(super) fn finite_range(values: &[f64]) -> Option<[f64; 2]> {
-    let finite = values.iter().copied().filter(|value| value.is_finite());
-    let [low, high] = [f64::min, f64::max].map(|pick| finite.clone().fold(f64::NAN, pick));
-    (low < high).then_some([low, high])
-}
-
-fn median(values: Vec<f64>) -> f64 {
-    quantiles(values, &[0.5])[0]
-}
-
-/// Hyndman and Fan's type 7, which is R's default, of one or more values.
-pub(super) fn quantiles(mut values: Vec<f64>, probabilities: &[f64]) -> Vec<f64> {
-    values.sort_unstable_by(f64::total_cmp);
-    let quantile = |probability: &f64| {
-        // Counting from 1 rounds as R does, which decides the side of a break that a value is on.
-        let rank = 1.0 + (values.len() - 1) as f64 * probability;
-        let [below, above] = [rank.floor(), rank.ceil()].map(|rank| values[rank as usize - 1]);
-        match below == above {
-            true => below,
-            false => (1.0 - rank.fract()) * below + rank.fract() * above,
-        }
-    };
-    probabilities.iter().map(quantile).collect()
 }

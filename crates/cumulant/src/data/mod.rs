@@ -3,8 +3,10 @@
 mod checks;
 mod coded;
 mod derived;
+mod figures;
 mod matrix;
 mod names;
+mod null;
 mod parameters;
 mod products;
 mod resampled;
@@ -14,9 +16,10 @@ pub(crate) use checks::check_size_of_model;
 pub use coded::CodedMatrix;
 pub(crate) use coded::{NO_COLUMN, present};
 pub(crate) use derived::{Reduced, Subset};
-use faer::MatRef;
+pub(crate) use figures::Figure;
 pub use matrix::Matrix;
 pub use names::Names;
+pub(crate) use null::{Held, HeldPredictors, Null};
 pub(crate) use resampled::Resampled;
 pub(crate) use row_parameters::{Row, RowParameters};
 
@@ -205,13 +208,12 @@ impl<'a> Data<'a> {
         }
     }
 
-    /// The location's first dense column that is constant and not zero.
-    pub(crate) fn intercept(&self) -> Option<MatRef<'a, f64>> {
-        let first = self.used_rows().next()?;
-        let mut columns = self.x.dense_columns().into_iter().map(|it| it.1);
-        columns.find(|column| {
-            let value = column[(first, 0)];
-            value != 0.0 && self.used_rows().all(|row| column[(row, 0)] == value)
+    /// The value of each of the location's dense columns that is constant in the rows that are used.
+    pub(crate) fn constants(&self) -> impl Iterator<Item = (usize, f64)> {
+        let columns = self.x.dense_columns().into_iter();
+        columns.filter_map(|(index, column)| {
+            let value = column[(self.used_rows().next()?, 0)];
+            (self.used_rows().all(|row| column[(row, 0)] == value)).then_some((index, value))
         })
     }
 

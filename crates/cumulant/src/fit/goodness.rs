@@ -1,8 +1,8 @@
 //! How well a model fits: likelihood, deviance and the figures that follow from them.
 
-use crate::data::Row;
-use crate::likelihood::PerParameter;
-use crate::{Data, Error, Fit, Matrix, RowDistribution};
+use crate::data::{Figure, Held, HeldPredictors, Null, RowParameters};
+use crate::passes::Pass;
+use crate::{Error, Fit};
 
 impl Fit<'_> {
     /// The log-likelihood at the estimate, with all its constants. A dispersion is the estimator's
@@ -13,11 +13,7 @@ impl Fit<'_> {
         }
         let mut parameters = self.parameters();
         parameters.dispersion = self.estimate.fitted_dispersion;
-        let term = |row: Row| {
-            let y = self.data.y[row.index];
-            Ok(parameters.distribution(row).log_likelihood(y) + self.rounding_loss(row))
-        };
-        parameters.sum(&self.data, &term).unwrap_or(f64::NAN)
+        (self.total(parameters, Figure::LogLikelihood)).unwrap_or(f64::NAN)
     }
 
     /// Akaike's information criterion. Every estimated parameter's coefficients count.
@@ -43,32 +39,23 @@ impl Fit<'_> {
     ///
     /// If some response's likelihood has no upper bound.
     pub fn deviance(&self) -> Result<f64, Error> {
-        self.parameters()
-            .sum(&self.data, &|row| self.row_deviance(row))
-    }
-
-    pub(crate) fn row_deviance(&self, row: Row) -> Result<f64, Error> {
-        if self.estimate.is_perfect() {
-            return Ok(0.0);
+        match self.estimate.is_perfect() {
+            true => Ok(0.0),
+            false => self.total(self.parameters(), Figure::Deviance),
         }
-        let (family, y) = (self.model.family(), self.data.y[row.index]);
-        let is_scaled = family.is_exponential_dispersion();
-        let unscale = if is_scaled { row.theta[1] } else { 1.0 };
-        Ok((self.unscaled(row).deviance(y)? - 2.0 * unscale * self.rounding_loss(row)).max(0.0))
     }
 
-    /// The row's distribution, with an exponential dispersion taken as one.
-    pub(crate) fn unscaled(&self, row: Row) -> RowDistribution<'_> {
-        let (family, mut theta) = (self.model.family(), row.theta);
-        if family.is_exponential_dispersion() {
-            theta[1] = 1.0;
-        }
-        RowDistribution::new(family, theta, row.weight)
-    }
-
-    fn rounding_loss(&self, row: Row) -> f64 {
-        let y = self.data.y[row.index];
-        row.weight * self.likelihood().rounding_loss(y, row.eta[0], row.theta)
+    pub(crate) fn total(
+        &self,
+        parameters: RowParameters<'_>,
+        figure: Figure,
+    ) -> Result<f64, Error> {
+        let Some(elsewhere) = &self.elsewhere else {
+            return parameters.total(&self.data, figure);
+        };
+        self.model.meter().poll()?;
+        let pass = Pass::Total(figure, parameters.dispersion);
+        Ok(elsewhere.ask(parameters.coefficients, pass)?.scalars[0])
     }
 
     /// The root mean square of the response less its fitted mean.
@@ -77,9 +64,7 @@ impl Fit<'_> {
     ///
     /// If the family has no mean.
     pub fn rmse(&self) -> Result<f64, Error> {
-        let parameters = self.parameters().with_means();
-        let square = |row: Row| Ok((self.response(row.index) - parameters.mean(row)?).powi(2));
-        Ok((parameters.sum(&self.data, &square)? / self.estimate.observations).sqrt())
+        Ok((self.total(self.parameters(), Figure::Squares)? / self.estimate.observations).sqrt())
     }
 
     /// The [`deviance`](Self::deviance) of the null model, with this model's other parameters.
@@ -95,23 +80,17 @@ impl Fit<'_> {
             return self.null_fit()?.deviance();
         }
         self.check_imperfect("a null deviance")?;
-        let others = || self.likelihood().estimated().skip(1).map(|(a, _)| a);
-        let rows = match others().all(|a| self.constant(a).is_some()) {
-            true => Vec::new(),
-            false => self.parameters().rows(&self.data),
+        let is_estimated = |a: usize| a > 0 && self.likelihood().scale(a).is_some();
+        let held = Held {
+            constants: std::array::from_fn(|a| is_estimated(a).then(|| self.constant(a))?),
+            coefficients: self.estimate.coefficients.clone(),
         };
-        let etas: PerParameter<Vec<f64>> =
-            std::array::from_fn(|a| rows.iter().map(|row| row.eta[a]).collect());
-        let (mut model, mut data) = (self.model.plain(), self.null_data());
-        for a in others() {
-            if let Some(value) = self.constant(a) {
-                model = model.holding(a, value);
-            } else {
-                data.set_covariates(a, Matrix::empty(rows.len()));
-                data.offsets[a] = Some(&etas[a]);
-            }
-        }
-        model.fit_data(data)?.deviance()
+        let null = Null {
+            intercept: self.intercept()?,
+            held: Some(held),
+        };
+        let predictors = null.predictors(self.likelihood(), &self.data);
+        self.fit_null(null, &predictors)?.deviance()
     }
 
     /// Whether the deviance depends on the estimate of a parameter after the location.
@@ -127,21 +106,40 @@ impl Fit<'_> {
     ///
     /// If the null model has no estimate.
     pub fn r_squared(&self) -> Result<f64, Error> {
-        Ok(self.r_squared_from(self.log_likelihood(), &self.null_fit()?))
+        Ok(self.r_squared_from(self.log_likelihood(), self.null_fit()?.log_likelihood()))
     }
 
-    pub(crate) fn r_squared_from(&self, log_likelihood: f64, null: &Fit<'_>) -> f64 {
-        -(-2.0 * (log_likelihood - null.log_likelihood()) / self.estimate.observations).exp_m1()
+    pub(crate) fn r_squared_from(&self, log_likelihood: f64, null: f64) -> f64 {
+        -(-2.0 * (log_likelihood - null) / self.estimate.observations).exp_m1()
     }
 
     pub(crate) fn null_fit(&self) -> Result<Fit<'_>, Error> {
-        self.model.plain().fit_data(self.null_data())
+        const NONE_HELD: &HeldPredictors = &[const { None }; _];
+        let (intercept, held) = (self.intercept()?, None);
+        self.fit_null(Null { intercept, held }, NONE_HELD)
     }
 
-    fn null_data(&self) -> Data<'_> {
-        let x = (self.data.intercept()).map_or(Matrix::empty(self.data.rows()), Matrix::from);
-        let mut data = self.data.location_only();
-        (data.x, data.names[0]) = (x, None);
-        data
+    fn fit_null<'n>(
+        &'n self,
+        null: Null,
+        predictors: &'n HeldPredictors,
+    ) -> Result<Fit<'n>, Error> {
+        let (mut model, data) = (self.model.plain(), null.data(self.data, predictors));
+        for (a, constant) in null.held.iter().flat_map(|it| it.constants).enumerate() {
+            model = constant.map_or(model.clone(), |value| model.holding(a, value));
+        }
+        match &self.elsewhere {
+            None => model.fit_data(data),
+            Some(elsewhere) => elsewhere.for_null(null).fit(&model, data),
+        }
+    }
+
+    /// The location's first dense column that is constant and not zero.
+    pub(crate) fn intercept(&self) -> Result<Option<usize>, Error> {
+        let Some(elsewhere) = &self.elsewhere else {
+            return Ok(self.data.constants().find(|it| it.1 != 0.0).map(|it| it.0));
+        };
+        let peaks = elsewhere.ask(&[], Pass::Constants(self.locations()))?.peaks;
+        Ok((peaks.chunks(2)).position(|ends| ends[0] == -ends[1] && ends[0] != 0.0))
     }
 }

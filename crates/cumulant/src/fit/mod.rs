@@ -1,17 +1,20 @@
 //! The result of a fit.
 
+mod elsewhere;
 mod goodness;
 mod workspace;
 
 use std::borrow::Cow;
+use std::ops::ControlFlow;
 
 use faer::Mat;
 pub use workspace::Workspace;
 
+use self::elsewhere::Elsewhere;
 use crate::data::RowParameters;
 use crate::likelihood::Likelihood;
 use crate::solver::System;
-use crate::{Data, Error, Estimate, Glm, Matrix, RowDistribution, Warning};
+use crate::{Data, Error, Estimate, Glm, Matrix, Progress, RowDistribution, Warning};
 
 impl Glm {
     /// Fits the response `y` to the columns of `x`. An intercept is a column of ones.
@@ -61,8 +64,10 @@ impl Glm {
 #[derive(Clone, Debug)]
 pub struct Fit<'a> {
     pub(crate) model: Glm,
+    /// It has no rows if they are `elsewhere`.
     pub(crate) data: Data<'a>,
     pub(crate) estimate: Cow<'a, Estimate>,
+    elsewhere: Option<Elsewhere<'a>>,
 }
 
 impl<'a> Fit<'a> {
@@ -72,7 +77,27 @@ impl<'a> Fit<'a> {
             model,
             data,
             estimate,
+            elsewhere: None,
         }
+    }
+
+    /// The same fit, under another [hook](Glm::watch).
+    #[must_use]
+    pub fn watch(
+        &self,
+        hook: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Fit<'_> {
+        Fit {
+            model: self.model.watch(hook),
+            data: self.data,
+            estimate: Cow::Borrowed(&self.estimate),
+            elsewhere: self.elsewhere.clone(),
+        }
+    }
+
+    /// All the coefficients in one list, with their covariance.
+    pub fn estimate(&self) -> &Estimate {
+        &self.estimate
     }
 
     /// The model that was fitted.
@@ -186,6 +211,7 @@ impl<'a> Fit<'a> {
     ///
     /// If the family has no mean.
     pub fn fitted(&self) -> Result<Vec<f64>, Error> {
+        self.check_at_hand("fitted means")?;
         let parameters = self.parameters();
         (parameters.with_means()).map(&self.data, &mut |row| parameters.mean(row))
     }
@@ -203,6 +229,7 @@ impl<'a> Fit<'a> {
     ///
     /// If the family cannot be sampled, or a proportion's trials are not whole.
     pub fn simulate(&self, seed: u64) -> Result<Vec<f64>, Error> {
+        self.check_at_hand("simulated responses")?;
         self.parameters().simulate(&self.data, seed)
     }
 
@@ -210,8 +237,9 @@ impl<'a> Fit<'a> {
         self.data.x.columns()
     }
 
-    /// The coefficients that tables list: a constant dispersion is reported on its own.
-    pub(crate) fn listed(&self) -> Vec<usize> {
+    /// The positions, among all the coefficients, of those that have [intervals](Self::intervals)
+    /// and that tables list. A constant dispersion is reported on its own.
+    pub fn listed(&self) -> Vec<usize> {
         let shape = &self.estimate.shape;
         let parameters = (0..shape.columns.len()).filter(|&a| self.is_listed(a));
         parameters.flat_map(|a| shape.own(a)).collect()
@@ -261,7 +289,20 @@ impl<'a> Fit<'a> {
     /// The equations again, for inference that needs the score or the information.
     pub(crate) fn system(&self, purpose: &str) -> Result<System<'_>, Error> {
         self.check_imperfect(purpose)?;
-        self.model.system(self.data)
+        self.system_with(&[])
+    }
+
+    /// The equations, with these clusters of any rows that are at hand.
+    pub(crate) fn system_with<'s>(&'s self, clusters: &'s [usize]) -> Result<System<'s>, Error> {
+        match &self.elsewhere {
+            Some(elsewhere) => elsewhere.system(&self.model),
+            None => (self.model).system_of(self.data, |part| Box::new(part.clusters(clusters))),
+        }
+    }
+
+    pub(crate) fn check_at_hand(&self, purpose: &str) -> Result<(), Error> {
+        let reason = "need the rows themselves, which are held elsewhere; gather them first";
+        Error::refuse_if(self.elsewhere.is_some(), format_args!("{purpose} {reason}"))
     }
 
     pub(crate) fn check_imperfect(&self, purpose: &str) -> Result<(), Error> {

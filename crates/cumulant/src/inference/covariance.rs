@@ -85,10 +85,7 @@ impl Fit<'_> {
             }
         };
         let (coefficients, is_maximum) = (&self.estimate.coefficients, self.estimate.is_maximum);
-        let system = &mut self.model.system_of(self.data, |mut part| {
-            part.clusters = clusters;
-            Box::new(part)
-        })?;
+        let system = &mut self.system_with(clusters)?;
         let (sums, ref information) = system.information_at(coefficients)?;
         let (mut spread, deficiency) = match meat {
             Some(meat) => Sandwich {

@@ -25,6 +25,8 @@ pub enum ResidualKind {
         /// Places each discrete, zero or censored response at random within its step of the CDF.
         seed: u64,
     },
+    /// The response residual on the scale of the link, where the location is the mean.
+    Working,
 }
 
 /// The estimated bias of one maximum likelihood coefficient.
@@ -38,13 +40,14 @@ pub struct Bias {
 }
 
 impl Fit<'_> {
-    /// Each row's residual. A row that was left out has only a response residual; its others are
-    /// NaN.
+    /// Each row's residual. A row that was left out has only a response and a working residual;
+    /// its others are NaN.
     ///
     /// # Errors
     ///
     /// If the family lacks the mean, variance, deviance or CDF that `kind` needs.
     pub fn residuals(&self, kind: ResidualKind) -> Result<Vec<f64>, Error> {
+        self.check_at_hand("residuals")?;
         let parameters = match kind {
             ResidualKind::Response => self.parameters().with_means(),
             _ => self.parameters(),
@@ -57,12 +60,19 @@ impl Fit<'_> {
             let y = self.response(row.index);
             match kind {
                 ResidualKind::Response => Ok(y - parameters.mean(row)?),
+                ResidualKind::Working => {
+                    let (mean, link) = (parameters.mean(row)?, self.model.link());
+                    let reason = "working residuals need a family whose location is its mean";
+                    Error::refuse_if((mean - row.theta[0]).abs() > 1e-9 * mean.abs(), reason)?;
+                    Ok((y - mean) / link.inverse(row.eta[0]).first)
+                }
                 _ if self.data.count(row.index) == 0.0 => Ok(f64::NAN),
                 _ if self.estimate.is_perfect() => Ok(0.0),
-                ResidualKind::Pearson => self.unscaled(row).standardise(y),
+                ResidualKind::Pearson => parameters.unscaled(row).standardise(y),
                 ResidualKind::Deviance => {
                     let pull = self.model.family().methods.score(y, row.theta)[0];
-                    Ok(self.row_deviance(row)?.sqrt().copysign(pull))
+                    let deviance = parameters.deviance(self.data.y[row.index], row)?;
+                    Ok(deviance.sqrt().copysign(pull))
                 }
                 ResidualKind::Quantile { .. } => self.quantile_residual(row, &mut rng),
             }
@@ -117,6 +127,7 @@ impl Fit<'_> {
 
     /// Each row's leverage, and its squared score over its information.
     fn influence(&self) -> Result<Vec<[f64; 2]>, Error> {
+        self.check_at_hand("leverages")?;
         let (mut model, mut data) = (self.model.clone(), self.data);
         // After a perfect fit any dispersion gives the same leverages.
         if self.estimate.is_perfect() {

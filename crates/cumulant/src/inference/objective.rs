@@ -19,6 +19,7 @@ pub(super) struct Objective {
 impl Fit<'_> {
     /// Fails, naming `purpose`, if the estimate maximises nothing that the inference can trust.
     pub(super) fn objective(&self, purpose: &str) -> Result<Objective, Error> {
+        self.check_at_hand(purpose)?;
         self.check_imperfect(purpose)?;
         let (estimate, likelihood) = (&self.estimate, self.likelihood());
         let refuse = |reason: String| Err(Error::invalid_request(format!("{purpose} {reason}")));

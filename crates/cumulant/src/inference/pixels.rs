@@ -28,6 +28,7 @@ struct Frame {
 impl Frame {
     /// For so many `fields` on it.
     fn new(fit: &Fit<'_>, places: &[usize], width: usize, fields: usize) -> Result<Self, Error> {
+        fit.check_at_hand("spatial covariances")?;
         Error::check_size("places of pixels", fit.data.rows(), places.len())?;
         Error::refuse_if(width == 0, "an image is at least one pixel wide")?;
         let reason = "pixels have no frequencies; give weights instead";

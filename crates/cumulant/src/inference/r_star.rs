@@ -92,6 +92,7 @@ impl Fit<'_> {
     }
 
     pub(super) fn check_trusts_likelihood(&self) -> Result<(), Error> {
+        self.check_at_hand("r* tests and intervals")?;
         let (estimate, likelihood) = (&self.estimate, self.likelihood());
         let is_quasi = estimate.t_degrees.is_some() && !likelihood.weights_divide_dispersion();
         let reason =

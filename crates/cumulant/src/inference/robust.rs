@@ -30,6 +30,7 @@ impl Fit<'_> {
     ///
     /// If the responses are proportions, whose weights are trials, or a CDF cannot be computed.
     pub fn robust_weights(&self) -> Result<Vec<f64>, Error> {
+        self.check_at_hand("robust weights")?;
         check_reweighting(self.model.family())?;
         let (data, estimate) = (&self.data, &self.estimate);
         let mut weights = Vec::from_iter((0..data.rows()).map(|row| data.weight(row)));

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::ladder::Table;
-use super::{Reference, USUAL_LEVEL};
+use super::{Reference, USUAL_LEVEL, check_level};
+use crate::data::Figure;
 use crate::{Error, Fit, IntervalKind, TestKind, Warning};
 
 /// A coefficient with its test and a confidence interval. All are NaN if it is aliased.
@@ -25,6 +26,47 @@ pub struct Coefficient {
     pub lower: f64,
     /// The interval's upper end.
     pub upper: f64,
+}
+
+impl Coefficient {
+    /// Wald's tests and intervals for estimates that have outlived their fit. Each is a name, the
+    /// estimate and its standard error, and `t_degrees` are the [estimate's](crate::Estimate::t_degrees).
+    ///
+    /// # Errors
+    ///
+    /// If `level` is not between 0 and 1.
+    pub fn wald(
+        estimates: impl IntoIterator<Item = (String, f64, f64)>,
+        t_degrees: Option<f64>,
+        level: f64,
+    ) -> Result<Vec<Self>, Error> {
+        check_level(level)?;
+        let reference = Reference(t_degrees);
+        let critical = reference.critical(level);
+        let row = |(name, estimate, error): (String, f64, f64)| {
+            let interval = (estimate - critical * error, estimate + critical * error);
+            Self::new(name, [estimate, error], reference, interval)
+        };
+        Ok(estimates.into_iter().map(row).collect())
+    }
+
+    fn new(
+        name: String,
+        [estimate, std_error]: [f64; 2],
+        reference: Reference,
+        (lower, upper): (f64, f64),
+    ) -> Self {
+        let statistic = estimate / std_error;
+        Self {
+            name,
+            estimate,
+            std_error,
+            statistic,
+            p_value: reference.two_sided(statistic),
+            lower,
+            upper,
+        }
+    }
 }
 
 /// What a fit found of one of the parameters after the location.
@@ -108,6 +150,8 @@ pub struct Summary {
     pub dispersion_std_error: Option<f64>,
     /// See [`Fit::log_likelihood`].
     pub log_likelihood: f64,
+    /// That of the null model in [`Fit::r_squared`].
+    pub null_log_likelihood: Option<f64>,
     /// See [`Fit::aic`].
     pub aic: f64,
     /// See [`Fit::bic`].
@@ -168,22 +212,12 @@ impl Fit<'_> {
         self.model.meter().poll().map(|()| summary)
     }
 
-    fn table_row(&self, index: usize, (lower, upper): (f64, f64)) -> Coefficient {
-        let estimate = self.estimate.reported[index];
-        let std_error = self.estimate.std_errors[index];
-        let (a, column) = self.estimate.shape.locate(index);
-        let name = self.data.name(a, column);
-        let statistic = estimate / std_error;
-        let p_value = Reference(self.estimate.t_degrees).two_sided(statistic);
-        Coefficient {
-            name,
-            estimate,
-            std_error,
-            statistic,
-            p_value,
-            lower,
-            upper,
-        }
+    fn table_row(&self, index: usize, interval: (f64, f64)) -> Coefficient {
+        let estimate = &self.estimate;
+        let (a, column) = estimate.shape.locate(index);
+        let figures = [estimate.reported[index], estimate.std_errors[index]];
+        let reference = Reference(estimate.t_degrees);
+        Coefficient::new(self.data.name(a, column), figures, reference, interval)
     }
 
     fn summarise(&self, found: Table, level: f64) -> Summary {
@@ -226,8 +260,10 @@ impl Fit<'_> {
         };
         let dispersion_name = family.parameters().get(1).and_then(|it| it.name());
         // Without an intercept the null model has η = 0, which some links do not allow.
-        let has_null = null.is_ok() || self.data.intercept().is_some();
-        let r_squared = null.map(|null| self.r_squared_from(log_likelihood, &null));
+        let has_null = null.is_ok() || self.intercept() != Ok(None);
+        let null = null.map(|null| null.log_likelihood());
+        let null_log_likelihood = null.as_ref().ok().copied();
+        let r_squared = null.map(|null| self.r_squared_from(log_likelihood, null));
         Summary {
             family: family.name().to_owned(),
             link: self.model.link().name(),
@@ -254,6 +290,7 @@ impl Fit<'_> {
             dispersion_std_error: parameters.first().and_then(|it| it.std_error),
             parameters,
             log_likelihood,
+            null_log_likelihood,
             aic,
             bic,
             deviance: available("deviance", self.deviance()),
@@ -291,8 +328,7 @@ impl Fit<'_> {
 
     fn censoring(&self, limit: Option<f64>) -> Option<Censoring> {
         let limit = limit?;
-        let censored = (0..self.data.rows()).filter(|&row| self.response(row) == limit);
-        let observations = censored.map(|row| self.data.count(row)).sum::<f64>() as u64;
+        let observations = self.total(self.parameters(), Figure::AtLimit(limit)).ok()? as u64;
         Some(Censoring {
             limit,
             observations,

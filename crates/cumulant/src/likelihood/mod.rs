@@ -134,6 +134,16 @@ impl Likelihood {
         })
     }
 
+    /// The same, with these further parameters known.
+    pub(crate) fn holding(&self, values: PerParameter<Option<f64>>) -> Result<Self, Error> {
+        let role = |a: usize| match values[a].or(self.known[a]) {
+            Some(value) => Role::Known(value),
+            None => Role::Estimated(self.scales[a].link.clone()),
+        };
+        let roles = Vec::from_iter((0..self.family.parameters().len()).map(role));
+        Self::new(&self.family, &roles)
+    }
+
     /// The parameters that are estimated.
     #[inline(always)]
     pub(crate) fn estimated(&self) -> impl Iterator<Item = (usize, &Scale)> + Clone {

@@ -20,7 +20,9 @@ impl Glm {
         data.check_rows()?;
         data.check_response(&likelihood.family)?;
         data.check_covariates()?;
-        Ok(Part::new(likelihood, data, Meter::default()))
+        let mut part = Part::new(likelihood, data, Meter::default());
+        part.constant_likelihood = self.likelihood(false)?;
+        Ok(part)
     }
 
     /// Fits the rows of `source`, without gathering them. See [`passes`](crate::passes).
@@ -30,14 +32,20 @@ impl Glm {
     /// As [`fit_data`](Self::fit_data); if the source fails, or its parts are of another model; and
     /// for an estimator that needs the rows themselves, as the bootstrap and other crates' do.
     pub fn fit_source(&self, source: &dyn RowSource) -> Result<Estimate, Error> {
+        Ok(self.estimate_source(source)?.0)
+    }
+
+    /// The estimate, and how many rows the source has.
+    pub(crate) fn estimate_source(
+        &self,
+        source: &dyn RowSource,
+    ) -> Result<(Estimate, usize), Error> {
         let name = self.estimator_name();
         let reason =
             format!("{name} needs the rows themselves; gather them, or use Firth's estimator");
         Error::refuse_if(self.method().is_none(), reason)?;
-        let outline = source.answer(&Request::outline())?;
-        let likelihood = self.likelihood(outline.shape.is_some_and(|it| it.varies[1]))?;
-        let meter = self.meter().start(Work::Passes, None);
-        let mut system = System::new(likelihood, Box::new(source), &outline, meter)?;
+        let mut system = self.source_system(source)?;
+        let (likelihood, rows) = (system.likelihood, system.rows);
         let checked = system.pass(None, Pass::CheckModel(likelihood.whole_fingerprint()))?;
         let (names, shape) = (checked.names, system.shape);
         system.name = Box::new(move |a, k| match (names[a].get(k), a) {
@@ -54,7 +62,18 @@ impl Glm {
         if let Some(&(row, _)) = checked.listed.first() {
             estimate.warnings.push(Warning::FractionalSuccesses { row });
         }
-        Ok(estimate)
+        Ok((estimate, rows))
+    }
+
+    /// The equations of this model on the rows of `source`.
+    pub(crate) fn source_system<'a>(
+        &'a self,
+        source: &'a dyn RowSource,
+    ) -> Result<System<'a>, Error> {
+        let outline = source.answer(&Request::outline())?;
+        let likelihood = self.likelihood(outline.shape.is_some_and(|it| it.varies[1]))?;
+        let meter = self.meter().start(Work::Passes, None);
+        System::new(likelihood, Box::new(source), &outline, meter)
     }
 
     /// The equations of this model on `data`, which is bound and whose rows have been checked.

@@ -7,8 +7,9 @@ use std::sync::Mutex;
 use super::row_block::{RowBlock, Scratch};
 use super::{Coding, Meat, Partial, Pass, Request, RowSource, Shape};
 use crate::base::parallel::{self, lock};
+use crate::data::{Figure, Null, RowParameters};
 use crate::likelihood::{BLOCK, Likelihood, is_same_fingerprint};
-use crate::{Data, Error, Meter, Names};
+use crate::{Data, DensityError, Error, Meter, Names};
 
 /// The fewest blocks that are worth handing to a thread.
 const BLOCKS_PER_SHARE: usize = 16;
@@ -21,14 +22,18 @@ const BLOCKS_PER_POLL: usize = 8;
 /// The most responses in an outline.
 const SAMPLED_ROWS: usize = 255;
 
+const FOREIGN: &str = "a part must have the family, links and columns of the model that is fitted";
+
 /// A model's rows in memory, or some of them, from [`Glm::part`](crate::Glm::part).
 #[derive(Debug)]
 pub struct Part<'a> {
     pub(super) likelihood: &'a Likelihood,
+    /// That of the same model with no covariates of the dispersion.
+    pub(crate) constant_likelihood: &'a Likelihood,
     pub(super) data: Data<'a>,
     pub(super) multiplier: Option<Cow<'a, [f64]>>,
     pub(super) precision: Option<&'a [f64]>,
-    pub(crate) clusters: &'a [usize],
+    pub(super) clusters: &'a [usize],
     pub(super) meter: Meter,
     scratch: Mutex<Vec<Scratch>>,
 }
@@ -45,12 +50,53 @@ impl<'a> Part<'a> {
         };
         Self {
             likelihood,
+            constant_likelihood: likelihood,
             data,
             multiplier,
             precision: data.weights.filter(|_| divides),
             clusters: &[],
             meter,
             scratch: Mutex::default(),
+        }
+    }
+
+    /// Gives each row's cluster, by a number that means the same cluster in every part.
+    #[must_use]
+    pub fn clusters(self, clusters: &'a [usize]) -> Self {
+        Self { clusters, ..self }
+    }
+
+    fn answer_for_null(&self, null: &Null, request: &Request<'_>) -> Result<Partial, Error> {
+        let mut holding = None;
+        if let Some(held) = &null.held {
+            self.check_coefficients(&held.coefficients)?;
+            holding = Some(self.likelihood.holding(held.constants)?);
+        }
+        let likelihood = holding.as_ref().unwrap_or(self.constant_likelihood);
+        let predictors = null.predictors(self.likelihood, &self.data);
+        let data = null.data(self.data, &predictors);
+        Part::new(likelihood, data, self.meter.clone()).answer_as_it_is(request)
+    }
+
+    fn check_coefficients(&self, coefficients: &[f64]) -> Result<(), Error> {
+        let size = Shape::of(self.likelihood, &self.data).size();
+        Error::refuse_if(coefficients.len() != size, FOREIGN)
+    }
+
+    fn constants(&self, out: &mut Partial) {
+        if self.data.used_rows().next().is_some() {
+            out.peaks.fill(f64::INFINITY);
+        }
+        for (column, value) in self.data.constants() {
+            out.peaks[2 * column..][..2].copy_from_slice(&[value, -value]);
+        }
+    }
+
+    /// A figure that the family lacks is a fault in the answer, and does not end the fit.
+    fn total(&self, figure: Figure, parameters: RowParameters<'_>, out: &mut Partial) {
+        match parameters.total(&self.data, figure) {
+            Ok(total) => out.scalars[0] = total,
+            Err(error) => out.fault = Some(DensityError::relayed(error.to_string())),
         }
     }
 
@@ -127,22 +173,29 @@ impl<'a> Part<'a> {
         lock(&self.scratch).push(scratch);
         Ok(())
     }
-}
 
-impl RowSource for Part<'_> {
-    fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
+    fn answer_as_it_is(&self, request: &Request<'_>) -> Result<Partial, Error> {
         let (likelihood, mut out) = (self.likelihood, Partial::empty(request));
         let columns = &self.data.columns(likelihood)[..likelihood.predictors()];
         let mut bases = request.axes.0.iter().enumerate();
         let has_columns = request.axes.0.iter().map(|it| &it.columns).eq(columns)
             && bases.all(|(a, basis)| basis.suits(self.data.matrix(a)));
-        let foreign = "a part must have the family, links and columns of the model that is fitted";
         match &request.pass {
             Pass::Outline => self.outline(&mut out),
-            _ if !has_columns => return Err(Error::invalid_request(foreign)),
+            &Pass::Constants(columns) => {
+                Error::refuse_if(columns != self.data.x.columns(), FOREIGN)?;
+                self.constants(&mut out);
+            }
+            &Pass::Total(figure, dispersion) => {
+                let coefficients = request.coefficients.as_deref().unwrap_or_default();
+                self.check_coefficients(coefficients)?;
+                let parameters = RowParameters::new(likelihood, coefficients, dispersion);
+                self.total(figure, parameters, &mut out);
+            }
+            _ if !has_columns => return Err(Error::invalid_request(FOREIGN)),
             Pass::CheckModel(fingerprint) => {
                 let own = likelihood.whole_fingerprint();
-                Error::refuse_if(!is_same_fingerprint(fingerprint, &own), foreign)?;
+                Error::refuse_if(!is_same_fingerprint(fingerprint, &own), FOREIGN)?;
                 let names = |a: usize| {
                     (0..self.data.names[a].map_or(0, Names::len))
                         .filter_map(move |k| self.data.qualified_name(a, k))
@@ -152,9 +205,23 @@ impl RowSource for Part<'_> {
                 out.listed.extend(fractional.map(|row| (row, [0.0; 2])));
             }
             Pass::CheckCovariates => self.data.check_covariates()?,
-            _ => self.sweep(request, &mut out)?,
+            pass => {
+                if let Pass::Meat(Meat::Clustered, ..) = pass {
+                    Error::check_size("cluster labels", self.data.rows(), self.clusters.len())?;
+                }
+                self.sweep(request, &mut out)?;
+            }
         }
         out.rows = self.data.rows();
         Ok(out)
+    }
+}
+
+impl RowSource for Part<'_> {
+    fn answer(&self, request: &Request<'_>) -> Result<Partial, Error> {
+        match &request.null {
+            None => self.answer_as_it_is(request),
+            Some(null) => self.answer_for_null(null, request),
+        }
     }
 }

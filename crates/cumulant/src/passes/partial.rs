@@ -205,6 +205,7 @@ fn sizes(request: &Request<'_>) -> [usize; 5] {
     let (all, own) = (request.axes.rank(), |a| request.axes.working(a).len());
     match request.pass {
         Pass::Magnitudes(a) => [0, 0, request.axes.columns(a).len(), 0, 0],
+        Pass::Constants(columns) => [0, 0, 2 * columns, 0, 0],
         Pass::Gram(a) => [own(a), 0, 0, 0, 0],
         Pass::Triangle(_, count) => [0, 0, 0, count, 0],
         Pass::Residuals(a, _) => [0, own(a), 0, 0, 0],

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::Axes;
 use crate::Support;
 use crate::algebra::{Bordered, Flat, Spread};
+use crate::data::{Figure, Null};
 use crate::likelihood::ThirdOrder;
 
 /// One pass over the rows: the coefficients, and which sums are wanted at them.
@@ -19,9 +20,11 @@ pub struct Request<'a> {
     pub(crate) axes: Cow<'a, Axes>,
     /// One block of rows in this many is visited.
     pub(crate) stride: usize,
+    /// Set if the request is for a null model of the one that the parts have.
+    pub(crate) null: Option<Box<Null>>,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
     /// The first request of a fit.
     pub(crate) fn outline() -> Self {
         Self {
@@ -30,6 +33,17 @@ impl Request<'_> {
             coefficients: None,
             axes: Cow::default(),
             stride: 1,
+            null: None,
+        }
+    }
+
+    /// One that is asked after a fit, and has no working axes.
+    pub(crate) fn alone(pass: Pass, coefficients: &'a [f64]) -> Self {
+        Self {
+            pass,
+            serial: u64::MAX,
+            coefficients: Some(Cow::Borrowed(coefficients)),
+            ..Self::outline()
         }
     }
 }
@@ -50,6 +64,11 @@ pub(crate) enum Pass {
     CheckModel(Vec<f64>),
     /// Fails if a covariate is not finite.
     CheckCovariates,
+    /// `peaks`: for each of the location's columns, of which there are so many, its one value and
+    /// minus that. Both are infinite if it varies.
+    Constants(usize),
+    /// `scalars`: the figure's total, with any dispersion in place of the coefficients' own.
+    Total(Figure, Option<f64>),
     /// `peaks`: each column's largest magnitude.
     Magnitudes(usize),
     /// `matrix`: XᵀWX under the prior weights.

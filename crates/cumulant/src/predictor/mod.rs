@@ -2,6 +2,8 @@
 
 mod record;
 
+use std::ops::ControlFlow;
+
 pub use record::PredictorRecord;
 
 use crate::algebra::{Combination, Spread};
@@ -97,7 +99,11 @@ impl Fit<'_> {
     /// The fitted model without its data, to apply to new rows or to save.
     pub fn predictor(&self) -> Predictor {
         let (model, estimate) = (self.model.plain().unwatched(), &self.estimate);
-        let find_aliases = || model.system(self.data).map(|it| aliases(&it)).ok();
+        let find_aliases = || {
+            // No hook may cancel this, since a predictor cannot fail.
+            let unwatched = self.watch(|_| ControlFlow::Continue(()));
+            unwatched.system_with(&[]).map(|it| aliases(&it)).ok()
+        };
         Predictor {
             aliases: (estimate.has_aliased().then(find_aliases).flatten()).unwrap_or_default(),
             model,
@@ -131,13 +137,36 @@ impl Predictor {
     /// asked of a family that has none.
     pub fn predict(
         &self,
-        mut rows: Data<'_>,
+        rows: Data<'_>,
         kind: PredictionKind,
         level: f64,
     ) -> Result<Vec<Prediction>, Error> {
         check_level(level)?;
+        self.predict_with(rows, kind, Some(Reference(self.t_degrees).critical(level)))
+    }
+
+    /// As [`predict`](Self::predict), with NaN for the standard errors and limits, which take most of
+    /// its time.
+    ///
+    /// # Errors
+    ///
+    /// As [`predict`](Self::predict).
+    pub fn estimates(
+        &self,
+        rows: Data<'_>,
+        kind: PredictionKind,
+    ) -> Result<Vec<Prediction>, Error> {
+        self.predict_with(rows, kind, None)
+    }
+
+    fn predict_with(
+        &self,
+        mut rows: Data<'_>,
+        kind: PredictionKind,
+        critical: Option<f64>,
+    ) -> Result<Vec<Prediction>, Error> {
         let parameters = self.parameters(&mut rows)?;
-        let critical = Reference(self.t_degrees).critical(level);
+        let (has_errors, critical) = (critical.is_some(), critical.unwrap_or(f64::NAN));
         let mut predictions = Vec::with_capacity(rows.rows());
         let relations = Relations::new(&self.aliases, self.coefficients.len());
         let is_described = !self.aliases.is_empty() || !self.is_deficient();
@@ -146,8 +175,8 @@ impl Predictor {
             is_described && (self.aliases.is_empty() || holds())
         };
         parameters.each_row(&rows, &mut |row| {
-            let link =
-                Prediction::symmetric(row.eta[0], self.std_error(&rows, row, along(0)), critical);
+            let error = has_errors.then(|| self.std_error(&rows, row, along(0)));
+            let link = Prediction::symmetric(row.eta[0], error.unwrap_or(f64::NAN), critical);
             let prediction = match kind {
                 PredictionKind::Link => link,
                 PredictionKind::Mean if !parameters.is_valid(row) => {
@@ -159,6 +188,7 @@ impl Predictor {
                     {
                         through_link(parameters.likelihood, link)
                     }
+                    mean if !has_errors => Prediction::symmetric(mean, f64::NAN, critical),
                     mean => {
                         let error = self.mean_error(parameters, &rows, row)?;
                         within(

@@ -31,7 +31,7 @@ pub(crate) struct System<'a> {
     pub(crate) shape: Shape,
     pub(crate) observations: f64,
     /// All the rows, used or not.
-    pub(super) rows: usize,
+    pub(crate) rows: usize,
     used: usize,
     /// The location's sum of prior weights, and the other predictors', which is of the multipliers.
     pub(super) weights: [f64; 2],
@@ -133,6 +133,7 @@ impl<'a> System<'a> {
             coefficients: coefficients.map(Cow::Borrowed),
             axes: Cow::Borrowed(&self.axes),
             stride: self.stride,
+            null: None,
         };
         let answer = self.source.answer(&request);
         if let Ok(answer) = &answer {

@@ -9,7 +9,7 @@ use cumulant::links::{Identity, Log, Logit};
 use cumulant::passes::{Part, Partial, Request, RowSource};
 use cumulant::wrappers::Wrapper;
 use cumulant::{Bootstrap, Data, Error, Estimate, Family, Firth, Glm, Matrix};
-use cumulant::{Parameter, Real, Support};
+use cumulant::{Covariance, Fit, IntervalKind, Parameter, Real, ResidualKind, Support};
 
 use crate::support::*;
 
@@ -102,6 +102,64 @@ fn every_family_link_and_estimator_gives_the_dense_fit() {
         }
     }
     assert!(compared > 200, "only {compared} had estimates");
+}
+
+#[test]
+fn a_fit_elsewhere_has_the_summary_and_the_sandwiches_of_the_whole() {
+    let families = [
+        "gaussian",
+        "poisson",
+        "gamma",
+        "negative-binomial",
+        "weibull",
+    ];
+    for (seed, family) in (1..).zip(families) {
+        let problem = Problem::sized(family, "log", 400, 3, &mut seeded(seed));
+        let (model, parts) = (problem.model().estimator(Firth), split(&problem, [0, 150]));
+        let clusters = Vec::from_iter((0..400).map(|row| row % 7));
+        let mut remote = Remote::new(&model, parts.each_ref().map(Problem::data));
+        let own = remote.parts.into_iter().zip([0..0, 0..150, 150..400]);
+        remote.parts = own
+            .map(|(part, rows)| part.clusters(&clusters[rows]))
+            .collect();
+        let (whole, parted) = (
+            model.fit_data(problem.data()).unwrap(),
+            model.fit_elsewhere(parts[0].data(), &remote).unwrap(),
+        );
+        let figures = |fit: &Fit<'_>, clusters: &[usize]| {
+            let it = fit.summary();
+            let sandwiches = [Covariance::Hc3, Covariance::Clustered(clusters)];
+            let errors = sandwiches.map(|it| fit.with_covariance(it).unwrap().std_errors()[1]);
+            let optional = [
+                it.deviance,
+                it.null_deviance,
+                it.rmse,
+                it.null_log_likelihood,
+            ];
+            let others = [it.aic, fit.bias().unwrap()[0].value];
+            [&optional.map(Option::unwrap)[..], &errors, &others].concat()
+        };
+        assert_close(
+            family,
+            &figures(&parted, &[]),
+            &figures(&whole, &clusters),
+            1e-6,
+        );
+
+        let refusals = [
+            parted.fitted().err(),
+            parted.leverages().err(),
+            parted.simulate(1).err(),
+            parted.robust_weights().err(),
+            parted.r_star(1, 0.0).err(),
+            parted.residuals(ResidualKind::Deviance).err(),
+            parted.intervals(IntervalKind::Profile, 0.9).err(),
+        ];
+        for refusal in refusals {
+            assert!(refusal.unwrap().to_string().contains("held elsewhere"));
+        }
+        assert!(model.fit_elsewhere(problem.data(), &remote).is_err());
+    }
 }
 
 #[test]

@@ -213,13 +213,27 @@ impl Walk<'_> {
         })
     }
 
-    /// R's `C`.
+    /// R's `C`. Like statsmodels', it also makes a factor of numbers, and takes `Treatment("level")`.
     pub(super) fn contrasted(&mut self, call: &Expression) -> Compiled<Categorical> {
         let (x, [_, named, most, mut base]) =
             bind(call, ["object", "contr", "how.many", "base"], 3)?;
-        let mut factor = self.existing_factor(x)?;
+        let mut factor = self.categorical(x)?.into_labels(x)?;
         if factor.class == Class::Text {
             factor.class = Class::Factor;
+        }
+        if matches!(factor.origin, Origin::Numbers(_)) && factor.steps.is_empty() {
+            self.depends_on_all = Some(["C", COMPARISONS]);
+        }
+        if let Some(treatment) = named.filter(|it| it.call_of("Treatment").is_some()) {
+            let (reference, _) = bind(treatment, ["reference"], 1)?;
+            let (Form::Text(level), None) = (&reference.form, most.or(base)) else {
+                return refuse(
+                    treatment,
+                    "name one level in quotes, as in C(f, Treatment(\"b\"))",
+                );
+            };
+            factor.steps.push(Step::First(level.clone()));
+            return Ok(factor.into_class(Class::Factor));
         }
         let mut contrasts = Contrasts::of(factor.class);
         contrasts.is_numbered = most.or(base).is_some();
@@ -238,11 +252,11 @@ impl Walk<'_> {
             let short = name.strip_prefix("contr.");
             contrasts.is_numbered |= short.is_some() && !matches!(named.form, Form::Text(_));
             contrasts.scheme = match short.unwrap_or(name) {
-                "treatment" => Scheme::Treatment(0),
+                "treatment" | "Treatment" => Scheme::Treatment(0),
                 "SAS" => Scheme::Sas,
-                "sum" => Scheme::Sum,
-                "helmert" => Scheme::Helmert,
-                "poly" => Scheme::Polynomial,
+                "sum" | "Sum" => Scheme::Sum,
+                "helmert" | "Helmert" => Scheme::Helmert,
+                "poly" | "Poly" => Scheme::Polynomial,
                 _ => {
                     return refuse(
                         named,

@@ -11,6 +11,7 @@ use crate::number::label;
 use crate::variable::learned::Lesson;
 use crate::variable::list::{List, Operation, single};
 use crate::variable::node::Node;
+use crate::variable::pool::Pool;
 
 /// The functions that take lists and give one.
 pub(super) const BUILDERS: [&str; 6] = ["c", "seq", "rev", "sort", "unique", "diff"];
@@ -189,7 +190,7 @@ impl Walk<'_> {
                 span: at.span,
             });
         };
-        let values = operation.perform(given, &self.compiler.budget);
+        let values = operation.perform(given, &self.compiler.budget, &Pool::default());
         Ok(List::Given(values.map_err(|reason| at.fault(reason))?))
     }
 }

@@ -198,3 +198,24 @@ fn a_word_after_many_sorted_codes_is_still_a_level() {
     );
     assert!(try_design("y ~ kids", &table).is_err());
 }
+
+#[test]
+fn statsmodels_spellings_are_rs() {
+    let full = table("full");
+    for (theirs, ours) in [
+        (
+            "np.log(x) + np.maximum(z, 0) + I(x**2)",
+            "log(x) + pmax(z, 0) + I(x^2)",
+        ),
+        ("C(dose) + Q('wind (m/s)')", "factor(dose) + `wind (m/s)`"),
+        (
+            "C(b, Treatment(reference = 'r')) + C(s, Sum)",
+            "relevel(b, 'r') + C(factor(s), sum)",
+        ),
+    ] {
+        let [theirs, ours] = [theirs, ours].map(|it| design(&format!("y ~ {it}"), &full));
+        assert_eq!(entries(&theirs), entries(&ours));
+    }
+    // NumPy's variance has another divisor.
+    assert!(try_design("y ~ I(x / np.var(x))", &full).is_err());
+}

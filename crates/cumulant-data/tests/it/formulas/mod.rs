@@ -3,6 +3,7 @@ mod designs;
 mod functions;
 mod fuzz;
 mod large_factors;
+mod parts;
 mod powers;
 mod refusals;
 #[cfg(feature = "json")]

@@ -18,6 +18,7 @@ impl RowBlock<'_> {
     pub(super) fn answer(&mut self, pass: &Pass, out: &mut Partial) -> Outcome {
         match *pass {
             Pass::Outline | Pass::CheckModel(_) | Pass::CheckCovariates => {}
+            Pass::Constants(_) | Pass::Total(..) => {}
             Pass::Magnitudes(a) => least_squares::magnitudes(self, a, out),
             Pass::Gram(a) => least_squares::gram(self, a, out),
             Pass::Triangle(a, count) => least_squares::triangle(self, a, count, out),
