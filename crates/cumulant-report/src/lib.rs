@@ -22,6 +22,8 @@
 //! | To | Call | With |
 //! |---|---|---|
 //! | Fit one model | [`Reporter::fit`] | [`FitSpec`] |
+//! | Keep a fit, and report on it later | [`Reporter::fitted`] | [`FitSpec`] |
+//! | Fit a table that is held in parts | [`Source::parts`] | [`Parts`] |
 //! | Test its terms | [`Reporter::anova`] | [`AnovaSpec`] |
 //! | Set Rayleigh beside Gaussian | [`Reporter::compare`] | [`CompareSpec`] |
 //! | Apply a saved model | [`Reporter::predict`] | [`PredictSpec`] |
@@ -50,11 +52,14 @@ mod source;
 
 mod verbs;
 
+#[doc(hidden)]
+pub mod front;
+
 pub use choice::{Changes, Choice, CovarianceKind, Method, ZeroKind};
 pub use error::{Error, ErrorKind};
 pub use plot::Figure;
 pub use reporter::{Report, Reporter, Seconds, Warning};
-pub use source::{Source, TableSpec};
+pub use source::{PartReader, Parts, Source, TableSpec};
 pub use spec::{DesignSpec, Draws, ModelSpec, Regression, Wrapping};
 pub use table::{Table, Values};
 pub use text::printable;
@@ -62,7 +67,7 @@ pub use verbs::anova::{Anova, AnovaSpec};
 pub use verbs::compare::{CompareSpec, ComparedModel, Comparison};
 pub use verbs::detect::{DetectSpec, Detection};
 pub use verbs::families::{Catalogue, FamilyEntry};
-pub use verbs::fit::{Estimates, FitReport, FitSpec};
+pub use verbs::fit::{Estimates, FitReport, FitSpec, Fitted};
 pub use verbs::map::{MapOutcome, MapSpec};
 pub use verbs::predict::{PredictSpec, Predictions};
 pub use verbs::study::{

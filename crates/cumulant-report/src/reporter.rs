@@ -214,6 +214,15 @@ impl Log<'_> {
         }
     }
 
+    /// Takes up the warnings of an earlier report, which the listener has heard.
+    pub(crate) fn resume(&mut self, warnings: &[Warning]) {
+        self.warnings.extend_from_slice(warnings);
+    }
+
+    pub(crate) fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
     pub(crate) fn warn_all(&mut self, warnings: impl IntoIterator<Item = impl Into<Warning>>) {
         warnings.into_iter().for_each(|warning| self.warn(warning));
     }

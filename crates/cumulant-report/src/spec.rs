@@ -190,6 +190,25 @@ impl DesignSpec {
         }
     }
 
+    /// The columns that it reads, as [`Formula::variables`].
+    ///
+    /// # Errors
+    ///
+    /// If a formula cannot be parsed.
+    pub fn variables(&self) -> Result<Option<Vec<String>>> {
+        let builder = self.builder(&self.formula.parse()?)?;
+        Ok((builder.variables()).map(|names| names.into_iter().map(str::to_owned).collect()))
+    }
+
+    pub(crate) fn builder_for(&self, model: &Glm, cluster: Option<&str>) -> Result<DesignBuilder> {
+        let builder = self.builder(&self.formula.parse()?)?;
+        let builder = cluster.into_iter().fold(builder, DesignBuilder::clusters);
+        Ok(match self.drop_invalid {
+            true => builder.drop_invalid(model.family().support()),
+            false => builder,
+        })
+    }
+
     pub(crate) fn builder(&self, formula: &Formula) -> Result<DesignBuilder> {
         let mut builder = DesignBuilder::new(formula.clone());
         if let Some(text) = &self.dispersion_formula {
@@ -292,6 +311,8 @@ impl Regression {
     }
 
     pub(crate) fn build(&self, registry: &Registry) -> Result<Glm> {
+        let message = "--start must be finite";
+        refuse_if(self.start.iter().any(|it| !it.is_finite()), message)?;
         let is_other = self.covariance.is_some_and(|it| it != CovarianceKind::Hc0);
         let message = "--cluster gives a covariance of its own, from HC0; leave out --covariance";
         refuse_if(self.cluster.is_some() && is_other, message)?;

@@ -2,13 +2,11 @@
 
 use std::ffi::OsString;
 use std::fmt;
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use cumulant::{DeclaredFamily, DensityError};
+use cumulant_report::front::{is_family_file, read_family};
 use cumulant_report::{Error, Reporter};
-use encoding_rs::UTF_8;
 
 use crate::failure::{Failure, Result};
 
@@ -19,10 +17,9 @@ pub enum FamilyArg {
 }
 
 impl From<OsString> for FamilyArg {
-    /// A name may have a dot, as R's `inverse.gaussian` has.
     fn from(text: OsString) -> Self {
         let name = text.to_string_lossy();
-        match name.to_lowercase().contains(".toml") || name.contains(std::path::is_separator) {
+        match is_family_file(&name) {
             true => Self::File(text.into()),
             false => Self::Named(name.into_owned()),
         }
@@ -40,9 +37,9 @@ impl FamilyArg {
     /// The family in the file, if this is one.
     pub fn read(&self) -> Result<Option<DeclaredFamily>> {
         self.path()
-            .map(read)
+            .map(read_family)
             .transpose()
-            .map_err(|it| it.about(self))
+            .map_err(|it| Failure::from(it).about(self))
     }
 
     /// The family's name, which `reporter` then knows.
@@ -74,15 +71,4 @@ impl fmt::Display for FamilyArg {
             Self::File(path) => path.display().fmt(f),
         }
     }
-}
-
-/// A byte-order mark is followed. In another encoding, all but the comments must be ASCII.
-fn read(path: &Path) -> Result<DeclaredFamily> {
-    // In UTF-16 a text at the limit has twice the bytes.
-    let (mut bytes, limit) = (Vec::new(), 2 * DeclaredFamily::MAX_BYTES as u64 + 4);
-    let file = File::open(path).map_err(Failure::usage)?;
-    file.take(limit)
-        .read_to_end(&mut bytes)
-        .map_err(Failure::usage)?;
-    UTF_8.decode(&bytes).0.parse().map_err(Failure::usage)
 }

@@ -1,16 +1,15 @@
 //! `cumulant detect`.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use cumulant_raster::Detector;
-use cumulant_report::{Changes, Choice, DetectSpec, Detection};
+use cumulant_report::front::Layout;
+use cumulant_report::{Changes, DetectSpec};
 
 use crate::args::{ImageArgs, choice};
 use crate::failure::{Failure, Result};
 use crate::output::file::{self, check_targets};
-use crate::output::text::paragraph;
-use crate::output::{Console, Layout, catch_signals, write_table};
+use crate::output::{Console, catch_signals};
 
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("bands", |bands| bands
@@ -75,32 +74,4 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
         }
     });
     console.print(&report).and(written)
-}
-
-impl Layout for Detection {
-    fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (window, threshold, pixels) = (self.window, self.threshold, self.pixels);
-        let changes = match self.changes {
-            Changes::Both => "arrivals and departures",
-            other => other.name(),
-        };
-        paragraph(
-            out,
-            &format!(
-                "Searched {pixels} pixels for {changes}, in {window} × {window} windows with p < {threshold:e}"
-            ),
-        )?;
-        writeln!(out)?;
-        write_table(out, &self.models)?;
-        match self.targets.rows() {
-            0 => return writeln!(out, "\nNo target was found."),
-            1 => writeln!(out, "\n1 target\n")?,
-            count => writeln!(out, "\n{count} targets, the strongest first\n")?,
-        }
-        write_table(out, &self.targets)
-    }
-
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.targets.write_csv(out)
-    }
 }

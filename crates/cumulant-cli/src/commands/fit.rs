@@ -1,16 +1,14 @@
 //! `cumulant fit`.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use cumulant::IntervalKind;
-use cumulant_report::{Estimates, FitReport, FitSpec, printable};
+use cumulant_report::FitSpec;
 
 use crate::args::{RegressionArgs, choice, probability};
 use crate::failure::{Result, refuse_if};
 use crate::output::file::{self, check_targets};
-use crate::output::text::paragraph;
-use crate::output::{Console, Format, Layout, write_table};
+use crate::output::{Console, Format};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -70,53 +68,4 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     let saved = model.map_or(Ok(()), |(path, model)| file::write(path, &model.to_json()));
     let plotted = file::draw(report.body.figure.as_ref(), plot);
     console.print(&report).and(saved).and(plotted)
-}
-
-fn write_estimates(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()> {
-    let mut summary = estimates.summary.clone();
-    // They are on standard error already.
-    summary.warnings.clear();
-    for row in summary.coefficients_mut() {
-        row.name = printable(&row.name).into_owned();
-    }
-    writeln!(out, "{summary}")?;
-    if summary.is_abridged() {
-        writeln!(out, "--format csv or json lists every level.")?;
-    }
-    match estimates.covariance {
-        "model" => Ok(()),
-        other => writeln!(out, "Standard errors are from the {other} covariance."),
-    }
-}
-
-impl Layout for FitReport {
-    fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        write_estimates(out, &self.estimates)?;
-        if let Some(rows) = self.down_weighted {
-            writeln!(out, "The fit is robust; rows with less weight: {rows}.")?;
-        }
-        if let Some(bias) = &self.bias {
-            writeln!(
-                out,
-                "\nThe bias of maximum likelihood, and that bias in standard errors\n"
-            )?;
-            write_table(out, bias)?;
-        }
-        for advice in self.advice.iter().chain(&self.interval_advice) {
-            writeln!(out)?;
-            paragraph(out, advice)?;
-        }
-        if let Some(rows) = &self.rows {
-            writeln!(out)?;
-            write_table(out, rows)?;
-        }
-        Ok(())
-    }
-
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        match (&self.rows, &self.bias) {
-            (Some(table), _) | (None, Some(table)) => table.write_csv(out),
-            (None, None) => self.estimates.table().write_csv(out),
-        }
-    }
 }

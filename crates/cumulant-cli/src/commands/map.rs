@@ -1,17 +1,15 @@
 //! `cumulant map`.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use cumulant::TestKind;
 use cumulant_raster::Output;
-use cumulant_report::{Choice, CovarianceKind, MapOutcome, MapSpec, Method};
+use cumulant_report::{CovarianceKind, MapSpec, Method};
 
 use crate::args::{FamilyArg, ImageArgs, ModelArgs, RandomArgs, choice, choice_among};
 use crate::failure::Result;
 use crate::output::file::check_targets;
-use crate::output::text::paragraph;
-use crate::output::{Console, Layout, catch_signals, write_table};
+use crate::output::{Console, catch_signals};
 
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("bands", |bands| bands.required(true)))]
@@ -90,46 +88,4 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     (spec.covariance, spec.robust) = (args.covariance, args.robust);
     spec.region = args.image.region.clone();
     console.print(&reporter.map(&spec, args.image.bands()?)?)
-}
-
-impl Layout for MapOutcome {
-    fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (family, link, method) = (&self.family, &self.link, &self.method);
-        let (output, window, width, height) = (&self.output, self.window, self.width, self.height);
-        writeln!(
-            out,
-            "Family {family}, link {link}, estimator {method}, {window} × {window} windows"
-        )?;
-        let bands = self.bands.join(", ");
-        paragraph(
-            out,
-            &format!("Wrote {output}, {width} × {height} pixels, with the bands {bands}"),
-        )?;
-        if self.test != TestKind::Wald {
-            let test = self.test.name();
-            writeln!(
-                out,
-                "P-values are from the {test} test, which is built on maximum likelihood."
-            )?;
-        }
-        if self.covariance != CovarianceKind::Model {
-            writeln!(
-                out,
-                "Standard errors are from the {} covariance.",
-                self.covariance.name()
-            )?;
-        }
-        if self.robust {
-            writeln!(
-                out,
-                "Each window was refitted with less weight on its outliers."
-            )?;
-        }
-        writeln!(out)?;
-        write_table(out, &self.statuses)
-    }
-
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.statuses.write_csv(out)
-    }
 }

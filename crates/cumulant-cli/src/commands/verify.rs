@@ -1,12 +1,8 @@
 //! `cumulant verify`.
 
-use std::io::{self, Write};
-
-use cumulant_report::Verdict;
-
 use crate::args::FamilyArg;
 use crate::failure::{Failure, Result};
-use crate::output::{Console, Layout};
+use crate::output::Console;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -25,15 +21,5 @@ pub fn run(Args { subject }: &Args, console: &Console) -> Result<()> {
         _ if report.body.ok => Ok(()),
         Some(reason) => Err(Failure::no_result(reason).about(subject)),
         None => Err(Failure::no_result(format!("{subject} fails its checks"))),
-    }
-}
-
-impl Layout for Verdict {
-    fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "{}", self.checks)
-    }
-
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.quantities.write_csv(out)
     }
 }

@@ -1,10 +1,9 @@
 //! Output files, which appear whole or not at all, and never in an input's place.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use cumulant_report::Figure;
+use cumulant_report::front::{place, write_file};
 use same_file::Handle;
 
 use crate::failure::{Failure, Result};
@@ -65,46 +64,9 @@ fn is_same_file(input: &Path, target: &Path) -> bool {
     input.is_some() && input == open(target)
 }
 
-/// Where writing to `path` puts the file, with links followed.
-fn place(path: &Path) -> io::Result<PathBuf> {
-    match path.metadata() {
-        Ok(old) if !old.is_file() => return Err(io::Error::other("it is not a regular file")),
-        Ok(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
-        Ok(_) => return fs::canonicalize(path),
-        Err(cause) if cause.kind() != io::ErrorKind::NotFound => return Err(cause),
-        Err(_) => {}
-    }
-    let absolute = std::path::absolute(path)?;
-    let names_folder = path.to_string_lossy().ends_with(std::path::is_separator);
-    match (absolute.parent(), absolute.file_name()) {
-        (Some(folder), Some(name)) if folder.is_dir() && !names_folder => {
-            Ok(fs::canonicalize(folder)?.join(name))
-        }
-        _ => Err(io::Error::other("its folder does not exist")),
-    }
-}
-
 /// Writes `contents` beside `path`, then renames it.
 pub fn write(path: &Path, contents: &str) -> Result<()> {
-    let attempt = || -> io::Result<()> {
-        let place = place(path)?;
-        let mut file = tempfile::Builder::new()
-            .prefix(".cumulant-")
-            .suffix(".partial")
-            // Unlike a temporary file, this gets the permissions of any new file.
-            .make_in(place.parent().unwrap_or(&place), |path| {
-                File::create_new(path)
-            })?;
-        if let Ok(old) = place.metadata() {
-            // Some file systems have none to set.
-            let _ = file.as_file().set_permissions(old.permissions());
-        }
-        file.write_all(contents.as_bytes())?;
-        file.as_file().sync_data()?;
-        file.persist(&place)?;
-        Ok(())
-    };
-    attempt().map_err(|cause| Failure::usage(format!("cannot write {}: {cause}", path.display())))
+    Ok(write_file(path, contents)?)
 }
 
 /// Writes the figure, if there is one and a place for it.

@@ -3,8 +3,6 @@
 pub mod file;
 mod progress;
 mod signals;
-mod table;
-pub mod text;
 
 use std::io::{self, BufWriter, Write};
 use std::ops::ControlFlow;
@@ -12,10 +10,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::ValueEnum;
+use cumulant_report::front::Layout;
 use cumulant_report::{Report, Reporter, printable};
-use serde::Serialize;
 pub use signals::catch_signals;
-pub use table::{write_figures, write_table};
 
 use self::progress::Gauge;
 use crate::failure::{Failure, Result};
@@ -26,12 +23,6 @@ pub enum Format {
     Text,
     Json,
     Csv,
-}
-
-/// How a report is printed when it is not JSON.
-pub trait Layout: Serialize {
-    fn write_text(&self, out: &mut dyn Write) -> io::Result<()>;
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()>;
 }
 
 /// Shows a command's progress and warnings while it works, and then prints its report.

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use cumulant::{Correlogram, Covariance, Fit, Glm};
-use cumulant_data::{Column, Design, Formula};
+use cumulant_data::{Design, Formula, TableView};
 
 use super::image::Pixels;
+use super::parts::Surveyed;
 use super::{Kind, Origin, Purpose, Source};
 use crate::error::{Result, refuse_if};
 use crate::reporter::Log;
@@ -15,12 +16,14 @@ use crate::{CovarianceKind, DesignSpec, Error, ErrorKind, Regression, Table};
 pub(crate) struct Dataset {
     pub design: Design,
     pub origin: Origin,
-    /// The name and kept values of the formula's covariate, if it has just one and that is numeric.
+    /// The name and kept values of a plotted formula's covariate, if it has just one and that is numeric.
     pub sole_covariate: Option<(String, Vec<f64>)>,
     /// That of an image whose covariance is to be spatial.
     correlogram: Option<Correlogram>,
     /// How many rows a robust fit gives less weight.
     pub down_weighted: Option<u64>,
+    /// The rows, if the design has none of its own.
+    elsewhere: Option<Surveyed>,
 }
 
 impl Dataset {
@@ -30,23 +33,17 @@ impl Dataset {
         spec: &DesignSpec,
         model: &Glm,
         (covariance, cluster): (Option<CovarianceKind>, Option<&str>),
+        is_plotted: bool,
         log: &mut Log<'_>,
     ) -> Result<Self> {
-        let formula: Formula = spec.formula.parse()?;
-        let mut builder = spec.builder(&formula)?;
-        if let Some(column) = cluster {
-            builder = builder.clusters(column);
-        }
-        if spec.drop_invalid {
-            builder = builder.drop_invalid(model.family().support());
-        }
+        let builder = spec.builder_for(model, cluster)?;
         let (is_spatial, mut correlogram) = (covariance == Some(CovarianceKind::Spatial), None);
         let (table, origin) = match source.0 {
             Kind::Image(bands, region) => {
                 let allowance = cluster.is_none().then_some(is_spatial);
                 let pixels = Pixels::read(bands, region, model, &builder, allowance, log)?;
                 correlogram = pixels.correlogram;
-                (Cow::Owned(pixels.table), Origin::Image(pixels.region))
+                (pixels.table.into(), Origin::Image(pixels.region))
             }
             _ => {
                 let message = "--covariance spatial is for the pixels of an image; for rows that come in groups, use --cluster";
@@ -55,12 +52,14 @@ impl Dataset {
             }
         };
         let design = match spec.drop_separated {
-            true => builder.build_unseparated(&table, model),
-            false => builder.build(&table),
+            true => builder.build_unseparated(&table.clone().into_table(), model),
+            false => builder.build_view(&table),
         };
         let mut dataset = Self::of(design, origin, log)?;
         dataset.correlogram = correlogram;
-        dataset.sole_covariate = sole_covariate(&formula, &table, &dataset.design);
+        dataset.sole_covariate = is_plotted
+            .then(|| sole_covariate(builder.formula(), &table, &dataset.design))
+            .flatten();
         Ok(dataset)
     }
 
@@ -72,8 +71,9 @@ impl Dataset {
     ) -> Result<Self> {
         let mut formula: Formula = spec.formula.parse()?;
         let builder = spec.builder(&formula)?;
-        let (mut table, origin) =
+        let (table, origin) =
             source.read_table(Purpose::Fit(builder.variables().as_deref()), log)?;
+        let mut table = table.into_table();
         if !formula.has_response() {
             formula = format!("`(drawn)` {}", spec.formula).parse()?;
         }
@@ -102,6 +102,7 @@ impl Dataset {
             sole_covariate: None,
             correlogram: None,
             down_weighted: None,
+            elsewhere: None,
         })
     }
 
@@ -112,9 +113,16 @@ impl Dataset {
         log: &mut Log<'_>,
     ) -> Result<(Glm, Self)> {
         let model = log.watched(spec.build(&log.reporter.registry)?);
+        if let Kind::Parts(columns, parts) = source.0 {
+            let (design, surveyed) =
+                log.reading(|_| Surveyed::new(spec, &model, &columns, parts))?;
+            let mut dataset = Self::of(Ok(design), Origin::in_memory("the table"), log)?;
+            dataset.elsewhere = Some(surveyed);
+            return Ok((model, dataset));
+        }
         let inference = (spec.covariance, spec.cluster.as_deref());
         let mut dataset =
-            log.reading(|log| Self::read(source, &spec.design, &model, inference, log))?;
+            log.reading(|log| Self::read(source, &spec.design, &model, inference, false, log))?;
         if spec.robust {
             dataset = log.fitting(|| dataset.made_robust(&model))?;
         }
@@ -136,19 +144,20 @@ impl Dataset {
     pub(crate) fn fit(&self, model: &Glm, spec: &Regression, log: &mut Log<'_>) -> Result<Fit<'_>> {
         let fit = log.fitting(|| {
             let is_wrapped = !model.family().wrappers().is_empty();
-            let fit = self
-                .design
-                .fit(model)
-                .map_err(|it| match self.origin.explain(it) {
-                    error
-                        if spec.design.drop_separated
-                            && is_wrapped
-                            && error.kind() == ErrorKind::NoEstimate =>
-                    {
-                        error.hint("--drop-separated keeps the rows that bear on another parameter")
-                    }
-                    error => error,
-                })?;
+            let fit = match &self.elsewhere {
+                Some(rows) => self.design.fit_elsewhere(model, rows),
+                None => self.design.fit(model),
+            };
+            let fit = fit.map_err(|it| match self.origin.explain(it) {
+                error
+                    if spec.design.drop_separated
+                        && is_wrapped
+                        && error.kind() == ErrorKind::NoEstimate =>
+                {
+                    error.hint("--drop-separated keeps the rows that bear on another parameter")
+                }
+                error => error,
+            })?;
             let places: Vec<usize>;
             let (setting, covariance) = match (self.design.clusters(), spec.covariance) {
                 (Some(clusters), _) => ("--cluster", Covariance::Clustered(clusters)),
@@ -182,6 +191,10 @@ impl Dataset {
         Ok(fit)
     }
 
+    pub(crate) fn is_in_parts(&self) -> bool {
+        self.elsewhere.is_some()
+    }
+
     /// How many observations each row stands for: none if its weight is zero.
     pub(crate) fn counts(&self) -> Vec<f64> {
         let (weights, frequencies) = (self.design.weights(), self.design.frequencies());
@@ -207,18 +220,16 @@ impl Dataset {
 
 fn sole_covariate(
     formula: &Formula,
-    table: &cumulant_data::Table,
+    table: &TableView<'_>,
     design: &Design,
 ) -> Option<(String, Vec<f64>)> {
     let mut names = formula.variables()?;
     // This leaves out the constant `pi`.
-    names.retain(|name| table.column(name).is_ok());
+    names.retain(|&name| name != "pi" || table.numbers(name).is_some());
     let (&[_], &[_, name]) = (&formula.response_variables()[..], &names[..]) else {
         return None;
     };
-    let Ok(Column::Numbers(values)) = table.column(name) else {
-        return None;
-    };
+    let values = table.numbers(name)?;
     let kept = (0..).map_while(|row| design.place(row));
     Some((name.to_owned(), kept.map(|it| values[it.row]).collect()))
 }

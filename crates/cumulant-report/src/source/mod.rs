@@ -3,17 +3,19 @@
 mod dataset;
 mod image;
 mod origin;
+mod parts;
 mod table;
 
 use std::fmt;
 use std::io::Read;
 use std::path::PathBuf;
 
-use cumulant_data::Table;
+use cumulant_data::{Table, TableView};
 use cumulant_raster::{NamedBand, Region};
 pub(crate) use dataset::Dataset;
 pub(crate) use image::{correlation_warning, looks_warning, open_scene};
 pub(crate) use origin::Origin;
+pub use parts::{PartReader, Parts};
 pub(crate) use table::Purpose;
 pub use table::TableSpec;
 
@@ -21,7 +23,8 @@ pub use table::TableSpec;
 pub struct Source<'a>(Kind<'a>);
 
 enum Kind<'a> {
-    Table(&'a Table),
+    Table(TableView<'a>),
+    Parts(TableView<'a>, Box<dyn Parts>),
     File(PathBuf, TableSpec),
     Reader(String, Box<dyn Read + 'a>, TableSpec),
     Image(Vec<NamedBand>, Option<Region>),
@@ -30,7 +33,22 @@ enum Kind<'a> {
 impl<'a> Source<'a> {
     /// A table in memory. If it was not read from a file, reports count its rows from 0.
     pub fn table(table: &'a Table) -> Self {
-        Self(Kind::Table(table))
+        Self::view(table.into())
+    }
+
+    /// The same, with columns that may be borrowed.
+    pub fn view(view: TableView<'a>) -> Self {
+        Self(Kind::Table(view))
+    }
+
+    /// A table that is held in `parts`, whose rows are never gathered. `columns` is one more part,
+    /// with no rows. It serves fits and Wald's tests of terms.
+    pub fn parts(columns: TableView<'a>, parts: impl Parts + 'static) -> Self {
+        Self(Kind::Parts(columns, Box::new(parts)))
+    }
+
+    pub(crate) fn is_in_parts(&self) -> bool {
+        matches!(self.0, Kind::Parts(..))
     }
 
     /// A table in any format that [`ReadOptions`](cumulant_data::ReadOptions) reads.

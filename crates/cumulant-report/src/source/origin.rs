@@ -15,6 +15,11 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
+    pub(crate) fn in_memory(name: impl Into<String>) -> Self {
+        let (name, has_lines) = (name.into(), false);
+        Self::Table { name, has_lines }
+    }
+
     /// Such as "line 7" or "pixel 20,43".
     pub(crate) fn describe(&self, place: Place) -> String {
         match self {

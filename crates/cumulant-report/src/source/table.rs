@@ -1,8 +1,8 @@
 //! Tables, from memory, a file or a stream.
 
-use std::borrow::Cow;
-
-use cumulant_data::{Decimal, Delimiter, Encoding, ReadError, ReadOptions, SavedModel, Table};
+use cumulant_data::{
+    Decimal, Delimiter, Encoding, ReadError, ReadOptions, SavedModel, Table, TableView,
+};
 
 use super::{Kind, Origin, Source};
 use crate::error::Result;
@@ -92,16 +92,20 @@ impl<'a> Source<'a> {
         self,
         purpose: Purpose<'_>,
         log: &mut Log<'_>,
-    ) -> Result<(Cow<'a, Table>, Origin)> {
+    ) -> Result<(TableView<'a>, Origin)> {
         let (name, table) = match self.0 {
-            Kind::Table(table) => ("the table".to_owned(), Ok(Cow::Borrowed(table))),
+            Kind::Table(table) => ("the table".to_owned(), Ok(table)),
+            Kind::Parts(..) => {
+                let message = "this report needs the rows themselves, but the table is in parts; gather it first";
+                return Err(Error::invalid(message));
+            }
             Kind::File(path, spec) => {
                 let table = spec.accept(spec.options(purpose).read_path(&path));
-                (path.display().to_string(), table.map(Cow::Owned))
+                (path.display().to_string(), table.map(TableView::from))
             }
             Kind::Reader(name, reader, spec) => {
                 let table = spec.accept(spec.options(purpose).read(reader));
-                (name, table.map(Cow::Owned))
+                (name, table.map(TableView::from))
             }
             Kind::Image(..) => {
                 return Err(Error::invalid("this report needs a table, not an image"));

@@ -3,7 +3,7 @@
 use cumulant::AnyFamily;
 use serde::Serialize;
 
-use crate::{Choice, Method, Report, Reporter};
+use crate::{Choice, Method, Report, Reporter, Table};
 
 /// The families, links and estimators that a [`Reporter`] knows.
 #[derive(Clone, Debug, Serialize)]
@@ -31,6 +31,24 @@ pub struct FamilyEntry {
     pub dispersion: Option<String>,
     /// The names of all its parameters, in order.
     pub parameters: Vec<&'static str>,
+}
+
+impl Catalogue {
+    /// A row for each family, with the fields of its entry.
+    pub fn table(&self) -> Table {
+        self.table_with("")
+    }
+
+    pub(crate) fn table_with(&self, no_dispersion: &str) -> Table {
+        let families = || self.families.iter();
+        let dispersions = families().map(|it| it.dispersion.as_deref().unwrap_or(no_dispersion));
+        Table::default()
+            .words("name", families().map(|it| &it.name))
+            .words("link", families().map(|it| &it.link))
+            .words("support", families().map(|it| &it.support))
+            .words("dispersion", dispersions)
+            .words("parameters", families().map(|it| it.parameters.join(", ")))
+    }
 }
 
 impl Reporter {

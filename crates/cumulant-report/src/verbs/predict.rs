@@ -19,6 +19,8 @@ pub struct PredictSpec {
     pub scale: PredictionKind,
     /// The level of its confidence interval.
     pub level: f64,
+    /// Whether to give the prediction alone, which is quicker.
+    pub bare: bool,
     /// The probabilities at which to add quantiles of the response itself.
     pub quantiles: Vec<f64>,
 }
@@ -28,6 +30,7 @@ impl Default for PredictSpec {
         Self {
             scale: PredictionKind::Mean,
             level: USUAL_LEVEL,
+            bare: false,
             quantiles: Vec::new(),
         }
     }
@@ -68,20 +71,26 @@ impl Reporter {
         self.report(|log| {
             let (table, origin) =
                 log.reading(|log| source.read_table(Purpose::Predict(model), log))?;
+            let table = table.into_table();
             let new = model.new_rows(&table).map_err(|it| origin.explain(it))?;
             let predictor = model.predictor();
-            let predictions =
-                log.fitting(|| predictor.predict(new.data(), spec.scale, spec.level))?;
+            let predictions = log.fitting(|| match spec.bare {
+                true => predictor.estimates(new.data(), spec.scale),
+                false => predictor.predict(new.data(), spec.scale, spec.level),
+            })?;
             log.warn_all(warnings(&predictions, &table, &origin));
 
             let column = |of: fn(&Prediction) -> f64| predictions.iter().map(of);
             let mut rows = origin
                 .columns((0..table.rows()).map(|row| (row, table.line(row))))
-                .numbers(spec.scale.name(), 5, column(|row| row.estimate))
-                .numbers("std_error", 4, column(|row| row.std_error))
-                .numbers("lower", 5, column(|row| row.lower))
-                .numbers("upper", 5, column(|row| row.upper));
-            if predictor.model().family().support().has_point_masses() {
+                .numbers(spec.scale.name(), 5, column(|row| row.estimate));
+            if !spec.bare {
+                rows = rows
+                    .numbers("std_error", 4, column(|row| row.std_error))
+                    .numbers("lower", 5, column(|row| row.lower))
+                    .numbers("upper", 5, column(|row| row.upper));
+            }
+            if !spec.bare && predictor.model().family().support().has_point_masses() {
                 rows = with_point_masses(rows, predictor, new.data(), log)?;
             }
             for &probability in &spec.quantiles {

@@ -185,7 +185,14 @@ impl Reporter {
             let models = spec.models(&self.registry)?.into_iter();
             let models = Vec::from_iter(models.map(|model| log.watched(model)));
             let dataset = log.reading(|log| {
-                Dataset::read(source, &spec.design, &models[0], (None, None), log)
+                Dataset::read(
+                    source,
+                    &spec.design,
+                    &models[0],
+                    (None, None),
+                    spec.plot,
+                    log,
+                )
             })?;
             let (design, ones) = (&dataset.design, vec![[1.0]; dataset.design.rows()]);
             log.warn_all(design.offset().and_then(|_| offset_warning(&models)));

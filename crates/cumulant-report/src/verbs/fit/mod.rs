@@ -3,6 +3,7 @@
 mod bias;
 mod coverage;
 mod estimates;
+mod fitted;
 mod rows;
 
 use cumulant::{Fit, IntervalKind, Summary};
@@ -12,8 +13,10 @@ use serde::Serialize;
 use self::bias::Biases;
 pub use self::estimates::Estimates;
 pub(crate) use self::estimates::coefficient_table;
+pub use self::fitted::Fitted;
 use self::rows::Diagnostics;
 use super::{USUAL_LEVEL, check_level};
+use crate::error::refuse_if;
 use crate::reporter::Log;
 use crate::source::Dataset;
 use crate::{Error, Figure, Method, Regression, Report, Reporter, Source, Table, Warning};
@@ -54,6 +57,75 @@ impl FitSpec {
             save: false,
             plot: false,
         }
+    }
+
+    /// A kept fit may be asked for its quantile residuals later.
+    fn check(&self, is_in_parts: bool, is_kept: bool) -> Result<(), Error> {
+        let (regression, wants_rows) = (&self.regression, self.rows || self.plot);
+        regression
+            .draws
+            .check(regression.method, wants_rows || is_kept)?;
+        let settings = [
+            ("--rows", self.rows),
+            ("--plot", self.plot),
+            (
+                "--intervals profile",
+                self.intervals == IntervalKind::Profile,
+            ),
+            ("--intervals r-star", self.intervals == IntervalKind::RStar),
+        ];
+        for (setting, is_given) in settings {
+            let reason = "needs the rows themselves, but the table is in parts";
+            refuse_if(is_given && is_in_parts, format_args!("{setting} {reason}"))?;
+        }
+        check_level(self.level)
+    }
+
+    fn title(&self, fit: &Fit<'_>) -> String {
+        let (formula, model) = (&self.regression.design.formula, fit.model());
+        format!(
+            "{formula} ({}, {})",
+            model.family().name(),
+            model.estimator_name()
+        )
+    }
+
+    fn describe(
+        &self,
+        fit: &Fit<'_>,
+        dataset: &Dataset,
+        log: &mut Log<'_>,
+    ) -> Result<FitReport, Error> {
+        let (regression, wants_rows) = (&self.regression, self.rows || self.plot);
+        let summary = self.summarise(fit, log)?;
+        log.warn_all(&summary.warnings);
+
+        let bias = self
+            .bias
+            .then(|| log.or_warn("bias", Biases::of(fit, &summary)));
+        // On the boundary neither a correction nor r* holds.
+        let advises = self.advice
+            && !dataset.is_in_parts()
+            && fit.warnings().iter().all(|it| it.code() != "boundary");
+        let is_uncorrected = !self.bias && regression.method == Method::Ml;
+        let advice = (advises && is_uncorrected).then(|| bias::advice(fit, &summary, dataset));
+        let is_trusting = regression.covariance_name() == "model";
+        let interval_advice = (advises && is_trusting)
+            .then(|| coverage::advice(fit, &summary, dataset.design.rows()));
+        let seed = regression.draws.seed();
+        let rows = wants_rows.then(|| Diagnostics::of(fit, dataset, seed, log));
+        let saved = self.save.then(|| SavedModel::new(&dataset.design, fit));
+        Ok(FitReport {
+            estimates: Estimates::new(fit, summary, regression.covariance_name()),
+            down_weighted: dataset.down_weighted,
+            bias: bias.flatten().as_ref().map(Biases::table),
+            advice: advice.flatten(),
+            interval_advice: interval_advice.flatten(),
+            model: saved.transpose()?,
+            figure: (rows.as_ref().filter(|_| self.plot))
+                .map(|it| it.figure(self.title(fit), dataset)),
+            rows: rows.filter(|_| self.rows).map(|it| it.into_table(dataset)),
+        })
     }
 
     /// If a refit behind the intervals fails, the estimates stand without them.
@@ -119,41 +191,11 @@ impl Reporter {
     /// If the rows cannot be read, the settings do not suit them or each other, or there is no
     /// estimate.
     pub fn fit(&self, spec: &FitSpec, source: Source<'_>) -> Result<Report<FitReport>, Error> {
-        let (regression, wants_rows) = (&spec.regression, spec.rows || spec.plot);
-        regression.draws.check(regression.method, wants_rows)?;
-        check_level(spec.level)?;
+        spec.check(source.is_in_parts(), false)?;
         self.report(|log| {
-            let (model, dataset) = Dataset::prepare(regression, source, log)?;
-            let fit = dataset.fit(&model, regression, log)?;
-            let summary = spec.summarise(&fit, log)?;
-            log.warn_all(&summary.warnings);
-
-            let bias = spec
-                .bias
-                .then(|| log.or_warn("bias", Biases::of(&fit, &summary)));
-            // On the boundary neither a correction nor r* holds.
-            let advises = spec.advice && fit.warnings().iter().all(|it| it.code() != "boundary");
-            let is_uncorrected = !spec.bias && regression.method == Method::Ml;
-            let advice =
-                (advises && is_uncorrected).then(|| bias::advice(&fit, &summary, &dataset));
-            let is_trusting = regression.covariance_name() == "model";
-            let interval_advice = (advises && is_trusting)
-                .then(|| coverage::advice(&fit, &summary, dataset.design.rows()));
-            let seed = regression.draws.seed();
-            let rows = wants_rows.then(|| Diagnostics::of(&fit, &dataset, seed, log));
-            let (formula, family) = (&regression.design.formula, &summary.family);
-            let title = format!("{formula} ({family}, {})", summary.estimator);
-            let saved = spec.save.then(|| SavedModel::new(&dataset.design, &fit));
-            Ok(FitReport {
-                estimates: Estimates::new(&fit, summary, regression.covariance_name()),
-                down_weighted: dataset.down_weighted,
-                bias: bias.flatten().as_ref().map(Biases::table),
-                advice: advice.flatten(),
-                interval_advice: interval_advice.flatten(),
-                model: saved.transpose()?,
-                figure: (rows.as_ref().filter(|_| spec.plot)).map(|it| it.figure(title, &dataset)),
-                rows: rows.filter(|_| spec.rows).map(|it| it.into_table(&dataset)),
-            })
+            let (model, dataset) = Dataset::prepare(&spec.regression, source, log)?;
+            let fit = dataset.fit(&model, &spec.regression, log)?;
+            spec.describe(&fit, &dataset, log)
         })
     }
 }

@@ -1,9 +1,5 @@
 //! `cumulant study`.
 
-mod coverage;
-mod paper;
-mod single;
-
 use std::path::PathBuf;
 
 use clap::ArgGroup;

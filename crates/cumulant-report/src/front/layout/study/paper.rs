@@ -3,13 +3,13 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use crate::{Findings, PaperReport, Table};
 use cumulant::study::{CoefficientResult, EstimatorResult};
-use cumulant_report::{Findings, PaperReport, Table};
 
 use super::coverage::write_coverage;
 use super::single::{or_nan, write_settings};
-use crate::output::text::{PAGE_WIDTH, paragraph};
-use crate::output::{Layout, write_figures};
+use crate::front::layout::prose::{PAGE_WIDTH, paragraph};
+use crate::front::layout::{Layout, write_figures};
 
 /// Twelve cells of this width fit the page.
 const CELL: usize = 7;

@@ -3,17 +3,17 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use cumulant_report::{Table, Values, printable};
+use crate::{Table, Values, printable};
 use textwrap::core::display_width;
 
-use super::text::{PAGE_WIDTH, significant};
+use super::prose::{PAGE_WIDTH, significant};
 
 const GAP: usize = 2;
 /// A longer name in the first column gets a line of its own.
 const WIDEST_NAME: usize = 36;
 
 /// Writes words to the left of their columns, and numbers to the right.
-pub fn write_table(out: &mut dyn Write, table: &Table) -> io::Result<()> {
+pub(super) fn write_table(out: &mut dyn Write, table: &Table) -> io::Result<()> {
     Page {
         table,
         holds_figures: false,
@@ -22,7 +22,7 @@ pub fn write_table(out: &mut dyn Write, table: &Table) -> io::Result<()> {
 }
 
 /// For a table whose words, past the first column, are numbers that are already text.
-pub fn write_figures(out: &mut dyn Write, table: &Table) -> io::Result<()> {
+pub(super) fn write_figures(out: &mut dyn Write, table: &Table) -> io::Result<()> {
     Page {
         table,
         holds_figures: true,

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use cumulant_report::printable;
+use crate::printable;
 
 /// The columns that a report may fill.
-pub const PAGE_WIDTH: usize = 100;
+pub(super) const PAGE_WIDTH: usize = 100;
 
 /// `value` to this many significant digits, with an exponent only if it is far from one.
-pub fn significant(value: f64, digits: usize) -> String {
+pub(super) fn significant(value: f64, digits: usize) -> String {
     match value.abs() {
         size if size.is_nan() => "-".to_owned(),
         0.0 => "0".to_owned(),
@@ -21,12 +21,12 @@ pub fn significant(value: f64, digits: usize) -> String {
 }
 
 /// A share as a percentage, without the noise that multiplying leaves.
-pub fn percent(share: f64) -> String {
+pub(super) fn percent(share: f64) -> String {
     format!("{}%", (share * 1e12).round() / 1e10)
 }
 
 /// Writes prose, wrapped to the page.
-pub fn paragraph(out: &mut dyn Write, prose: &str) -> io::Result<()> {
+pub(super) fn paragraph(out: &mut dyn Write, prose: &str) -> io::Result<()> {
     let options =
         textwrap::Options::new(PAGE_WIDTH).word_splitter(textwrap::WordSplitter::NoHyphenation);
     writeln!(out, "{}", textwrap::fill(&printable(prose), options))

@@ -2,14 +2,14 @@
 
 use std::io::{self, Write};
 
+use crate::{StudyReport, StudySettings, Table};
 use cumulant::study::{CoefficientResult, EstimatorResult};
-use cumulant_report::{StudyReport, StudySettings, Table};
 
 use super::coverage::write_coverage;
-use crate::output::text::{paragraph, percent};
-use crate::output::{Layout, write_table};
+use crate::front::layout::prose::{paragraph, percent};
+use crate::front::layout::{Layout, write_table};
 
-pub fn write_settings(out: &mut dyn Write, settings: &StudySettings) -> io::Result<()> {
+pub(super) fn write_settings(out: &mut dyn Write, settings: &StudySettings) -> io::Result<()> {
     let (family, link) = (&settings.family, &settings.link);
     let (runs, seed) = (settings.runs, settings.seed);
     let bootstrap = settings
@@ -23,7 +23,7 @@ pub fn write_settings(out: &mut dyn Write, settings: &StudySettings) -> io::Resu
 }
 
 /// A figure that may not exist, as tables take it.
-pub fn or_nan(value: Option<f64>) -> f64 {
+pub(super) fn or_nan(value: Option<f64>) -> f64 {
     value.unwrap_or(f64::NAN)
 }
 

@@ -2,14 +2,18 @@
 
 use std::io::{self, Write};
 
+use crate::{Choice, Findings, Table};
 use cumulant::study::Coverage;
-use cumulant_report::{Choice, Findings, Table};
 
-use crate::output::text::{paragraph, percent};
-use crate::output::write_table;
+use crate::front::layout::prose::{paragraph, percent};
+use crate::front::layout::write_table;
 
 /// A table for each coefficient of each study, if intervals were measured.
-pub fn write_coverage(out: &mut dyn Write, studies: &[Findings], level: f64) -> io::Result<()> {
+pub(super) fn write_coverage(
+    out: &mut dyn Write,
+    studies: &[Findings],
+    level: f64,
+) -> io::Result<()> {
     if studies[0].intervals.is_empty() {
         return Ok(());
     }

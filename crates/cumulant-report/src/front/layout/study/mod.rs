@@ -1,0 +1,5 @@
+//! Studies, as text.
+
+mod coverage;
+mod paper;
+mod single;
