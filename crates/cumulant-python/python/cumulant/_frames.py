@@ -1,0 +1,158 @@
+"""Users' tables: their columns on the way in, and results of their own kind on the way out."""
+
+import functools
+import importlib
+import sys
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cumulant import _columns
+from cumulant._columns import Column
+from cumulant._errors import InvalidInputError
+
+# The number of rows, and each column with its name.
+Table = tuple[int, list[tuple[str, Column]]]
+
+# The most cells for which a fit is likely to take less time than a thread takes to start.
+_SMALL = 20_000
+_FEW_NAMES = 100
+
+
+@dataclass(frozen=True)
+class Style:
+    """The library whose tables a result comes as, and a pandas table's index."""
+
+    library: str = "numpy"
+    index: Any = None
+
+    def per_row(self, values: Any) -> Any:
+        """A value for each of the table's rows."""
+        return (
+            self._pandas().Series(values, index=self.index) if self.library == "pandas" else values
+        )
+
+    def labelled(
+        self, values: Any, names: Sequence[str], columns: Sequence[Any] | None = None
+    ) -> Any:
+        """A value for each name, or with `columns`, a row."""
+        if self.library != "pandas":
+            return values
+        index = (
+            _index(tuple(names)).view() if len(names) <= _FEW_NAMES else self._pandas().Index(names)
+        )
+        if columns is None:
+            return self._pandas().Series(values, index=index, copy=False)
+        return self._pandas().DataFrame(values, index=index, columns=columns, copy=False)
+
+    def frame(self, columns: Mapping[str, Any], *, is_per_row: bool = False) -> Any:
+        """A table. NumPy's is a dict of arrays."""
+        if self.library == "pandas":
+            return self._pandas().DataFrame(columns, index=self.index if is_per_row else None)
+        if self.library == "numpy":
+            return {name: np.array(values) for name, values in columns.items()}
+        narwhals = importlib.import_module("narwhals.stable.v2")
+        return narwhals.from_dict(dict(columns), backend=self.library).to_native()
+
+    @staticmethod
+    def _pandas() -> Any:
+        return sys.modules.get("pandas") or importlib.import_module("pandas")
+
+
+@functools.lru_cache(maxsize=16)
+def _index(names: tuple[str, ...]) -> Any:
+    """Making an index of strings takes as long as a small fit."""
+    return Style._pandas().Index(names)
+
+
+def is_dask(data: object) -> bool:
+    module = sys.modules.get("dask.dataframe")
+    return module is not None and isinstance(data, module.DataFrame)
+
+
+def is_small(table: Table) -> bool:
+    return table[0] * len(table[1]) <= _SMALL
+
+
+def chosen(names: Sequence[str], wanted: Collection[str] | None) -> Sequence[int]:
+    """The positions of the columns to read.
+
+    All are read if one is not there as it is spelt, since the library overlooks case and spacing,
+    and suggests the nearest name.
+    """
+    if wanted is None or not {*wanted} - {"pi"} <= {*names}:
+        return range(len(names))
+    wanted = {*wanted}
+    return [at for at, name in enumerate(names) if name in wanted]
+
+
+def read(data: Any, wanted: Collection[str] | None) -> tuple[Table, Style]:
+    """The `wanted` columns of a table in memory, or all of them."""
+    labels, column, rows, style = _open(data, wanted)
+    names = [_columns.label(it) for it in labels]
+    counts = Counter(names) if len({*names}) < len(names) else {}
+    repeated = "has the name of another; rename all but one"
+    columns = {
+        names[at]: repeated if counts.get(names[at], 1) > 1 else column(labels[at])
+        for at in chosen(names, wanted)
+    }
+    if rows is None:
+        lengths = map(_columns.length, columns.values() if columns else map(column, labels))
+        rows = next((it for it in lengths if it is not None), 0)
+    return (rows, list(columns.items())), style
+
+
+def _open(
+    data: Any, wanted: Collection[str] | None
+) -> tuple[list[Any], Callable[[Any], Column], int | None, Style]:
+    """The columns' labels, the way to each column, any number of rows, and the style."""
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(data, pandas.DataFrame):
+        index = data.index
+        return (
+            data.columns.tolist(),
+            lambda it: _columns.of_pandas(data[it]),
+            len(index),
+            Style("pandas", index),
+        )
+    if isinstance(data, Mapping):
+        series = [it for it in data.values() if pandas and isinstance(it, pandas.Series)]
+        if not all(it.index.equals(series[0].index) for it in series):
+            raise InvalidInputError("the Series have different indexes; align them in a DataFrame")
+        style = Style("pandas", series[0].index) if series else Style()
+        return list(data), lambda it: _columns.of_any(data[it]), None, style
+    if isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
+        return list(data.dtype.names), lambda it: _columns.of_array(data[it]), len(data), Style()
+    if is_dask(data):
+        raise InvalidInputError(
+            "this needs the rows themselves, but the table is in parts; call .compute() first"
+        )
+    frame = _narwhals_frame(data, wanted)
+    style = (
+        Style(frame.implementation.value)
+        if frame.implementation.value in ("polars", "pyarrow")
+        else Style()
+    )
+    return frame.columns, lambda it: _columns.of_narwhals(frame.get_column(it)), len(frame), style
+
+
+def _narwhals_frame(data: Any, wanted: Collection[str] | None) -> Any:
+    narwhals, arrow = importlib.import_module("narwhals.stable.v2"), sys.modules.get("pyarrow")
+    if arrow and isinstance(data, arrow.RecordBatch | arrow.RecordBatchReader):
+        data = arrow.table(data)
+    try:
+        frame = narwhals.from_native(data, pass_through=True)
+    except ValueError as error:
+        raise InvalidInputError(f"the table cannot be read: {error}") from error
+    if isinstance(frame, narwhals.LazyFrame):
+        names = frame.collect_schema().names()
+        return frame.select([names[at] for at in chosen(names, wanted)] or names[:1]).collect()
+    if not isinstance(frame, narwhals.DataFrame):
+        raise InvalidInputError(
+            "the data must be a pandas, polars, Arrow or Dask table, or a dict of columns, "
+            f"not a {type(data).__name__}"
+        )
+    return frame
