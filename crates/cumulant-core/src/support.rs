@@ -173,11 +173,12 @@ impl Support {
         let (mut lower, mut upper) = (self.lower, self.upper);
         if self.is_discrete() {
             (lower, upper) = (lower.max(self.limits()[0]), upper.min(self.limits()[1]));
+            // Past 2⁵³, adding one changes nothing.
             while self.is_point_mass(lower) {
-                lower += 1.0;
+                lower = (lower + 1.0).max(lower.next_up());
             }
             while self.is_point_mass(upper) {
-                upper -= 1.0;
+                upper = (upper - 1.0).min(upper.next_down());
             }
         }
         Self {

@@ -123,6 +123,12 @@ fn censor(
     ];
     if support.is_discrete() {
         limits = [limits[0].floor(), limits[1].ceil()];
+        if limits
+            .iter()
+            .any(|it| it.is_finite() && it.abs() >= 2_f64.powi(53))
+        {
+            return refuse("a limit on counts must be under 2⁵³".to_owned());
+        }
     }
     let body = support.body();
     for limit in limits.into_iter().filter(|limit| limit.is_finite()) {

@@ -59,9 +59,9 @@ impl<'a> RowBlock<'a> {
         );
         terms.begin_among(len, data.rows() / request.stride);
         for (a, (basis, working)) in zip(&axes.0, &mut scratch.working).enumerate() {
-            let (given, first) = data
-                .covariates(a)
-                .map_or((Matrix::from(ones), 0), |it| (it, start));
+            // A known parameter before an estimated one has no column.
+            let constant = || (Matrix::from(ones.subcols(0, basis.columns)), 0);
+            let (given, first) = data.covariates(a).map_or_else(constant, |it| (it, start));
             x[a] = basis.apply(given, first..first + len, working);
             x[a].start = axes.working(a).start;
             let eta = terms.eta_mut(a);

@@ -290,3 +290,42 @@ fn a_parameter_that_the_family_lacks_is_refused_by_name() {
     }
     assert!(model.known("zero", 1.5).fit_data(data).is_err());
 }
+
+#[test]
+fn a_known_parameter_may_stand_before_an_estimated_one_in_a_large_fit() {
+    // Of shape one, the gamma's estimate is the mean of the responses that are not zero.
+    let y = Vec::from_iter((0..1000).map(|row| f64::from(row % 4)));
+    let gamma = cumulant::Registry::builtin()
+        .model("gamma", Some("log"))
+        .unwrap();
+    let model = gamma.wrapped(cumulant::wrappers::Wrapper::Hurdle).unwrap();
+    let ones = vec![[1.0]; 1000];
+    let fit = model.dispersion(1.0).fit(&ones, &y).unwrap();
+    assert_close(
+        "estimates",
+        fit.estimate().coefficients(),
+        &[2.0, 1.0 / 3.0].map(f64::ln),
+        1e-9,
+    );
+
+    // The null deviance holds an estimated dispersion in the same place.
+    let data = cumulant::Data::new(&ones, &y).parameter_covariates("zero", &ones);
+    let fit = model.fit_data(data).unwrap();
+    assert_close(
+        "deviance",
+        &[fit.null_deviance().unwrap()],
+        &[fit.deviance().unwrap()],
+        1e-9,
+    );
+}
+
+#[test]
+fn a_limit_past_the_exact_counts_is_refused() {
+    let poisson = cumulant::Registry::builtin()
+        .model("poisson", None)
+        .unwrap();
+    for (below, above) in [(Some(1e308), None), (None, Some(1e16))] {
+        let refusal = poisson.wrapped(cumulant::wrappers::Wrapper::Censored { below, above });
+        assert!(refusal.unwrap_err().to_string().contains("2⁵³"));
+    }
+}
