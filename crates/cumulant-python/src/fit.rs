@@ -62,7 +62,13 @@ impl Fit {
         )
     }
 
-    /// Theirs, row after row.
+    /// The kind and the level of the fit's own intervals.
+    #[getter]
+    fn intervals(&self) -> (&'static str, f64) {
+        (self.0.spec().intervals.name(), self.0.spec().level)
+    }
+
+    /// That of the listed coefficients, row after row.
     fn covariance<'py>(&self, py: Python<'py>, job: &Job) -> PyResult<Numbers<'py>> {
         let entries = job.run(py, || {
             let covariance = self.0.fit().covariance_of(&self.0.fit().listed())?;

@@ -54,7 +54,7 @@ def test_small_sample_intervals_are_near_the_exact_ones():
     exact = np.log(total / stats.chi2.ppf([0.975, 0.025], 10)) / 2
     fit = cumulant.glm("y ~ 1", AMPLITUDES, "rayleigh", intervals="r-star")
     assert_allclose(fit.conf_int()[0], exact, atol=2e-3)
-    assert_allclose(fit.pvalues, 2 * stats.chi2.cdf(total, 10), rtol=0.01)
+    assert_allclose(fit.pvalues, 2 * stats.chi2.sf(total, 10), rtol=0.01)
     ends = fit.conf_int(0.1, intervals="profile")[0] - fit.params[0]
     assert_allclose(2 * 5 * (2 * ends + np.exp(-2 * ends) - 1), stats.chi2.ppf(0.9, 1), rtol=1e-5)
 
@@ -162,7 +162,7 @@ def test_a_study_finds_the_known_bias():
     )
     (found,) = report["estimators"][0]["coefficients"]
     assert abs(found["bias"] + 1 / 36) < 4 * found["bias_error"]
-    assert abs(report.table.coverage[0] - 0.95) < 0.015
+    assert abs(report.table["coverage"][0] - 0.95) < 0.015
     assert cumulant.study(scenario=2, n=9, runs=10, methods=["ml"])["scenario"] == 2
     assert len(cumulant.study(paper=True, runs=10, methods=["ml"])["studies"]) == 6
     assert "rayleigh" in list(cumulant.families().table["name"])

@@ -112,6 +112,13 @@ def length(column: Column) -> int | None:
     return len(column[0] if isinstance(column, tuple) else column)
 
 
+def aligned(column: Column) -> Column:
+    """An array that was sent between processes may lie anywhere in its message."""
+    if isinstance(column, tuple):
+        return np.require(column[0], requirements="A"), column[1], column[2]
+    return column if isinstance(column, str) else np.require(column, requirements="A")
+
+
 def blank_like(column: Column, rows: int) -> Column:
     """So many missing values, of the type of `column`."""
     if isinstance(column, str):

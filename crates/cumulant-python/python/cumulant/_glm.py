@@ -72,10 +72,16 @@ def glm(
 
     is_small = _frames.is_small(table)
     core, job = runner.run(work, may_be_quick=is_small)
-    results = Results(core, runner, asked, table[0], is_small, {*job.warnings()})
-    if intervals != "wald":
+    results = Results(core, runner, _settled(asked, core), table[0], is_small, {*job.warnings()})
+    if results.asked["intervals"] != "wald":
         results.description()
     return Fit(core, results, style)
+
+
+def _settled(asked: Options, core: _native.Fit) -> Options:
+    """With the library's defaults and spellings."""
+    intervals, level = core.intervals
+    return asked | {"intervals": intervals, "level": level}
 
 
 def _fit_parts(data: Any, settings: Options, asked: Options, runner: Runner) -> Fit:
@@ -89,7 +95,9 @@ def _fit_parts(data: Any, settings: Options, asked: Options, runner: Runner) -> 
             "the model": Model(core.model(job), runner),
         }
         return Fit(
-            core, Results(core, runner, asked, None, False, set(), known), _frames.Style("pandas")
+            core,
+            Results(core, runner, _settled(asked, core), None, False, set(), known),
+            _frames.Style("pandas"),
         )
 
     with Partitions(data, settings) as parts:

@@ -177,6 +177,6 @@ def as_frame(columns: dict[str, Any], style: Style) -> Any:
     named = {
         scale + _ENDINGS[name] if name in _ENDINGS else name: it
         for name, it in columns.items()
-        if name != "row"
+        if name not in ("row", "line")
     }
     return style.frame(named, is_per_row=True)

@@ -133,6 +133,7 @@ def _question(*fields: Any) -> tuple[Any, ...]:
 def _answer(question: tuple[bytes, bytes, bytes | None], index: int, table: Table) -> bytes:
     """The scheduler shares out the cores, so a task takes one thread."""
     settings, survey, request = question
+    table = table[0], [(name, _columns.aligned(it)) for name, it in table[1]]
     return _reader(settings).answer(_native.Job(1), f"partition {index}", table, survey, request)
 
 
