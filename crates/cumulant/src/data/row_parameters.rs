@@ -1,12 +1,17 @@
 //! Coefficients turned into each row's parameters.
 
 use std::iter::zip;
+use std::ops::Range;
 
 use crate::algebra::add_into;
 use crate::algebra::kernels::BLOCK;
+use crate::base::parallel;
 use crate::base::random::generator;
 use crate::likelihood::{Likelihood, MAX_PARAMETERS, PerParameter, RowDistribution, Theta};
 use crate::{Data, Error};
+
+/// The rows that a thread sums at a time. It never depends on the threads, so neither does a sum.
+const SHARE: usize = 64 * BLOCK;
 
 /// A likelihood at given coefficients.
 #[derive(Clone, Copy, Debug)]
@@ -67,11 +72,21 @@ impl<'a> RowParameters<'a> {
         data: &Data<'_>,
         visit: &mut dyn FnMut(Row) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        self.each_of(0..data.rows(), data, visit)
+    }
+
+    /// The `rows` begin and end with a block.
+    fn each_of(
+        self,
+        rows: Range<usize>,
+        data: &Data<'_>,
+        visit: &mut dyn FnMut(Row) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let (columns, mut etas) = (
             data.columns(self.likelihood),
             [[0.0; BLOCK]; MAX_PARAMETERS],
         );
-        for start in (0..data.rows()).step_by(BLOCK) {
+        for start in rows.step_by(BLOCK) {
             let len = BLOCK.min(data.rows() - start);
             let mut rest = self.coefficients;
             for (a, _) in self.likelihood.estimated() {
@@ -147,17 +162,22 @@ impl<'a> RowParameters<'a> {
     pub(crate) fn sum(
         self,
         data: &Data<'_>,
-        term: &dyn Fn(Row) -> Result<f64, Error>,
+        term: &(dyn Fn(Row) -> Result<f64, Error> + Sync),
     ) -> Result<f64, Error> {
-        let mut sum = 0.0;
-        self.each_row(data, &mut |row| {
-            let count = data.count(row.index);
-            if count > 0.0 {
-                sum += count * term(row)?;
-            }
-            Ok(())
-        })?;
-        Ok(sum)
+        let share = |at: usize| {
+            let (mut sum, rows) = (0.0, at * SHARE..data.rows().min((at + 1) * SHARE));
+            self.each_of(rows, data, &mut |row| {
+                let count = data.count(row.index);
+                if count > 0.0 {
+                    sum += count * term(row)?;
+                }
+                Ok(())
+            })?;
+            Ok(sum)
+        };
+        parallel::map(data.rows().div_ceil(SHARE).max(1), share)
+            .into_iter()
+            .sum()
     }
 
     pub(crate) fn distributions(self, data: &Data<'_>) -> Vec<Option<RowDistribution<'a>>> {
