@@ -15,6 +15,9 @@ use crate::parts::source;
 use crate::report::{Report, columns};
 use crate::table::Table;
 
+/// Their covariance takes 800 MB.
+const MOST_COVARYING: usize = 10_000;
+
 type Numbers<'py> = Bound<'py, PyArray1<f64>>;
 
 #[derive(Debug)]
@@ -68,10 +71,24 @@ impl Fit {
         (self.0.spec().intervals.name(), self.0.spec().level)
     }
 
-    /// That of the listed coefficients, row after row.
-    fn covariance<'py>(&self, py: Python<'py>, job: &Job) -> PyResult<Numbers<'py>> {
+    /// That of the listed coefficients at these `positions`, row after row.
+    fn covariance<'py>(
+        &self,
+        py: Python<'py>,
+        job: &Job,
+        positions: Vec<usize>,
+    ) -> PyResult<Numbers<'py>> {
+        if positions.len() > MOST_COVARYING {
+            return Err(invalid(format!(
+                "a covariance has at most {MOST_COVARYING} coefficients; pass the names of fewer"
+            )));
+        }
         let entries = job.run(py, || {
-            let covariance = self.0.fit().covariance_of(&self.0.fit().listed())?;
+            let listed = self.0.fit().listed();
+            let chosen = positions
+                .iter()
+                .map(|&at| *listed.get(at).unwrap_or(&usize::MAX));
+            let covariance = self.0.fit().covariance_of(&Vec::from_iter(chosen))?;
             Ok(Vec::from_iter(
                 covariance.col_iter().flat_map(|it| it.iter().copied()),
             ))

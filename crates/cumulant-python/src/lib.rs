@@ -20,6 +20,10 @@ mod parts;
 mod fit;
 mod verbs;
 
+/// With the system's, a third of a large fit goes on the page faults of its design matrix.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]

@@ -78,6 +78,9 @@ def test_weights_offsets_and_sandwiches_agree(frame):
 def test_wald_tests_agree(frame):
     ours = cumulant.glm("count ~ site + x", frame, "poisson")
     theirs = smf.glm("count ~ site + x", frame, family=sm.families.Poisson()).fit()
+    assert_allclose(
+        ours.cov_params(["x", "sitenorth"]), theirs.cov_params().iloc[[3, 1], [3, 1]], atol=1e-8
+    )
     expected = theirs.wald_test(np.eye(4)[1:3], scalar=True)
     assert_allclose(
         ours.wald_test(["sitenorth", "sitesouth"])[::3],

@@ -142,6 +142,12 @@ def test_a_missing_covariate_keeps_its_place_in_a_prediction(frame):
     )
 
 
+def test_a_single_value_stands_for_every_row(frame):
+    fit = cumulant.glm("level ~ x + site", frame)
+    assert_allclose(fit.predict({"x": 0, "site": "east"}), fit.params.iloc[:1])
+    assert_allclose(np.diff(fit.predict({"x": [0, 1], "site": "south"})), fit.params["x"])
+
+
 def test_a_fit_does_not_follow_later_changes_to_the_data():
     table = {"y": np.array(Y), "x": np.arange(6.0)}
     fit, expected = cumulant.glm("y ~ x", table), np.polyval(np.polyfit(range(6), Y, 1), range(6))
@@ -163,7 +169,7 @@ def test_only_the_columns_that_are_used_need_be_usable(frame):
     [
         ({"y": Y, "x": Y[:5]}, "has 5 values, but the table has 6 rows"),
         ({"y": Y, "x": np.ones((6, 2))}, "has 2 dimensions"),
-        ({"y": Y, "x": 1.0}, "has 0 dimensions"),
+        ({"y": Y, "x": None}, "has 0 dimensions"),
         ({"y": Y, "x": np.array(Y) * 1j}, "holds complex128"),
         ({"y": Y, "x": [1, "a", 2, "b", 3, "c"]}, "holds int and str"),
         ({"y": Y, "x": [10**400] * 6}, "too large"),

@@ -16,10 +16,18 @@ Factor = tuple[NDArray[np.int32], list[str], bool]
 Column = Numbers | NDArray[np.int8] | Factor | str
 
 _EXACT = 2**53
+_FLOAT = np.dtype(np.float64)
 
 
 def of_array(values: Any) -> Column:
     """A NumPy array, masked or not, or anything that makes one."""
+    if (
+        type(values) is np.ndarray
+        and values.dtype is _FLOAT
+        and values.ndim == 1
+        and values.flags.carray
+    ):
+        return values
     try:
         # NumPy would make text of a NaN among strings.
         array = values if isinstance(values, np.ndarray) else np.array(values, dtype=_dtype(values))
@@ -67,6 +75,8 @@ def of_pandas(series: Any) -> Column:
 def of_narwhals(series: Any) -> Column:
     """A series of polars, Arrow or another library that narwhals reads."""
     narwhals, dtype = _narwhals(), series.dtype
+    if dtype.is_float():
+        return of_array(series.to_numpy())
     if dtype == narwhals.Categorical and series.implementation.is_pyarrow():
         chunks = series.to_native().unify_dictionaries().combine_chunks()
         codes = chunks.indices.cast("int32").fill_null(-1).to_numpy()
@@ -150,6 +160,8 @@ def _factor(codes: Any, levels: Iterable[object], is_ordered: bool) -> Factor:
 
 def label(level: object) -> str:
     """Lone surrogates and bytes that are not UTF-8 are spelt out."""
+    if type(level) is str and level.isascii():
+        return level
     text = level if isinstance(level, bytes) else str(level).encode(errors="backslashreplace")
     return text.decode(errors="backslashreplace")
 

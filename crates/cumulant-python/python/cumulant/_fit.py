@@ -162,12 +162,11 @@ class Fit:
             ends = [table["lower"], table["upper"]]
         return self._style.labelled(np.column_stack(ends), self._names, [0, 1])
 
-    def cov_params(self) -> Any:
-        """The covariance of `params`."""
-        count = len(self._names)
-        return self._style.labelled(
-            self._results.covariance().reshape(count, count).copy(), self._names, self._names
-        )
+    def cov_params(self, names: Sequence[str] | None = None) -> Any:
+        """The covariance of `params`, or of those with these `names`: at most 10,000."""
+        chosen = self._names if names is None else list(names)
+        positions = range(len(chosen)) if names is None else self._positions(chosen)
+        return self._style.labelled(self._results.covariance(positions), chosen, chosen)
 
     def wald_test(
         self, restrictions: ArrayLike | Sequence[str], values: ArrayLike | None = None
@@ -178,11 +177,9 @@ class Fit:
         """
         given = np.atleast_1d(np.asarray(restrictions))
         if given.dtype.kind in "UO" and all(isinstance(it, str) for it in given.flat):
-            if unknown := {*given.flat} - {*self._names}:
-                raise InvalidInputError(
-                    f"there is no coefficient {str(min(unknown))!r}; see `names`"
-                )
-            given = given.reshape(-1, 1) == np.array(self._names)
+            given = np.array(self._positions(given.ravel().tolist()))[:, None] == np.arange(
+                len(self._names)
+            )
         rows = np.atleast_2d(given).astype(float).tolist()
         sides = (
             [0.0] * len(rows) if values is None else np.atleast_1d(values).astype(float).tolist()
@@ -240,6 +237,12 @@ class Fit:
             self._results.without_core(keeps_rows=False),
             Style(self._style.library),
         )
+
+    def _positions(self, names: Sequence[str]) -> list[int]:
+        known = {name: at for at, name in enumerate(self._names)}
+        if unknown := [it for it in names if it not in known]:
+            raise InvalidInputError(f"there is no coefficient {unknown[0]!r}; see `names`")
+        return [known[it] for it in names]
 
     def _labelled(self, values: Any) -> Any:
         return self._style.labelled(values.copy(), self._names)

@@ -3,10 +3,8 @@
 import functools
 import importlib
 import sys
-from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,17 +20,18 @@ _SMALL = 20_000
 _FEW_NAMES = 100
 
 
-@dataclass(frozen=True)
-class Style:
+class Style(NamedTuple):
     """The library whose tables a result comes as, and a pandas table's index."""
 
     library: str = "numpy"
-    index: Any = None
+    row_index: Any = None
 
     def per_row(self, values: Any) -> Any:
         """A value for each of the table's rows."""
         return (
-            self._pandas().Series(values, index=self.index) if self.library == "pandas" else values
+            self._pandas().Series(values, index=self.row_index)
+            if self.library == "pandas"
+            else values
         )
 
     def labelled(
@@ -51,7 +50,7 @@ class Style:
     def frame(self, columns: Mapping[str, Any], *, is_per_row: bool = False) -> Any:
         """A table. NumPy's is a dict of arrays."""
         if self.library == "pandas":
-            return self._pandas().DataFrame(columns, index=self.index if is_per_row else None)
+            return self._pandas().DataFrame(columns, index=self.row_index if is_per_row else None)
         if self.library == "numpy":
             return {name: np.array(values) for name, values in columns.items()}
         narwhals = importlib.import_module("narwhals.stable.v2")
@@ -92,51 +91,68 @@ def chosen(names: Sequence[str], wanted: Collection[str] | None) -> Sequence[int
 def read(data: Any, wanted: Collection[str] | None) -> tuple[Table, Style]:
     """The `wanted` columns of a table in memory, or all of them."""
     labels, column, rows, style = _open(data, wanted)
-    names = [_columns.label(it) for it in labels]
-    counts = Counter(names) if len({*names}) < len(names) else {}
-    repeated = "has the name of another; rename all but one"
-    columns = {
-        names[at]: repeated if counts.get(names[at], 1) > 1 else column(labels[at])
-        for at in chosen(names, wanted)
-    }
+    names, columns = [_columns.label(it) for it in labels], dict[str, Column]()
+    for at in chosen(names, wanted):
+        is_repeated = names[at] in columns
+        columns[names[at]] = (
+            "has the name of another; rename all but one" if is_repeated else column(at)
+        )
     if rows is None:
-        lengths = map(_columns.length, columns.values() if columns else map(column, labels))
+        lengths = map(_columns.length, columns.values() or map(column, range(len(names))))
         rows = next((it for it in lengths if it is not None), 0)
     return (rows, list(columns.items())), style
 
 
 def _open(
     data: Any, wanted: Collection[str] | None
-) -> tuple[list[Any], Callable[[Any], Column], int | None, Style]:
-    """The columns' labels, the way to each column, any number of rows, and the style."""
+) -> tuple[list[Any], Callable[[int], Column], int | None, Style]:
+    """The columns' labels, the way to the column at a position, any number of rows, and the style."""
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(data, pandas.DataFrame):
         index = data.index
         return (
             data.columns.tolist(),
-            lambda it: _columns.of_pandas(data[it]),
+            lambda at: _pandas_column(data, at),
             len(index),
             Style("pandas", index),
         )
     if isinstance(data, Mapping):
-        series = [it for it in data.values() if pandas and isinstance(it, pandas.Series)]
+        values = list(data.values())
+        series = [it for it in values if isinstance(it, pandas.Series)] if pandas else []
         if not all(it.index.equals(series[0].index) for it in series):
             raise InvalidInputError("the Series have different indexes; align them in a DataFrame")
         style = Style("pandas", series[0].index) if series else Style()
-        return list(data), lambda it: _columns.of_any(data[it]), None, style
-    if isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
-        return list(data.dtype.names), lambda it: _columns.of_array(data[it]), len(data), Style()
+        return list(data), lambda at: _column_among(values, at), None, style
+    if isinstance(data, np.ndarray) and data.ndim == 1 and (fields := data.dtype.names):
+        return list(fields), lambda at: _columns.of_array(data[fields[at]]), len(data), Style()
     if is_dask(data):
         raise InvalidInputError(
             "this needs the rows themselves, but the table is in parts; call .compute() first"
         )
     frame = _narwhals_frame(data, wanted)
-    style = (
-        Style(frame.implementation.value)
-        if frame.implementation.value in ("polars", "pyarrow")
-        else Style()
-    )
-    return frame.columns, lambda it: _columns.of_narwhals(frame.get_column(it)), len(frame), style
+    names, library = frame.columns, frame.implementation.value
+    style = Style(library) if library in ("polars", "pyarrow") else Style()
+    return names, lambda at: _columns.of_narwhals(frame.get_column(names[at])), len(frame), style
+
+
+def _pandas_column(frame: Any, at: int) -> Column:
+    """Making a Series takes as long as a small fit, so plain numbers go without if pandas lets them."""
+    shortcut = getattr(type(frame), "_get_column_array", None)
+    if (
+        shortcut
+        and type(values := shortcut(frame, at)) is np.ndarray
+        and values.dtype.kind in "biuf"
+    ):
+        return _columns.of_array(values)
+    return _columns.of_pandas(frame.iloc[:, at])
+
+
+def _column_among(columns: list[Any], at: int) -> Column:
+    """A single value stands for every row."""
+    if not np.isscalar(columns[at]):
+        return _columns.of_any(columns[at])
+    lengths = (_columns.length(_columns.of_any(it)) for it in columns if not np.isscalar(it))
+    return _columns.of_array([columns[at]] * next((it for it in lengths if it is not None), 1))
 
 
 def _narwhals_frame(data: Any, wanted: Collection[str] | None) -> Any:

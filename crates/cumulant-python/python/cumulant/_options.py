@@ -88,7 +88,7 @@ def checked(verb: str, given: Mapping[str, Any], known: Collection[str]) -> tupl
 
 def array_keywords(options: Options) -> list[str]:
     """Those that give a column's values, rather than its name."""
-    return [it for it in _COLUMNS if not isinstance(options.get(it), str | None)]
+    return [it for it in _COLUMNS if it in options and not isinstance(options[it], str | None)]
 
 
 def read_table(data: Any, options: Options) -> tuple[Table, Style]:
@@ -102,8 +102,8 @@ def read_table(data: Any, options: Options) -> tuple[Table, Style]:
                 f"with a dot in the formula, `{keyword}` must name a column; write y ~ . - name"
             )
         pandas = sys.modules.get("pandas")
-        is_indexed = style.index is not None and pandas and isinstance(values, pandas.Series)
-        if is_indexed and not values.index.equals(style.index):
+        is_indexed = style.row_index is not None and pandas and isinstance(values, pandas.Series)
+        if is_indexed and not values.index.equals(style.row_index):
             raise InvalidInputError(
                 f"`{keyword}` has another index than the table; align them first"
             )

@@ -1,11 +1,12 @@
 """A fit's results, each worked out when it is first asked for, and kept."""
 
 import contextlib
-import functools
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
+
+import numpy as np
 
 from cumulant import _native
 from cumulant._columns import Numbers
@@ -91,8 +92,12 @@ class Results:
     def model(self) -> Model:
         return self._kept("the model", lambda core, job: Model(core.model(job), self.runner))
 
-    def covariance(self) -> Numbers:
-        return self._kept("the covariance", lambda core, job: core.covariance(job))
+    def covariance(self, positions: Sequence[int]) -> Numbers:
+        """That of some coefficients. A pickle has them all, if they are few."""
+        if (whole := self.known.get("the covariance")) is not None:
+            return np.asarray(whole[np.ix_(positions, positions)])
+        entries = self.compute("the covariance", lambda core, job: core.covariance(job, positions))
+        return entries.reshape(len(positions), len(positions))
 
     def per_row(self, figure: str) -> Numbers:
         rows = self.rows_for("a value for each row")
@@ -109,12 +114,11 @@ class Results:
         """What can outlive the library's fit. A result that fails is left out."""
         if self.core is not None:
             self.model()
-            is_narrow = len(self.description().table["name"]) <= _MOST_COVARYING
-            wanted: list[Callable[[], object]] = [self.covariance] * is_narrow
-            wanted += [functools.partial(self.per_row, it) for it in _PER_ROW if keeps_rows]
-            for result in wanted:
+            if (count := len(self.description().table["name"])) <= _MOST_COVARYING:
+                self.known["the covariance"] = self.covariance(range(count))
+            for figure in _PER_ROW if keeps_rows else ():
                 with contextlib.suppress(CumulantError):
-                    result()
+                    self.per_row(figure)
         known = {
             k: it for k, it in self.known.items() if keeps_rows or not k.startswith("each row")
         }
