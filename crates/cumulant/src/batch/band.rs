@@ -31,6 +31,8 @@ pub(super) struct BandFitter<'a> {
     spatial: Option<Spatial<'a>>,
     /// What multiplies each row's weight in a robust refit.
     factors: Vec<f64>,
+    /// The slider's results, while the lanes fit the rest of their group.
+    kept: Vec<f64>,
     /// The windows that are done, and that the meter has not heard of.
     unreported: usize,
 }
@@ -62,6 +64,7 @@ impl<'a> BandFitter<'a> {
             pixels,
             windows,
             factors: Vec::new(),
+            kept: Vec::new(),
             unreported: 0,
         }
     }
@@ -90,11 +93,8 @@ impl<'a> BandFitter<'a> {
                     continue;
                 };
                 slider.fit_row(row, sheet, start..start + columns.len(), means, &mut groups);
-                for offset in groups.drain(..) {
-                    let column = left + offset;
-                    self.tile
-                        .cover(&(row..row + 1), &(column..width.min(column + LANES)));
-                    self.fit_group((row, column), sheet, start + offset)?;
+                for (offset, solved) in groups.drain(..) {
+                    self.finish_group((row, left + offset), solved, sheet, start + offset)?;
                 }
                 self.report(columns.len())?;
             }
@@ -108,6 +108,34 @@ impl<'a> BandFitter<'a> {
             true => (self.runner.meter).advance(std::mem::take(&mut self.unreported) as u64),
             false => Ok(()),
         }
+    }
+
+    /// Fits what the slider left of a group. The windows that it `solved` keep their results, which
+    /// would otherwise depend in their last digits on where the image was cut.
+    fn finish_group(
+        &mut self,
+        (row, column): Pixel,
+        solved: Mask<LANES>,
+        sheet: &mut Sheet<'_>,
+        start: usize,
+    ) -> Result<(), Error> {
+        let columns = column..self.windows.width.min(column + LANES);
+        let lanes = (0..columns.len()).filter(|&lane| solved.get(lane));
+        let places = lanes.map(|lane| start + lane);
+        if places.clone().count() == columns.len() {
+            return Ok(());
+        }
+        self.kept.clear();
+        for at in places.clone() {
+            self.kept.extend(sheet.planes.iter().map(|plane| plane[at]));
+        }
+        self.tile.cover(&(row..row + 1), &columns);
+        self.fit_group((row, column), sheet, start)?;
+        for (at, kept) in places.zip(self.kept.chunks_exact(sheet.planes.len())) {
+            sheet.statuses[at] = Status::Fitted;
+            (sheet.planes.iter_mut().zip(kept)).for_each(|(plane, &value)| plane[at] = value);
+        }
+        Ok(())
     }
 
     /// Fits the windows of up to `LANES` centres from this one on, whose results begin at `start`.
@@ -225,7 +253,8 @@ impl<'a> BandFitter<'a> {
         let subset = Subset::new(&self.pixels, &window);
         let index = (windows.first_row as u64)
             .wrapping_add(row as u64)
-            .wrapping_mul(windows.width as u64)
+            .wrapping_mul(windows.image_width as u64)
+            .wrapping_add(windows.first_column as u64)
             .wrapping_add(column as u64);
         let (mut data, weights) = (
             subset.data(),

@@ -8,7 +8,7 @@ use cumulant_core::block::vectorised;
 use super::results::{Sheet, Status};
 use super::runner::LANES;
 use crate::Data;
-use crate::algebra::vector::{Vector, each, next_row};
+use crate::algebra::vector::{Mask, Vector, each, next_row};
 use crate::lanes::{Accuracy, Plane, ScaleModel, TiltRow, TiltRows};
 use crate::likelihood::{BLOCK, Likelihood, TermBlock, Weights};
 use crate::rules::Method;
@@ -25,14 +25,15 @@ pub(super) trait Slider {
     fn cover(&mut self, rows: &Range<usize>, columns: &Range<usize>);
 
     /// Writes the fits of one of those rows `at` these places, with any means in the plane `means`.
-    /// It lists where each group begins that has a missing centre, or was given up.
+    /// It lists where each group begins that has a missing centre, or was given up, with the
+    /// lanes that it did solve.
     fn fit_row(
         &mut self,
         row: usize,
         sheet: &mut Sheet<'_>,
         at: Range<usize>,
         means: Option<usize>,
-        left: &mut Vec<usize>,
+        left: &mut Vec<(usize, Mask<LANES>)>,
     );
 }
 
@@ -187,7 +188,7 @@ impl<const J: usize> Slider for Sliding<'_, J> {
         sheet: &mut Sheet<'_>,
         at: Range<usize>,
         means: Option<usize>,
-        left: &mut Vec<usize>,
+        left: &mut Vec<(usize, Mask<LANES>)>,
     ) {
         let Lines {
             side, stride, top, ..
@@ -206,7 +207,7 @@ impl<const J: usize> Slider for Sliding<'_, J> {
                     let at = at.start + column..at.end.min(at.start + column + LANES);
                     let is_present = windows.centre(PRESENCE).exceeds(Vector::ZERO);
                     if !is_present.any() {
-                        left.push(column);
+                        left.push((column, Mask::NONE));
                         continue;
                     }
                     let fit = self.model.fit(&windows, &mut self.held, is_present);
@@ -224,7 +225,7 @@ impl<const J: usize> Slider for Sliding<'_, J> {
                         );
                     }
                     if (!fit.is_solved).any() {
-                        left.push(column);
+                        left.push((column, fit.is_solved));
                     }
                 }
             },

@@ -25,6 +25,8 @@ pub struct Windows {
     pub(super) side: usize,
     rows: Option<Range<usize>>,
     pub(super) first_row: usize,
+    pub(super) first_column: usize,
+    pub(super) image_width: usize,
     pub(super) wants_mean: bool,
     pub(super) wants_rmse: bool,
     pub(super) is_robust: bool,
@@ -41,6 +43,8 @@ impl Windows {
             side,
             rows: None,
             first_row: 0,
+            first_column: 0,
+            image_width: width,
             wants_mean: false,
             wants_rmse: false,
             is_robust: false,
@@ -65,6 +69,16 @@ impl Windows {
     pub fn first_row(self, row: usize) -> Self {
         Self {
             first_row: row,
+            ..self
+        }
+    }
+
+    /// Says likewise that the data begin at this column of an image that is `image_width` wide.
+    #[must_use]
+    pub fn first_column(self, column: usize, image_width: usize) -> Self {
+        Self {
+            first_column: column,
+            image_width,
             ..self
         }
     }
@@ -239,8 +253,9 @@ impl Glm {
         )?;
         let (model, meter) = self.metered(Work::Pixels, (rows.len() * width) as u64);
         // An image may come a few rows at a time.
+        let problems = windows.image_width.saturating_pow(2);
         let runner = || {
-            let mut runner = Runner::new(&model, likelihood, &meter, width.saturating_mul(width));
+            let mut runner = Runner::new(&model, likelihood, &meter, problems);
             runner.accuracy = windows.accuracy;
             runner.testing(hypotheses)
         };
