@@ -14,7 +14,7 @@ use crate::{Error, Region, Scene, lock};
 /// Texture finer than a patch counts as noise. A patch must be well over twice the longest lag.
 const SIDE: usize = 40;
 /// The patches each way that measure a correlation, and those that show whether there is one.
-const PATCHES: usize = 12;
+pub(crate) const PATCHES: usize = 12;
 pub(crate) const ROUGH_PATCHES: usize = 3;
 
 /// The correlograms of patches all over an image, as its rows pass.
@@ -38,9 +38,13 @@ impl<'a> Survey<'a> {
             model: model.estimator(MaximumLikelihood),
             design: design.clone().drop_invalid(model.family().support()),
             names,
-            lattice: Lattice::new(region.columns().len(), region.rows().len(), SIDE, patches),
+            lattice: Self::lattice(region, patches),
             found: Mutex::default(),
         }
+    }
+
+    pub(crate) fn lattice(region: &Region, patches: usize) -> Lattice {
+        Lattice::new(region.columns().len(), region.rows().len(), SIDE, patches)
     }
 
     /// Takes what it needs from some rows of the bands, and fits the patches that are then whole.
@@ -137,13 +141,26 @@ impl Scene {
         region: &Region,
         patches: usize,
     ) -> Result<Option<Correlogram>, Error> {
+        let region = self.with_room_for(patches, &self.part(Some(region))?);
+        self.survey_within(model, design, &region, patches)
+    }
+
+    /// A region grown to hold so many patches each way, as far as the scene allows.
+    pub(crate) fn with_room_for(&self, patches: usize, region: &Region) -> Region {
+        region.grown(patches * SIDE, &Region::whole(self.grid()))
+    }
+
+    pub(crate) fn survey_within(
+        &mut self,
+        model: &Glm,
+        design: &DesignBuilder,
+        region: &Region,
+        patches: usize,
+    ) -> Result<Option<Correlogram>, Error> {
         let preparation = self.preparation(design.formula())?.suited_to(model);
-        let region = self
-            .part(Some(region))?
-            .grown(patches * SIDE, &Region::whole(self.grid()));
         let (model, meter) = model.metered(Work::Pixels, region.pixels());
         let (names, top) = (self.names().to_vec(), region.rows().start);
-        let survey = Survey::new(&model, design, &names, &region, patches);
+        let survey = Survey::new(&model, design, &names, region, patches);
         for rows in survey.lattice.rows() {
             let line = Region::new(top + rows.start..top + rows.end, region.columns());
             let planes = self.read_amplitudes(&preparation, &line)?;

@@ -20,6 +20,16 @@ pub enum Error {
         cause: io::Error,
     },
 
+    /// The function behind a [`MemoryBand`](crate::MemoryBand) failed.
+    #[error("cannot read the band `{band}`: {cause}")]
+    #[non_exhaustive]
+    Unreadable {
+        /// The band's name.
+        band: String,
+        /// What the function said.
+        cause: io::Error,
+    },
+
     /// The file does not begin as a TIFF does.
     #[error("{path} is not a TIFF file; convert it with `gdal_translate -of GTiff IN OUT.tif`")]
     #[non_exhaustive]

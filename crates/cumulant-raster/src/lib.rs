@@ -22,11 +22,13 @@
 //! ```
 //!
 //! [`LooksCheck`] says whether the speckle is as strong as the model assumes. [`geotiff`] streams
-//! images from and to files. For images in memory, use [`cumulant::Glm::fit_windows`].
+//! images from and to files. Bands and outputs may also be [in memory](Scene::in_memory), and a map
+//! that outgrows one machine can be made in [tiles](Map::survey).
 //!
 //! # Features
 //!
 //! - `threads` (default) runs maps and detection on the current rayon pool.
+//! - `serde` makes [`TileSigns`] and [`cumulant::Correlogram`] serialisable.
 
 #![warn(unreachable_pub)]
 
@@ -47,9 +49,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use detect::{Change, ChangeModel, Detections, Detector, Target};
 pub use error::Error;
 pub use looks::LooksCheck;
-pub use map::{Map, MapReport, Output, Progress};
+pub use map::{Map, MapReport, Outline, Output, Progress, TileSigns};
 pub use region::Region;
-pub use scene::{NamedBand, Scene};
+pub use scene::{MemoryBand, NamedBand, Scene};
 pub use values::Values;
 pub use {cumulant, cumulant_data};
 

@@ -59,6 +59,11 @@ impl Lattice {
         self.lines.iter().map(|(rows, _)| rows.clone())
     }
 
+    /// The columns of each patch in a line.
+    pub(crate) fn columns(&self) -> impl Iterator<Item = Range<usize>> {
+        self.columns.iter().cloned()
+    }
+
     /// Takes what it needs from the `given` rows of some planes. Returns the patches that are then
     /// whole.
     pub(crate) fn add(&self, given: Range<usize>, planes: &[&[f64]]) -> Vec<Patch> {

@@ -59,6 +59,15 @@ impl Region {
         )
     }
 
+    /// The pixels that are also in `other`, which may be none.
+    pub(crate) fn shared_with(&self, other: &Self) -> Self {
+        let share = |a: &Range<usize>, b: &Range<usize>| a.start.max(b.start)..a.end.min(b.end);
+        Self::new(
+            share(&self.rows, &other.rows),
+            share(&self.columns, &other.columns),
+        )
+    }
+
     /// The same pixels, counted from the corner of a region that holds them.
     pub(crate) fn counted_from(&self, outer: &Self) -> Self {
         let shift =

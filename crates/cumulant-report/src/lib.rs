@@ -68,7 +68,7 @@ pub use verbs::compare::{CompareSpec, ComparedModel, Comparison};
 pub use verbs::detect::{DetectSpec, Detection};
 pub use verbs::families::{Catalogue, FamilyEntry};
 pub use verbs::fit::{Estimates, FitReport, FitSpec, Fitted};
-pub use verbs::map::{MapOutcome, MapSpec};
+pub use verbs::map::{MapOutcome, MapSpec, MapSurvey};
 pub use verbs::predict::{PredictSpec, Predictions};
 pub use verbs::study::{
     Findings, OwnDesign, PaperReport, Scenario, ScenarioDesign, StudyReport, StudySettings,

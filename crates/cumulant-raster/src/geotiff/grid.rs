@@ -60,6 +60,34 @@ impl Grid {
         self.window([0, 0], width, height)
     }
 
+    /// Places the grid by a [geotransform](Self::geotransform).
+    #[must_use]
+    pub fn with_geotransform(mut self, geotransform: [f64; 6]) -> Self {
+        self.set_geotransform(geotransform);
+        self
+    }
+
+    /// Places the grid by [control points](ControlPoint) instead, each as `[column, row, x, y, z]`.
+    #[must_use]
+    pub fn with_control_points(mut self, points: &[[f64; 5]]) -> Self {
+        let point = |&[column, row, x, y, z]: &[f64; 5]| ControlPoint {
+            column,
+            row,
+            x,
+            y,
+            z,
+        };
+        self.set_control_points(&Vec::from_iter(points.iter().map(point)));
+        self
+    }
+
+    /// Sets the coordinate reference system, from [text](Self::crs_text).
+    #[must_use]
+    pub fn with_crs(mut self, text: &str) -> Self {
+        self.set_crs(Crs::from_text(text).unwrap_or_default());
+        self
+    }
+
     /// The number of columns.
     pub fn width(&self) -> usize {
         self.width

@@ -23,9 +23,13 @@ impl Sample {
     pub(crate) fn new(model: &Glm, width: usize, height: usize) -> Self {
         Self {
             model: model.estimator(MaximumLikelihood),
-            lattice: Lattice::new(width, height, SIDE, LATTICE),
+            lattice: Self::lattice(width, height),
             checks: Mutex::default(),
         }
+    }
+
+    pub(crate) fn lattice(width: usize, height: usize) -> Lattice {
+        Lattice::new(width, height, SIDE, LATTICE)
     }
 
     /// Takes what it needs from some rows of responses, and checks the windows that are then whole.

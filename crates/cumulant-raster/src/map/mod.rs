@@ -1,11 +1,14 @@
-//! A regression at every pixel of a scene, streamed from files to a file.
+//! A regression at every pixel of a scene, streamed to a file or to memory.
 
 mod design;
+mod outline;
 mod output;
 mod pace;
 mod report;
 mod run;
+mod sink;
 mod sweep;
+mod tiles;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -13,8 +16,11 @@ use std::path::{Path, PathBuf};
 use cumulant::{Glm, TestKind};
 use cumulant_data::Formula;
 
+pub use self::outline::Outline;
 pub use self::output::Output;
 pub use self::report::{MapReport, Progress};
+use self::run::Extent;
+pub use self::tiles::TileSigns;
 use crate::geotiff::Compression;
 use crate::{Error, Region, Scene};
 
@@ -23,7 +29,7 @@ const DEFAULT_MEMORY: usize = 240_000_000;
 /// A model to fit to the window around every pixel of a [`Scene`], and what to write of the fits.
 ///
 /// Windows are clipped at the image's edge and leave out missing pixels. The result is a float32
-/// GeoTIFF on the scene's grid. Where a pixel's [`Status`](cumulant::Status) has no estimate, its
+/// GeoTIFF on the scene's grid, or [planes in memory](Self::fill). Where a pixel's [`Status`](cumulant::Status) has no estimate, its
 /// other bands are NaN.
 ///
 /// The scene streams through in strips, so its height does not add to the memory used. No result
@@ -212,6 +218,28 @@ impl Map {
         output: impl AsRef<Path>,
         mut progress: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<MapReport, Error> {
-        self.write(scene, output.as_ref(), &mut progress)
+        self.write(
+            scene,
+            Extent::Whole,
+            Some(output.as_ref()),
+            None,
+            &mut progress,
+        )
+    }
+
+    /// As [`run`](Self::run), into one plane for each of the [outline](Self::outline)'s bands, row by
+    /// row, and into any `file` as well. [`Scene::in_memory`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// As [`run`](Self::run), or if the planes are not of the map's number and size.
+    pub fn fill(
+        &self,
+        scene: &mut Scene,
+        planes: &mut [&mut [f32]],
+        file: Option<&Path>,
+    ) -> Result<MapReport, Error> {
+        let mut go_on = |_| ControlFlow::Continue(());
+        self.write(scene, Extent::Whole, file, Some(planes), &mut go_on)
     }
 }

@@ -63,17 +63,17 @@ impl Output {
 
     /// This output's bands, for a model with these coefficients, each by its place and name.
     pub(super) fn bands(self, coefficients: &[(usize, String)]) -> Vec<OutputBand> {
-        let band = |coefficient, description| OutputBand {
+        let band = |coefficient, name| OutputBand {
             output: self,
             coefficient,
-            description,
+            name,
         };
         match self {
             Self::Estimate | Self::StdError | Self::PValue => coefficients
                 .iter()
-                .map(|(k, name)| band(*k, format!("{self}:{name}")))
+                .map(|(k, name)| band(*k, Some(name.clone())))
                 .collect(),
-            _ => vec![band(0, self.to_string())],
+            _ => vec![band(0, None)],
         }
     }
 }
@@ -102,10 +102,22 @@ impl FromStr for Output {
 pub(crate) struct OutputBand {
     output: Output,
     coefficient: usize,
-    pub description: String,
+    /// The coefficient's, in an output that has a band for each.
+    name: Option<String>,
 }
 
 impl OutputBand {
+    pub(super) fn content(&self) -> (Output, Option<String>) {
+        (self.output, self.name.clone())
+    }
+
+    pub(super) fn description(&self) -> String {
+        match &self.name {
+            Some(name) => format!("{}:{name}", self.output),
+            None => self.output.to_string(),
+        }
+    }
+
     pub(super) fn shown(&self) -> Shown {
         let shading = match self.output {
             Output::Residual => Shading::Signed,
@@ -113,7 +125,7 @@ impl OutputBand {
             Output::Status => Shading::Codes,
             _ => Shading::Plain,
         };
-        (self.description.clone(), shading)
+        (self.description(), shading)
     }
 
     /// Replaces `out` by this band's share of `fits`, whose centres have these `responses`.

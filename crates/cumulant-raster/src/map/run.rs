@@ -1,12 +1,11 @@
-//! From a map's settings to its files.
+//! From a map's settings to its outputs.
 
 use std::path::Path;
 
 use cumulant::{Correlogram, TestKind, Windows, Work};
-use cumulant_data::{DesignBuilder, NumericFormula};
 
-use super::design::Design;
 use super::output::OutputBand;
+use super::sink::Sink;
 use super::sweep::{Sweep, Watcher};
 use super::{Map, MapReport, Output};
 use crate::correlation::{ROUGH_PATCHES, Survey};
@@ -26,53 +25,70 @@ const PREVIEW_INPUTS: usize = 8;
 const PREVIEW_OUTPUTS: usize = 48;
 const PREVIEW_SIDE: usize = 400;
 
+/// What one pass maps.
+#[derive(Clone, Copy)]
+pub(super) enum Extent<'a> {
+    /// All of the map's region, which is checked on the way.
+    Whole,
+    /// A part of it, with the correlogram that the survey of the whole found.
+    Tile(&'a Region, Option<&'a Correlogram>),
+}
+
 impl Map {
+    /// Makes the map, in a file at `path` and in `planes`, as far as they are given.
     pub(super) fn write(
         &self,
         scene: &mut Scene,
-        path: &Path,
+        extent: Extent<'_>,
+        path: Option<&Path>,
+        planes: Option<&mut [&mut [f32]]>,
         watcher: Watcher<'_>,
     ) -> Result<MapReport, Error> {
-        let preparation = scene.preparation(&self.formula)?.suited_to(&self.model);
-        let (region, names) = (scene.part(self.region.as_ref())?, scene.names().to_vec());
-        let mut formula = NumericFormula::new(&self.formula, &names)?;
-        let mut design = DesignBuilder::new(self.formula.clone());
-        for (name, terms) in &self.parameters {
-            formula = formula.parameter(name, terms)?;
-            design = design.parameter(name, terms.clone());
-        }
+        let (setup, names) = (self.set_up(scene)?, scene.names().to_vec());
+        let (region, is_whole) = match extent {
+            Extent::Whole => (&setup.region, true),
+            Extent::Tile(tile, _) => (tile, false),
+        };
         let (model, meter) = self.model.metered(Work::Pixels, region.pixels());
-        let (bands, coefficients) = self.bands(&formula, names.len())?;
-        scene.check_outputs(Some(path), self.preview.as_deref())?;
+        scene.check_outputs(path, self.preview.as_deref())?;
 
-        let grid = scene.grid_of(&region);
-        let descriptions: Vec<_> = bands.iter().map(|band| band.description.clone()).collect();
+        let (grid, bands) = (scene.grid_of(region), &setup.bands);
+        let descriptions: Vec<_> = bands.iter().map(OutputBand::description).collect();
         let inputs = &names[..names.len().min(PREVIEW_INPUTS)];
-        let mut preview = self.create_preview(&grid, inputs, &bands)?;
-        let mut writer = Writer::create(path, &grid, &descriptions, self.compression)?;
-        self.describe(&mut writer);
-        let plan = self.plan(scene, &region, coefficients, bands.len());
-        let correlogram = match self.is_spatial {
-            true => Some(scene.correlogram(&model, &design, &region)?),
-            false => None,
+        let mut preview = self.create_preview(&grid, inputs, bands)?;
+        let mut sink = Sink::new(&grid, bands.len(), planes)?;
+        if let Some(path) = path {
+            let mut writer = Writer::create(path, &grid, &descriptions, self.compression)?;
+            (self.settings().iter()).for_each(|(name, value)| writer.note(name, value));
+            sink.file = Some(writer);
+        }
+        let plan = self.plan(scene, region, setup.coefficients, bands.len());
+        let correlogram = match extent {
+            _ if !self.is_spatial => None,
+            Extent::Whole => Some(scene.correlogram(&model, &setup.design, region)?),
+            Extent::Tile(_, correlogram) => correlogram.cloned(),
         };
 
-        // The checks see the rows of the region, and the columns of its windows.
-        let seen = Region::new(region.rows(), plan.covered.columns());
-        let sample = Sample::new(&model, plan.width(), grid.height());
-        let survey = (self.has_inference() && !self.is_spatial)
-            .then(|| Survey::new(&model, &design, &names, &seen, ROUGH_PATCHES));
+        let sample = is_whole.then(|| Sample::new(&model, plan.width(), grid.height()));
+        let survey = (is_whole && self.has_inference() && !self.is_spatial)
+            .then(|| Survey::new(&model, &setup.design, &names, &setup.seen, ROUGH_PATCHES));
+        let preparation = match is_whole {
+            true => setup.preparation,
+            false => setup.preparation.of_any_sign(),
+        };
+        let windows = (self.windows(plan.width(), correlogram.clone()))
+            .first_column(plan.covered.columns().start, scene.grid().width());
         let sweep = Sweep {
             model: &model,
             meter,
-            formula: &formula,
+            formula: &setup.formula,
             preparation: &preparation,
-            windows: self.windows(plan.width(), correlogram.clone()),
+            windows,
             plan: &plan,
-            bands: &bands,
-            writer: &writer,
+            bands,
+            sink: &sink,
             preview: preview.as_ref().map(|it| (it, inputs.len())),
-            sample: &sample,
+            sample: sample.as_ref(),
             survey: survey.as_ref(),
         };
         let (counts, substitutions) = sweep.run(scene, watcher)?;
@@ -84,18 +100,18 @@ impl Map {
                 ..Notes::default()
             })?;
         }
-        writer.finish()?;
+        sink.file.map_or(Ok(()), Writer::finish)?;
         preview.map_or(Ok(()), Preview::finish)?;
         Ok(MapReport {
             bands: descriptions,
             counts,
             substitutions,
-            looks: sample.finish(),
+            looks: sample.and_then(Sample::finish),
             correlogram: correlogram.or_else(|| survey?.finish()),
         })
     }
 
-    fn has_inference(&self) -> bool {
+    pub(super) fn has_inference(&self) -> bool {
         self.outputs
             .iter()
             .any(|it| matches!(it, Output::StdError | Output::PValue))
@@ -139,37 +155,7 @@ impl Map {
         Preview::create(path, grid, shown.collect(), PREVIEW_SIDE).map(Some)
     }
 
-    /// Records how the map was made.
-    fn describe(&self, writer: &mut Writer) {
-        let test = match self.test {
-            TestKind::LikelihoodRatio => "lr",
-            TestKind::RStar => "r-star",
-            _ => "wald",
-        };
-        writer.note("FORMULA", &self.formula.to_string());
-        for (name, terms) in &self.parameters {
-            writer.note(
-                &format!("FORMULA_{}", name.to_uppercase()),
-                &terms.to_string(),
-            );
-        }
-        writer.note("FAMILY", self.model.family().name());
-        writer.note("LINK", &self.model.link().name());
-        writer.note("METHOD", &self.model.estimator_name());
-        writer.note("ROBUST", if self.is_robust { "YES" } else { "NO" });
-        writer.note("WINDOW", &self.side.to_string());
-        writer.note(
-            "COVARIANCE",
-            if self.is_spatial { "spatial" } else { "model" },
-        );
-        writer.note("TEST", test);
-        writer.note("CUMULANT_VERSION", env!("CARGO_PKG_VERSION"));
-        self.notes
-            .iter()
-            .for_each(|(name, value)| writer.note(name, value));
-    }
-
-    fn windows(&self, width: usize, correlogram: Option<Correlogram>) -> Windows {
+    pub(super) fn windows(&self, width: usize, correlogram: Option<Correlogram>) -> Windows {
         let wants = |output| self.outputs.contains(&output);
         let windows = Windows::new(width, self.side)
             .mean(wants(Output::Mean) || wants(Output::Residual))
@@ -178,62 +164,5 @@ impl Map {
             .robust(self.is_robust)
             .single_precision();
         correlogram.into_iter().fold(windows, Windows::spatial)
-    }
-
-    /// The output's bands, and how many coefficients have some, if the settings suit each other.
-    fn bands(
-        &self,
-        formula: &NumericFormula,
-        inputs: usize,
-    ) -> Result<(Vec<OutputBand>, usize), Error> {
-        let (names, side) = (formula.names(), self.side);
-        // An image with no rows has the library check the window and the model.
-        let mut nothing = Design::default();
-        nothing.fill(formula, &vec![Vec::new(); inputs])?;
-        let fits = self
-            .model
-            .fit_windows(nothing.data(), &self.windows(1, None))?;
-        let refuse = |reason: String| Err(Error::invalid_request(reason));
-        if names.is_empty() {
-            return refuse(
-                "the formula has no coefficient to map; add an intercept or a term".into(),
-            );
-        } else if side * side <= names.len() {
-            return refuse(format!(
-                "a {side} × {side} window has too few pixels for {} coefficients; \
-                 use a larger window or fewer terms",
-                names.len()
-            ));
-        } else if self.outputs.contains(&Output::Dispersion) && fits.batch().dispersions().is_none()
-        {
-            return refuse(format!(
-                "the {} family has no dispersion to write, or it has covariates; leave out that output",
-                self.model.family().name()
-            ));
-        } else if self.test != TestKind::Wald && !self.outputs.contains(&Output::PValue) {
-            return refuse("the test is behind the output p_value alone; add that output".into());
-        } else if self.is_spatial && self.test != TestKind::Wald {
-            return refuse("the likelihood ratio and r* take pixels to be independent; with a spatial covariance use Wald's test".into());
-        } else if self.is_spatial && !self.has_inference() {
-            return refuse("a spatial covariance is behind the outputs std_error and p_value alone; add one of them".into());
-        }
-
-        // A constant dispersion has an output of its own.
-        let all = self
-            .model
-            .coefficient_names(nothing.named(formula))?
-            .into_iter()
-            .enumerate();
-        let listed =
-            Vec::from_iter(all.filter(|&(k, _)| Some(k) != fits.batch().dispersion_coefficient()));
-        let bands: Vec<_> = self
-            .outputs
-            .iter()
-            .flat_map(|output| output.bands(&listed))
-            .collect();
-        if bands.is_empty() {
-            return refuse("there is nothing to write; choose at least one output".into());
-        }
-        Ok((bands, listed.len()))
     }
 }

@@ -1,6 +1,6 @@
 //! What a map does with each strip: fit it, write it, and count how the fits ended.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Mutex;
 use std::time::Instant;
 
@@ -11,8 +11,8 @@ use super::design::Design;
 use super::output::OutputBand;
 use super::pace::Pace;
 use super::report::Progress;
+use super::sink::Sink;
 use crate::correlation::Survey;
-use crate::geotiff::Writer;
 use crate::looks::Sample;
 use crate::preview::Preview;
 use crate::scene::{Plan, Preparation, Strip, Worker, threads};
@@ -24,7 +24,7 @@ pub(crate) type Watcher<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + 
 type Counts = (Vec<(Status, u64)>, Vec<Substitution>);
 
 /// What all workers share, and none changes.
-pub(crate) struct Sweep<'a> {
+pub(crate) struct Sweep<'a, 'p> {
     pub model: &'a Glm,
     pub meter: Meter,
     pub formula: &'a NumericFormula,
@@ -32,10 +32,10 @@ pub(crate) struct Sweep<'a> {
     pub windows: Windows,
     pub plan: &'a Plan,
     pub bands: &'a [OutputBand],
-    pub writer: &'a Writer,
+    pub sink: &'a Sink<'p>,
     /// With the number of inputs that it shows before the outputs.
     pub preview: Option<(&'a Preview, usize)>,
-    pub sample: &'a Sample,
+    pub sample: Option<&'a Sample>,
     pub survey: Option<&'a Survey<'a>>,
 }
 
@@ -48,7 +48,7 @@ struct Tally<'a> {
     substitutions: Vec<Substitution>,
 }
 
-impl Sweep<'_> {
+impl Sweep<'_, '_> {
     /// Fits and writes every strip.
     pub(crate) fn run(&self, scene: &mut Scene, watcher: Watcher<'_>) -> Result<Counts, Error> {
         let total = self.plan.inner.pixels();
@@ -96,9 +96,8 @@ impl Sweep<'_> {
             strip.centres.start - inner.rows().start,
         );
         let rows = top..top + strip.centres.len();
-        if self.preparation.speckled_response().is_some() {
-            self.sample
-                .add(rows.clone(), &design.responses()[centres.clone()]);
+        if let (Some(sample), Some(_)) = (self.sample, self.preparation.speckled_response()) {
+            sample.add(rows.clone(), &design.responses()[centres.clone()]);
         }
         let planes = Vec::from_iter(planes.iter().map(|plane| &plane[centres.clone()]));
         if let Some(survey) = self.survey {
@@ -128,11 +127,11 @@ impl Sweep<'_> {
         for (band, out) in self.bands.iter().zip(outputs.iter_mut()) {
             band.extract(&fits, responses, self.model.family().support(), out);
             if inner.columns().len() < width {
-                *out = inner.cut(out, width).flatten().copied().collect();
+                drop_margins(out, width, inner.columns());
             }
         }
         let top = strip.centres.start - inner.rows().start;
-        self.writer.write_rows(top, outputs)?;
+        self.sink.write_rows(top, outputs)?;
         if let Some((preview, inputs)) = self.preview {
             for (band, values) in (inputs..).zip(outputs.iter()) {
                 preview.add(band, top, values.chunks_exact(inner.columns().len()));
@@ -147,6 +146,16 @@ impl Sweep<'_> {
         }
         Ok((counts, fits.batch().substitutions()))
     }
+}
+
+/// Keeps these `columns` of rows that are `width` wide.
+fn drop_margins(values: &mut Vec<f32>, width: usize, columns: Range<usize>) {
+    let rows = values.len() / width;
+    for row in 0..rows {
+        let start = row * width + columns.start;
+        values.copy_within(start..start + columns.len(), row * columns.len());
+    }
+    values.truncate(rows * columns.len());
 }
 
 impl Tally<'_> {

@@ -1,73 +1,32 @@
-//! A scene's files, and how threads take turns at them.
+//! How threads take turns at a scene's sources.
 
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard};
 
-use crate::geotiff::{Access, Reader};
+use super::Source;
+use crate::geotiff::Access;
 use crate::{Error, Region, lock};
 
-/// A file is opened once, so that its blocks are decoded once for all its bands.
-#[derive(Debug)]
-pub(crate) struct File {
-    pub reader: Reader,
-    /// Its `[column, row]` at which the scene begins.
-    pub corner: [usize; 2],
-    /// Which of its bands are read.
-    pub indices: Vec<usize>,
-    /// Where each of those is among the scene's, in rising order.
-    pub places: Vec<usize>,
-}
-
-impl File {
-    /// A region of the scene, in this file's rows and columns.
-    pub(crate) fn own_region(&self, region: &Region) -> Region {
-        let [column, row] = self.corner;
-        let shift = |range: Range<usize>, by| range.start + by..range.end + by;
-        Region::new(shift(region.rows(), row), shift(region.columns(), column))
-    }
-
-    /// Fills this file's share of the scene's planes with a region of the scene.
-    pub(crate) fn read(
-        &mut self,
-        region: &Region,
-        planes: &mut [Vec<f64>],
-        access: Access,
-    ) -> Result<(), Error> {
-        let own = (0..)
-            .zip(planes)
-            .filter(|(place, _)| self.places.contains(place));
-        let mut out: Vec<_> = own.map(|(_, plane)| plane).collect();
-        let region = self.own_region(region);
-        self.reader.read(
-            &region.rows(),
-            &region.columns(),
-            &self.indices,
-            &mut out,
-            access,
-        )
-    }
-}
-
-/// Each file has its own lock, so different files are decoded side by side.
+/// Each source has its own lock, so different files are decoded side by side.
 pub(crate) struct Feed<'a> {
-    files: Vec<Mutex<&'a mut File>>,
+    sources: Vec<Mutex<&'a mut Source>>,
     bands: usize,
     /// The part of the scene that is read.
     region: Region,
 }
 
 impl<'a> Feed<'a> {
-    pub(crate) fn new(files: &'a mut [File], region: Region) -> Self {
+    pub(crate) fn new(sources: &'a mut [Source], bands: usize, region: Region) -> Self {
         Self {
-            bands: files.iter().map(|file| file.places.len()).sum(),
+            bands,
             region,
-            files: files.iter_mut().map(Mutex::new).collect(),
+            sources: sources.iter_mut().map(Mutex::new).collect(),
         }
     }
 
     /// Makes `planes` the stored values of these rows of the region, one plane for each band.
     ///
-    /// A decoder only goes forwards, so callers pass every file in the order that they held `turn`:
+    /// A decoder only goes forwards, so callers pass every source in the order that they held `turn`:
     /// each lock is taken before the last is let go.
     pub(crate) fn read_rows<T>(
         &self,
@@ -75,8 +34,8 @@ impl<'a> Feed<'a> {
         rows: Range<usize>,
         planes: &mut Vec<Vec<f64>>,
     ) -> Result<(), Error> {
-        let mut files = self.files.iter();
-        let mut held = files.next().map(lock);
+        let mut sources = self.sources.iter();
+        let mut held = sources.next().map(lock);
         drop(turn);
         planes.resize_with(self.bands, Vec::new);
         for plane in planes.iter_mut() {
@@ -87,17 +46,17 @@ impl<'a> Feed<'a> {
             all.start + rows.start..all.start + rows.end,
             self.region.columns(),
         );
-        while let Some(mut file) = held {
+        while let Some(mut source) = held {
             // Below the region, no later read would reach the checksums.
             let stops_short = rows.end == all.len()
-                && file.own_region(&region).rows().end < file.reader.grid().height();
+                && source.file().is_some_and(|it| it.continues_below(&region));
             let access = if stops_short {
                 Access::Verified
             } else {
                 Access::Streaming
             };
-            file.read(&region, planes, access)?;
-            held = files.next().map(lock);
+            source.read(&region, planes, access)?;
+            held = sources.next().map(lock);
         }
         Ok(())
     }

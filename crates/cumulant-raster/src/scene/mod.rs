@@ -2,10 +2,12 @@
 
 mod band;
 mod feed;
+mod memory;
 mod outputs;
 mod overlap;
 mod pixels;
 mod signs;
+mod source;
 mod strips;
 mod symmetry;
 
@@ -15,9 +17,11 @@ use cumulant::{Glm, Work};
 use cumulant_data::{Formula, Table};
 
 pub use self::band::NamedBand;
-use self::feed::{Feed, File};
+use self::feed::Feed;
+pub use self::memory::MemoryBand;
 pub(crate) use self::pixels::{Preparation, share_all_gaps, share_gaps};
-use self::signs::Signs;
+pub(crate) use self::signs::Signs;
+use self::source::{File, Source};
 pub(crate) use self::strips::{Footprint, Plan, Strip, Worker, threads};
 use crate::geotiff::{Access, Grid, Reader};
 use crate::looks::Sample;
@@ -26,7 +30,7 @@ use crate::{Error, LooksCheck, Region, Values};
 /// The most numbers in a region's table: 1 GiB.
 const MAX_TABLE_VALUES: usize = 1 << 27;
 
-/// Named bands of one or more GeoTIFFs, all on one grid.
+/// Named bands on one grid, of one or more GeoTIFFs or [in memory](Self::in_memory).
 ///
 /// Georeferenced files may cover different parts of that grid. The scene is then their overlap,
 /// and its rows and columns count from the overlap's corner; [`cropped`](Self::cropped) says so.
@@ -52,7 +56,7 @@ const MAX_TABLE_VALUES: usize = 1 << 27;
 pub struct Scene {
     names: Vec<String>,
     values: Vec<Values>,
-    files: Vec<File>,
+    sources: Vec<Source>,
     grid: Grid,
 }
 
@@ -65,19 +69,47 @@ impl Scene {
     /// [lacks the band](Error::BandOutOfRange); or if the files are on
     /// [different grids](Error::GridMismatch) or do not overlap.
     pub fn open(bands: impl IntoIterator<Item = NamedBand>) -> Result<Self, Error> {
-        let mut scene = Self {
-            names: Vec::new(),
-            values: Vec::new(),
-            files: Vec::new(),
-            grid: Grid::new(0, 0),
-        };
+        let (mut scene, mut files) = (Self::empty(Grid::new(0, 0)), Vec::new());
         for band in bands {
-            scene.add(band)?;
+            scene.add(band, &mut files)?;
         }
-        if scene.files.is_empty() {
-            return Err(Error::invalid_request("a scene needs at least one band"));
+        scene.check_has_band()?;
+        scene.grid = overlap::crop(&mut files)?;
+        scene.sources = files.into_iter().map(Box::new).map(Source::File).collect();
+        Ok(scene)
+    }
+
+    /// A scene of bands that are in no file, each of which covers `grid`.
+    ///
+    /// ```
+    /// use cumulant::{Glm, families::Rayleigh, links::Log};
+    /// use cumulant_raster::{Map, MemoryBand, Output, Scene, geotiff::Grid};
+    ///
+    /// let vv = MemoryBand::new("vv", vec![3_u16, 5, 2, 9, 4, 0, 6, 11, 1, 7, 5, 8]);
+    /// let mut scene = Scene::in_memory(Grid::new(4, 3), [vv])?;
+    ///
+    /// let map = Map::new(Glm::new(Rayleigh, Log), "vv ~ 1".parse()?).outputs(&[Output::Mean]);
+    /// let mut mean = [0.0; 12];
+    /// map.fill(&mut scene, &mut [&mut mean], None)?;
+    /// assert!(mean[0] < mean[3] && mean[5].is_nan());
+    /// # Ok::<(), cumulant_raster::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there is no band, two share a name, or one has another number of pixels than the grid.
+    pub fn in_memory(
+        grid: Grid,
+        bands: impl IntoIterator<Item = MemoryBand>,
+    ) -> Result<Self, Error> {
+        let (width, mut scene) = (grid.width(), Self::empty(grid));
+        for band in bands {
+            band.check(&scene.grid)?;
+            let place = scene.admit(&band.name)?;
+            scene.values.push(band.values);
+            scene.sources.push(Source::Memory { band, place, width });
         }
-        scene.grid = overlap::crop(&mut scene.files)?;
+        scene.check_has_band()?;
         Ok(scene)
     }
 
@@ -89,7 +121,7 @@ impl Scene {
     /// Each file that reaches beyond the overlap, with the part of it that the scene uses.
     pub fn cropped(&self) -> impl Iterator<Item = (&Path, Region)> {
         let whole = Region::whole(&self.grid);
-        self.files.iter().filter_map(move |file| {
+        self.files().filter_map(move |file| {
             let used = file.own_region(&whole);
             (used != Region::whole(file.reader.grid())).then(|| (file.reader.path(), used))
         })
@@ -164,7 +196,7 @@ impl Scene {
     }
 
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().map(|file| file.reader.path())
+        self.files().map(|file| file.reader.path())
     }
 
     pub(crate) fn preparation(&self, formula: &Formula) -> Result<Preparation, Error> {
@@ -200,7 +232,7 @@ impl Scene {
 
     fn check_region(&self, region: &Region) -> Result<(), Error> {
         let cropped = self.cropped().next().map(|(path, _)| path);
-        let path = cropped.unwrap_or(self.files[0].reader.path());
+        let path = (cropped.or(self.paths().next())).unwrap_or(Path::new("the scene"));
         (self.grid).check_region(&region.rows(), &region.columns(), path, cropped.is_some())
     }
 
@@ -215,14 +247,14 @@ impl Scene {
         Ok(planes)
     }
 
-    fn read_stored(&mut self, region: &Region) -> Result<Vec<Vec<f64>>, Error> {
+    pub(crate) fn read_stored(&mut self, region: &Region) -> Result<Vec<Vec<f64>>, Error> {
         let mut planes: Vec<_> = self
             .names
             .iter()
             .map(|_| vec![0.0; region.pixels() as usize])
             .collect();
-        for file in &mut self.files {
-            file.read(region, &mut planes, Access::Verified)?;
+        for source in &mut self.sources {
+            source.read(region, &mut planes, Access::Verified)?;
         }
         Ok(planes)
     }
@@ -251,32 +283,57 @@ impl Scene {
         Ok(planes)
     }
 
-    fn add(&mut self, band: NamedBand) -> Result<(), Error> {
-        if self.names.contains(&band.name) {
+    fn files(&self) -> impl Iterator<Item = &File> {
+        self.sources.iter().filter_map(Source::file)
+    }
+
+    fn empty(grid: Grid) -> Self {
+        Self {
+            names: Vec::new(),
+            values: Vec::new(),
+            sources: Vec::new(),
+            grid,
+        }
+    }
+
+    /// Takes a band's name, and returns its place.
+    fn admit(&mut self, name: &str) -> Result<usize, Error> {
+        if self.names.iter().any(|it| it == name) {
             return Err(Error::invalid_request(format!(
-                "two bands are named `{}`; give each its own name",
-                band.name
+                "two bands are named `{name}`; give each its own name"
             )));
         }
-        let open = self.paths().position(|path| path == band.path);
-        let at = open.unwrap_or(self.files.len());
+        self.names.push(name.into());
+        Ok(self.names.len() - 1)
+    }
+
+    fn check_has_band(&self) -> Result<(), Error> {
+        match self.names.is_empty() {
+            true => Err(Error::invalid_request("a scene needs at least one band")),
+            false => Ok(()),
+        }
+    }
+
+    fn add(&mut self, band: NamedBand, files: &mut Vec<File>) -> Result<(), Error> {
+        let place = self.admit(&band.name)?;
+        let open = files.iter().position(|it| it.reader.path() == band.path);
+        let at = open.unwrap_or(files.len());
         if open.is_none() {
-            self.files.push(File {
+            files.push(File {
                 reader: Reader::open(&band.path)?,
                 corner: [0, 0],
                 indices: Vec::new(),
                 places: Vec::new(),
             });
         }
-        let file = &mut self.files[at];
+        let file = &mut files[at];
         let is_complex = file.reader.band(band.index)?.is_complex();
         self.values.push(match band.values {
             Values::Intensity | Values::Decibels if is_complex => Values::Amplitude,
             values => values,
         });
         file.indices.push(band.index);
-        file.places.push(self.names.len());
-        self.names.push(band.name);
+        file.places.push(place);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::feed::File;
+use super::source::File;
 use crate::Error;
 use crate::geotiff::Grid;
 

@@ -16,6 +16,7 @@ pub(crate) struct Preparation {
     speckled_response: Option<usize>,
     /// The bands that are the two parts of a complex sample, of which the response takes the modulus.
     pairs: Vec<[usize; 2]>,
+    checks_signs: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +80,7 @@ impl Preparation {
             bands,
             speckled_response,
             pairs: Vec::new(),
+            checks_signs: true,
         };
         if speckled_response.is_none() {
             preparation.admit_signed_bands(formula, names);
@@ -101,6 +103,7 @@ impl Preparation {
             bands: names.iter().zip(values).enumerate().map(role).collect(),
             speckled_response: None,
             pairs: Vec::new(),
+            checks_signs: true,
         }
     }
 
@@ -149,6 +152,14 @@ impl Preparation {
         self
     }
 
+    /// For a part of a scene whose signs were checked as a whole.
+    pub(crate) fn of_any_sign(self) -> Self {
+        Self {
+            checks_signs: false,
+            ..self
+        }
+    }
+
     /// The band of amplitudes that is the response as it stands, if one is.
     pub(crate) fn speckled_response(&self) -> Option<usize> {
         self.speckled_response
@@ -159,6 +170,7 @@ impl Preparation {
     pub(crate) fn count_signs(&self, planes: &[Vec<f64>], pixels: Range<usize>) -> Vec<Signs> {
         let count = |(role, plane): (&Role, &Vec<f64>)| match (role.rule, role.values) {
             (Rule::Any, _) | (_, Values::Decibels) => Signs::default(),
+            _ if !self.checks_signs => Signs::default(),
             _ => Signs::count(&plane[pixels.clone()]),
         };
         self.bands.iter().zip(planes).map(count).collect()

@@ -7,6 +7,7 @@ const CONCLUSIVE_PIXELS: u64 = 100;
 
 /// How many of a band's stored values are below zero, and how many above.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Signs {
     negative: u64,
     positive: u64,
@@ -30,6 +31,12 @@ impl Signs {
             signs.negatives_vary = negatives.any(|value| Some(value) != signs.example);
         }
         signs
+    }
+
+    /// Adds each band's signs to its total.
+    pub(crate) fn add_each(totals: &mut [Self], found: &[Self]) {
+        let pairs = totals.iter_mut().zip(found);
+        pairs.for_each(|(total, &signs)| *total += signs);
     }
 
     /// Whether these are no amplitudes or intensities, whatever the `unseen` pixels hold.

@@ -138,7 +138,7 @@ impl Scene {
         let pass = Pass {
             plan,
             preparation,
-            feed: Feed::new(&mut self.files, plan.covered.clone()),
+            feed: Feed::new(&mut self.sources, bands, plan.covered.clone()),
             queue: Mutex::new(Queue {
                 next_row: rows.start,
                 error: None,
@@ -182,10 +182,7 @@ impl Pass<'_> {
         let found = self.preparation.count_signs(planes, pixels.clone());
         let (totals, unread) = &mut *lock(&self.signs);
         *unread -= pixels.len() as u64;
-        totals
-            .iter_mut()
-            .zip(found)
-            .for_each(|(total, signs)| *total += signs);
+        Signs::add_each(totals, &found);
         self.preparation.check_signs(totals, *unread)
     }
 }

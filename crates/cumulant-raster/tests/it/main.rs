@@ -8,6 +8,7 @@ mod handmade;
 mod images;
 mod looks;
 mod maps;
+mod memory;
 mod overlaps;
 mod previews;
 mod reading;

@@ -2,11 +2,14 @@
 
 use std::path::PathBuf;
 
-use cumulant_raster::{Change, ChangeModel, Detections, Detector, NamedBand, Region, Target};
+use cumulant_raster::{
+    Change, ChangeModel, Detections, Detector, NamedBand, Region, Scene, Target,
+};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::choice::by_name;
+use crate::reporter::Log;
 use crate::source::open_scene;
 use crate::text::counted;
 use crate::{Changes, Error, Report, Reporter, Table, Warning};
@@ -100,29 +103,46 @@ impl Reporter {
         bands: Vec<NamedBand>,
     ) -> Result<Report<Detection>, Error> {
         self.report(|log| {
-            let detector = log.hook().into_iter().fold(spec.build(), Detector::watch);
             let mut scene = log.reading(|log| open_scene(bands, log))?;
-            let found = log.fitting(|| detector.run(&mut scene))?;
-            log.warn_all(found.misregistration().map(shift_warning));
-            let crs = scene.grid().crs_text().filter(|_| found.is_placed());
-            if spec.geojson && crs.is_none() {
-                log.warn(unplaced_warning(&found));
-            }
-            let targets = target_table(found.targets());
-            Ok(Detection {
-                changes: spec.changes,
-                window: spec.window,
-                threshold: spec.threshold,
-                pixels: found.pixels(),
-                models: model_table(found.models()),
-                geojson: spec
-                    .geojson
-                    .then(|| geojson(found.targets(), &targets, crs.as_deref())),
-                crs,
-                targets,
-            })
+            search(spec, &mut scene, log)
         })
     }
+
+    /// As [`detect`](Self::detect), in any scene, such as one [in memory](Scene::in_memory).
+    ///
+    /// # Errors
+    ///
+    /// As [`Detector::run`].
+    pub fn detect_in(
+        &self,
+        spec: &DetectSpec,
+        scene: &mut Scene,
+    ) -> Result<Report<Detection>, Error> {
+        self.report(|log| search(spec, scene, log))
+    }
+}
+
+fn search(spec: &DetectSpec, scene: &mut Scene, log: &mut Log<'_>) -> Result<Detection, Error> {
+    let detector = log.hook().into_iter().fold(spec.build(), Detector::watch);
+    let found = log.fitting(|| detector.run(scene))?;
+    log.warn_all(found.misregistration().map(shift_warning));
+    let crs = scene.grid().crs_text().filter(|_| found.is_placed());
+    if spec.geojson && crs.is_none() {
+        log.warn(unplaced_warning(&found));
+    }
+    let targets = target_table(found.targets());
+    Ok(Detection {
+        changes: spec.changes,
+        window: spec.window,
+        threshold: spec.threshold,
+        pixels: found.pixels(),
+        models: model_table(found.models()),
+        geojson: spec
+            .geojson
+            .then(|| geojson(found.targets(), &targets, crs.as_deref())),
+        crs,
+        targets,
+    })
 }
 
 fn model_table(models: &[ChangeModel]) -> Table {

@@ -1,14 +1,15 @@
-//! A fit at every pixel, written to a file.
+//! A fit at every pixel, written to a file or to memory.
 
 use std::path::PathBuf;
 
-use cumulant::{Glm, Obstacle, Substitution, TestKind};
+use cumulant::{Correlogram, Glm, Obstacle, Substitution, TestKind};
 use cumulant_raster::geotiff::Compression;
-use cumulant_raster::{Map, NamedBand, Output, Region};
-use serde::Serialize;
+use cumulant_raster::{Map, MapReport, NamedBand, Outline, Output, Region, Scene, TileSigns};
+use serde::{Deserialize, Serialize};
 
 use crate::choice::by_name;
 use crate::error::refuse_if;
+use crate::reporter::Log;
 use crate::source::{correlation_warning, looks_warning, open_scene};
 use crate::spec::parameter_formula;
 use crate::text::counted;
@@ -72,11 +73,19 @@ impl MapSpec {
         }
     }
 
+    fn is_spatial(&self) -> bool {
+        self.covariance == CovarianceKind::Spatial
+    }
+
+    fn test_kind(&self) -> TestKind {
+        self.test.unwrap_or(TestKind::Wald)
+    }
+
     fn build(&self, model: Glm) -> Result<Map, Error> {
         let mut map = Map::new(model, self.formula.parse()?)
             .window(self.window)
-            .test(self.test.unwrap_or(TestKind::Wald))
-            .spatial(self.covariance == CovarianceKind::Spatial)
+            .test(self.test_kind())
+            .spatial(self.is_spatial())
             .robust(self.robust);
         for (name, text) in &self.parameter_formulas {
             map = map.parameter(name, parameter_formula(name, text)?);
@@ -166,6 +175,13 @@ pub struct MapOutcome {
     pub statuses: Table,
 }
 
+/// What each tile of a map needs to know of the whole scene. It comes from
+/// [`Reporter::map_survey`], and serialises for other processes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MapSurvey {
+    correlogram: Option<Correlogram>,
+}
+
 impl Reporter {
     /// Fits the window around every pixel of some bands, and writes the results.
     ///
@@ -173,6 +189,119 @@ impl Reporter {
     ///
     /// As [`Map::run`], and if the bands cannot be opened or a name is unknown.
     pub fn map(&self, spec: &MapSpec, bands: Vec<NamedBand>) -> Result<Report<MapOutcome>, Error> {
+        self.with_map(spec, |map, model, log| {
+            let mut scene = log.reading(|log| open_scene(bands, log))?;
+            let written = log.fitting(|| map.run(&mut scene, &spec.output))?;
+            Ok(spec.conclude(model, &scene, &written, log))
+        })
+    }
+
+    /// What a map of this scene will be, if its settings are valid. No pixel is read.
+    ///
+    /// # Errors
+    ///
+    /// As [`Map::outline`], and if a name is unknown.
+    pub fn map_outline(&self, spec: &MapSpec, scene: &Scene) -> Result<Outline, Error> {
+        let report = self.with_map(spec, |map, _, _| Ok(map.outline(scene)?));
+        report.map(|it| it.body)
+    }
+
+    /// As [`map`](Self::map), of any scene, into one plane for each of the
+    /// [outline](Self::map_outline)'s bands. It writes the [file](MapSpec::output) too, unless that
+    /// path is empty.
+    ///
+    /// ```
+    /// use cumulant_report::cumulant_raster::{MemoryBand, Scene, geotiff::Grid};
+    /// use cumulant_report::{MapSpec, Reporter};
+    ///
+    /// let vv = MemoryBand::new("vv", Vec::from_iter((0..600).map(|i| 1 + i * 5 % 23)));
+    /// let mut scene = Scene::in_memory(Grid::new(30, 20), [vv])?;
+    /// let mut planes = [[0.0; 600]; 4];
+    ///
+    /// let mut slices = planes.each_mut().map(|plane| &mut plane[..]);
+    /// let report = Reporter::new().map_into(&MapSpec::new("vv ~ 1", ""), &mut scene, &mut slices)?;
+    /// assert_eq!(report.body.bands[1], "std_error:(Intercept)");
+    /// assert!((planes[1][31] - 1.0 / 6.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Map::fill`], and if a name is unknown.
+    pub fn map_into(
+        &self,
+        spec: &MapSpec,
+        scene: &mut Scene,
+        planes: &mut [&mut [f32]],
+    ) -> Result<Report<MapOutcome>, Error> {
+        let file = Some(spec.output.as_path()).filter(|it| !it.as_os_str().is_empty());
+        self.with_map(spec, |map, model, log| {
+            let written = log.fitting(|| map.fill(scene, planes, file))?;
+            Ok(spec.conclude(model, scene, &written, log))
+        })
+    }
+
+    /// The first step of a map in tiles: [`Map::count_signs`].
+    ///
+    /// # Errors
+    ///
+    /// As that, and if a name is unknown.
+    pub fn map_signs(
+        &self,
+        spec: &MapSpec,
+        scene: &mut Scene,
+        tile: &Region,
+    ) -> Result<TileSigns, Error> {
+        let report = self.with_map(spec, |map, _, _| Ok(map.count_signs(scene, tile)?));
+        report.map(|it| it.body)
+    }
+
+    /// The second: [`Map::survey`], with the warnings about the scene that a whole map gives.
+    ///
+    /// # Errors
+    ///
+    /// As that, and if a name is unknown.
+    pub fn map_survey(
+        &self,
+        spec: &MapSpec,
+        scene: &mut Scene,
+        signs: &[TileSigns],
+    ) -> Result<Report<MapSurvey>, Error> {
+        self.with_map(spec, |map, _, log| {
+            let found = log.fitting(|| map.survey(scene, signs))?;
+            spec.warn_of_scene(&found, log);
+            let correlogram = found.correlogram().filter(|_| spec.is_spatial()).cloned();
+            Ok(MapSurvey { correlogram })
+        })
+    }
+
+    /// The last: [`Map::fill_tile`]. No file is written, and the report speaks of the tile alone.
+    ///
+    /// # Errors
+    ///
+    /// As that, and if a name is unknown.
+    pub fn map_tile(
+        &self,
+        spec: &MapSpec,
+        scene: &mut Scene,
+        tile: &Region,
+        survey: &MapSurvey,
+        planes: &mut [&mut [f32]],
+    ) -> Result<Report<MapOutcome>, Error> {
+        self.with_map(spec, |map, model, log| {
+            let correlogram = survey.correlogram.as_ref();
+            let written = log.fitting(|| map.fill_tile(scene, tile, correlogram, planes))?;
+            spec.warn_of_tests(&written, log);
+            Ok(spec.outcome(model, tile, &written))
+        })
+    }
+
+    /// Makes a report of some `work` with the map that `spec` describes, and its model.
+    fn with_map<T>(
+        &self,
+        spec: &MapSpec,
+        work: impl FnOnce(Map, &Glm, &mut Log<'_>) -> Result<T, Error>,
+    ) -> Result<Report<T>, Error> {
         spec.draws.check(spec.method, false)?;
         let design = DesignSpec {
             parameter_formulas: spec.parameter_formulas.clone(),
@@ -180,61 +309,66 @@ impl Reporter {
         };
         let model = spec.model.build(&self.registry, &design)?;
         let model = model.estimator(spec.draws.estimator(spec.method));
-        let (test, is_spatial) = (
-            spec.test.unwrap_or(TestKind::Wald),
-            spec.covariance == CovarianceKind::Spatial,
-        );
-        let message =
-            "--covariance: a window has too few pixels for that one; choose model or spatial";
         refuse_if(
-            !is_spatial && spec.covariance != CovarianceKind::Model,
-            message,
+            !spec.is_spatial() && spec.covariance != CovarianceKind::Model,
+            "--covariance: a window has too few pixels for that one; choose model or spatial",
         )?;
-        self.report(|log| {
-            let map = spec.build(log.watched(model.clone()))?;
-            let mut scene = log.reading(|log| open_scene(bands, log))?;
-            let written = log.fitting(|| map.run(&mut scene, &spec.output))?;
+        self.report(|log| work(spec.build(log.watched(model.clone()))?, &model, log))
+    }
+}
 
-            let counts = || written.counts().iter();
-            log.warn_all(looks_warning(written.looks(), is_spatial));
-            log.warn_all(correlation_warning(
-                written.correlogram(),
-                [spec.window; 2],
-                is_spatial,
-            ));
-            log.warn_all(
-                written
-                    .substitutions()
-                    .iter()
-                    .map(|it| substitution_warning(test, it)),
-            );
-            if !counts().any(|(status, _)| status.has_estimate()) {
-                let message = "no pixel has an estimate; the counts of each status say why";
-                log.warn(Warning::new("no_estimates", message));
-            }
-            let whole = Region::new(0..scene.grid().height(), 0..scene.grid().width());
-            let region = spec.region.as_ref().unwrap_or(&whole);
-            let (width, height) = (region.columns().len(), region.rows().len());
-            let share = |pixels: u64| 100.0 * pixels as f64 / (width * height) as f64;
-            Ok(MapOutcome {
-                output: spec.output.display().to_string(),
-                family: model.family().name().to_owned(),
-                link: model.link().name(),
-                method: model.estimator_name(),
-                test,
-                covariance: spec.covariance,
-                robust: spec.robust,
-                window: spec.window,
-                width,
-                height,
-                bands: written.bands().to_vec(),
-                statuses: Table::default()
-                    .words("name", counts().map(|(status, _)| status))
-                    .counts("status", counts().map(|(status, _)| status.code().into()))
-                    .counts("pixels", counts().map(|&(_, pixels)| pixels))
-                    .numbers("percent", 4, counts().map(|&(_, pixels)| share(pixels))),
-            })
-        })
+impl MapSpec {
+    /// The outcome of a whole map, whose warnings are logged.
+    fn conclude(
+        &self,
+        model: &Glm,
+        scene: &Scene,
+        written: &MapReport,
+        log: &mut Log<'_>,
+    ) -> MapOutcome {
+        self.warn_of_scene(written, log);
+        self.warn_of_tests(written, log);
+        if !written.counts().iter().any(|it| it.0.has_estimate()) {
+            let message = "no pixel has an estimate; the counts of each status say why";
+            log.warn(Warning::new("no_estimates", message));
+        }
+        let whole = Region::new(0..scene.grid().height(), 0..scene.grid().width());
+        self.outcome(model, self.region.as_ref().unwrap_or(&whole), written)
+    }
+
+    fn warn_of_scene(&self, found: &MapReport, log: &mut Log<'_>) {
+        let (size, is_spatial) = ([self.window; 2], self.is_spatial());
+        log.warn_all(looks_warning(found.looks(), is_spatial));
+        log.warn_all(correlation_warning(found.correlogram(), size, is_spatial));
+    }
+
+    fn warn_of_tests(&self, written: &MapReport, log: &mut Log<'_>) {
+        let substitutions = written.substitutions().iter();
+        log.warn_all(substitutions.map(|it| substitution_warning(self.test_kind(), it)));
+    }
+
+    fn outcome(&self, model: &Glm, region: &Region, written: &MapReport) -> MapOutcome {
+        let (width, height) = (region.columns().len(), region.rows().len());
+        let counts = || written.counts().iter();
+        let share = |pixels: u64| 100.0 * pixels as f64 / (width * height) as f64;
+        MapOutcome {
+            output: self.output.display().to_string(),
+            family: model.family().name().to_owned(),
+            link: model.link().name(),
+            method: model.estimator_name(),
+            test: self.test_kind(),
+            covariance: self.covariance,
+            robust: self.robust,
+            window: self.window,
+            width,
+            height,
+            bands: written.bands().to_vec(),
+            statuses: Table::default()
+                .words("name", counts().map(|(status, _)| status))
+                .counts("status", counts().map(|(status, _)| status.code().into()))
+                .counts("pixels", counts().map(|&(_, pixels)| pixels))
+                .numbers("percent", 4, counts().map(|&(_, pixels)| share(pixels))),
+        }
     }
 }
 

@@ -57,6 +57,21 @@ pub struct Correlogram {
 // Scores are clipped, so no sum is NaN.
 impl Eq for Correlogram {}
 
+#[cfg(feature = "serde")]
+impl serde::Serialize for Correlogram {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.sums.serialize(to)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Correlogram {
+    fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let sums = Some(LagSums::deserialize(from)?).filter(LagSums::is_whole);
+        (sums.map(Self::new)).ok_or_else(|| serde::de::Error::custom("a correlogram lacks sums"))
+    }
+}
+
 /// The covariances at one of each two opposite lags, from the zero lag on.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Kernel(Vec<(Lag, f64)>);

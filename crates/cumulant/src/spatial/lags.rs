@@ -29,6 +29,7 @@ fn index((down, across): Lag) -> usize {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct LagSums {
     pairs: Vec<f64>,
     /// For each estimated parameter's component of the score.
@@ -55,6 +56,13 @@ impl LagSums {
     pub(super) fn add(&mut self, other: &Self) {
         add_into(&mut self.pairs, &other.pairs);
         zip(&mut self.products, &other.products).for_each(|(own, other)| add_into(own, other));
+    }
+
+    /// Whether sums that came from elsewhere have a component, and a number for each lag.
+    #[cfg(feature = "serde")]
+    pub(super) fn is_whole(&self) -> bool {
+        let is_whole = |sums: &Vec<f64>| sums.len() == COUNT && !sums.iter().any(|it| it.is_nan());
+        !self.products.is_empty() && self.products.iter().chain([&self.pairs]).all(is_whole)
     }
 
     pub(super) fn components(&self) -> usize {
