@@ -18,6 +18,7 @@ mod model;
 mod parts;
 
 mod fit;
+mod images;
 mod verbs;
 
 /// With the system's, a third of a large fit goes on the page faults of its design matrix.
@@ -30,6 +31,8 @@ mod _native {
     use crate::family::Family;
     #[pymodule_export]
     use crate::fit::{Fit, wald};
+    #[pymodule_export]
+    use crate::images::{Mapper, detect};
     #[pymodule_export]
     use crate::job::Job;
     #[pymodule_export]

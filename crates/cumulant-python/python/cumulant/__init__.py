@@ -19,6 +19,7 @@ from cumulant._errors import (
 from cumulant._family import Family
 from cumulant._fit import Fit, WaldTest
 from cumulant._glm import glm
+from cumulant._images import Detection, Maps, detect, map
 from cumulant._model import Model, Prediction, load
 from cumulant._native import VERSION
 from cumulant._reports import Figure, Report, Summary
@@ -28,10 +29,12 @@ __version__ = VERSION
 __all__ = [
     "CumulantError",
     "CumulantWarning",
+    "Detection",
     "Family",
     "Figure",
     "Fit",
     "InvalidInputError",
+    "Maps",
     "Model",
     "NoEstimateError",
     "Prediction",
@@ -41,9 +44,11 @@ __all__ = [
     "WaldTest",
     "anova",
     "compare",
+    "detect",
     "families",
     "glm",
     "load",
+    "map",
     "study",
     "verify",
 ]

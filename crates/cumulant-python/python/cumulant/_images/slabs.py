@@ -1,0 +1,33 @@
+"""A chunked band, read from top to bottom without ever being whole in memory."""
+
+from __future__ import annotations
+
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from cumulant._images.coding import Floats
+from cumulant._images.scene import Band
+
+
+class Slabs:
+    """Computes a row of chunks when a read first needs it, and keeps it until one does not."""
+
+    def __init__(self, band: Band) -> None:
+        meta = np.empty((0, 0), band.coding.dtype(band.array.dtype))
+        self._array = band.array.map_blocks(band.coding.decode, meta=meta)
+        self._spans = list(pairwise(accumulate(band.array.chunks[0], initial=0)))
+        self._held: dict[tuple[int, int, int], Floats] = {}
+
+    def __call__(self, rows: slice, columns: slice) -> Floats:
+        spans = {
+            (top, columns.start, columns.stop): bottom
+            for top, bottom in self._spans
+            if max(top, rows.start) < min(bottom, rows.stop)
+        }
+        self._held = {key: slab for key, slab in self._held.items() if key in spans}
+        for key, bottom in spans.items():
+            if key not in self._held:
+                self._held[key] = self._array[key[0] : bottom, columns].compute()
+        parts = [self._held[key][max(rows.start - key[0], 0) : rows.stop - key[0]] for key in spans]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
