@@ -97,6 +97,15 @@ def test_signs_are_judged_over_the_whole_scene(rows: int, is_refused: bool) -> N
         assert_array_equal(status.compute(), band < 0)
 
 
+def test_one_date_is_computed_without_the_others() -> None:
+    band = speckle((20, 30), 1)
+    stack = da.from_array(np.stack([band, -band]), (1, 9, 9))
+    mean = cumulant.map("a ~ 1", {"a": stack}, method="ml")["mean"]
+    assert_allclose(mean[0].compute(), rayleigh_mean(band, 3), rtol=1e-6)
+    with pytest.raises(cumulant.InvalidInputError, match=r"dim_0\[1\].*negative"):
+        mean.compute()
+
+
 @pytest.mark.parametrize("band", [speckle((150, 150), 1, looks=4), blurred((150, 150), 1)])
 def test_the_scenes_warnings_come_once_when_it_is_computed(band: Array) -> None:
     def messages(band: Any) -> list[str]:
@@ -129,7 +138,9 @@ def test_what_cannot_be_lazy_is_refused_by_name(options: dict[str, Any]) -> None
 
 
 def test_the_scene_does_not_wait_in_memory_for_its_survey() -> None:
-    scene = da.random.default_rng(1).rayleigh(size=(60 * 8, 8), chunks=8)
+    # Slicing makes a layer that is not blockwise, as choosing one of a file's bands does.
+    draws = (da.random.default_rng(seed).rayleigh(size=(1, 480, 8), chunks=8) for seed in (1, 2))
+    scene = {name: band[0] for name, band in zip("ab", draws, strict=True)}
     held = []
 
     def count(
@@ -138,8 +149,8 @@ def test_the_scene_does_not_wait_in_memory_for_its_survey() -> None:
         held.append(sum(getattr(block, "shape", ()) == (8, 8) for block in state["cache"].values()))
 
     with dask.callbacks.Callback(posttask=count):
-        cumulant.map("a ~ 1", {"a": scene})["mean"].sum().compute(scheduler="sync")
-    assert 0 < max(held) < 15
+        cumulant.map("a ~ b", scene)["mean"].sum().compute(scheduler="sync")
+    assert 0 < max(held) < 20
 
 
 def test_two_worker_processes_give_the_map_and_its_warnings() -> None:

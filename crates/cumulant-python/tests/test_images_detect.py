@@ -92,6 +92,13 @@ def test_a_rotation_and_control_points_place_targets_too() -> None:
         )
 
 
+def test_a_system_may_be_named_by_an_attribute() -> None:
+    scene = placed(passes()).drop_vars("spatial_ref")
+    scene["after"].attrs["crs"] = "EPSG:32634"
+    assert cumulant.detect(scene).crs == "EPSG:32634"
+    assert cumulant.map("after ~ 1", scene).rio.crs.to_epsg() == 32634
+
+
 def test_uneven_coordinates_place_nothing() -> None:
     with pytest.warns(cumulant.CumulantWarning, match="evenly"):
         found = cumulant.detect(placed(passes()).assign_coords(x=np.arange(120.0) ** 2))

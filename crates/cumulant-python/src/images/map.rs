@@ -98,10 +98,17 @@ impl Mapper {
         Ok(listed(report.warnings))
     }
 
-    fn signs(&self, py: Python<'_>, job: &Job, image: Image, tile: Tile) -> PyResult<Vec<u8>> {
+    fn signs(
+        &self,
+        py: Python<'_>,
+        job: &Job,
+        image: Image,
+        band: &str,
+        tile: Tile,
+    ) -> PyResult<Vec<u8>> {
         let tile = region_of(tile);
         packed(&image.run(py, job, |scene| {
-            self.reporter(job).map_signs(&self.spec, scene, &tile)
+            self.reporter(job).map_signs(&self.spec, scene, band, &tile)
         })?)
     }
 

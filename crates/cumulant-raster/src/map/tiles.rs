@@ -4,7 +4,6 @@ use std::ops::ControlFlow;
 
 use cumulant::{Correlogram, Work};
 
-use super::outline::Setup;
 use super::run::Extent;
 use super::{Map, MapReport};
 use crate::correlation::ROUGH_PATCHES;
@@ -12,44 +11,40 @@ use crate::looks::Sample;
 use crate::scene::{Signs, share_all_gaps};
 use crate::{Error, Region, Scene};
 
-/// Signs are counted in about this many pixels at a time, which stay in cache.
-const COUNTED_PIXELS: usize = 1 << 16;
-
-/// How many of a tile's values are negative, for a map's [survey](Map::survey).
+/// How many of one band's values in a tile are negative, for a map's [survey](Map::survey).
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct TileSigns(Vec<Signs>);
+pub struct TileSigns {
+    band: String,
+    signs: Signs,
+}
 
 impl Map {
-    /// Counts the signs in one tile of the scene, and reads nothing outside it.
+    /// Counts the signs of the named `band` in one tile of the scene, and reads nothing else.
     ///
     /// # Errors
     ///
-    /// As [`outline`](Self::outline), or if a band cannot be read.
-    pub fn count_signs(&self, scene: &mut Scene, tile: &Region) -> Result<TileSigns, Error> {
-        let Setup {
-            preparation, seen, ..
-        } = self.set_up(scene)?;
-        let (part, mut totals) = (
-            tile.shared_with(&seen),
-            vec![Signs::default(); scene.names().len()],
-        );
-        if part.pixels() > 0 {
-            let step = COUNTED_PIXELS.div_ceil(part.columns().len());
-            for top in part.rows().step_by(step) {
-                let strip = Region::new(top..part.rows().end.min(top + step), part.columns());
-                let planes = scene.read_stored(&strip)?;
-                Signs::add_each(
-                    &mut totals,
-                    &preparation.count_signs(&planes, 0..planes[0].len()),
-                );
-            }
-        }
-        Ok(TileSigns(totals))
+    /// As [`outline`](Self::outline), or if there is no such band or it cannot be read.
+    pub fn count_signs(
+        &self,
+        scene: &mut Scene,
+        band: &str,
+        tile: &Region,
+    ) -> Result<TileSigns, Error> {
+        let (setup, band) = (self.set_up(scene)?, band.to_owned());
+        let Some(place) = scene.names().iter().position(|name| *name == band) else {
+            return Err(Error::invalid_request(format!("no band is named `{band}`")));
+        };
+        let part = tile.shared_with(&setup.seen);
+        let signs = match setup.preparation.minds_signs(place) && part.pixels() > 0 {
+            true => scene.signs(place, &part)?,
+            false => Signs::default(),
+        };
+        Ok(TileSigns { band, signs })
     }
 
-    /// Makes the checks of a whole map without fitting it, from the `signs` of tiles that cover the
-    /// scene once and from the [sampled](super::Outline::sampled_rows) pixels.
+    /// Makes the checks of a whole map without fitting it, from the `signs` of tiles that cover each
+    /// band once and from the [sampled](super::Outline::sampled_rows) pixels.
     ///
     /// The report has the looks and the correlogram that [`run`](Self::run) would find, and no counts.
     /// Each step takes a scene of the whole size, whose [bands](crate::MemoryBand::from_fn) need hold only
@@ -64,7 +59,8 @@ impl Map {
     /// let map = Map::new(Glm::new(Rayleigh, Log), "vv ~ 1".parse()?).outputs(&[Output::Mean]);
     ///
     /// let [top, bottom] = [0..10, 10..20].map(|rows| Region::new(rows, 0..30));
-    /// let signs = [map.count_signs(&mut scene, &top)?, map.count_signs(&mut scene, &bottom)?];
+    /// let mut count = |tile| map.count_signs(&mut scene, "vv", tile);
+    /// let signs = [count(&top)?, count(&bottom)?];
     /// let survey = map.survey(&mut scene, &signs)?;
     ///
     /// let (mut tile, mut whole) = ([0.0; 300], [0.0; 600]);
@@ -80,7 +76,10 @@ impl Map {
     pub fn survey(&self, scene: &mut Scene, signs: &[TileSigns]) -> Result<MapReport, Error> {
         let setup = self.set_up(scene)?;
         let mut totals = vec![Signs::default(); scene.names().len()];
-        (signs.iter()).for_each(|tile| Signs::add_each(&mut totals, &tile.0));
+        for (name, total) in scene.names().iter().zip(&mut totals) {
+            let own = signs.iter().filter(|tile| tile.band == *name);
+            own.for_each(|tile| *total += tile.signs);
+        }
         setup.preparation.check_signs(&totals, 0)?;
 
         let (seen, top) = (&setup.seen, setup.seen.rows().start);

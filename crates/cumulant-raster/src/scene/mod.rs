@@ -29,6 +29,8 @@ use crate::{Error, LooksCheck, Region, Values};
 
 /// The most numbers in a region's table: 1 GiB.
 const MAX_TABLE_VALUES: usize = 1 << 27;
+/// Signs are counted in about this many pixels at a time, which stay in cache.
+const COUNTED_PIXELS: usize = 1 << 16;
 
 /// Named bands on one grid, of one or more GeoTIFFs or [in memory](Self::in_memory).
 ///
@@ -247,7 +249,22 @@ impl Scene {
         Ok(planes)
     }
 
-    pub(crate) fn read_stored(&mut self, region: &Region) -> Result<Vec<Vec<f64>>, Error> {
+    /// The signs of one band in a region that lies inside the scene.
+    pub(crate) fn signs(&mut self, band: usize, region: &Region) -> Result<Signs, Error> {
+        let (mut signs, mut planes) = (Signs::default(), vec![Vec::new(); self.names.len()]);
+        let step = COUNTED_PIXELS.div_ceil(region.columns().len().max(1));
+        for source in self.sources.iter_mut().filter(|it| it.supplies(band)) {
+            for top in region.rows().step_by(step) {
+                let strip = Region::new(top..region.rows().end.min(top + step), region.columns());
+                (planes.iter_mut()).for_each(|it| it.resize(strip.pixels() as usize, 0.0));
+                source.read(&strip, &mut planes, Access::Streaming)?;
+                signs += Signs::count(&planes[band]);
+            }
+        }
+        Ok(signs)
+    }
+
+    fn read_stored(&mut self, region: &Region) -> Result<Vec<Vec<f64>>, Error> {
         let mut planes: Vec<_> = self
             .names
             .iter()

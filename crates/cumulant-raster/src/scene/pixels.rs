@@ -168,12 +168,16 @@ impl Preparation {
     /// The signs of some stored values of each band; none unless they could show that it does not
     /// hold what it was said to.
     pub(crate) fn count_signs(&self, planes: &[Vec<f64>], pixels: Range<usize>) -> Vec<Signs> {
-        let count = |(role, plane): (&Role, &Vec<f64>)| match (role.rule, role.values) {
-            (Rule::Any, _) | (_, Values::Decibels) => Signs::default(),
-            _ if !self.checks_signs => Signs::default(),
-            _ => Signs::count(&plane[pixels.clone()]),
+        let count = |(band, plane): (usize, &Vec<f64>)| match self.minds_signs(band) {
+            true => Signs::count(&plane[pixels.clone()]),
+            false => Signs::default(),
         };
-        self.bands.iter().zip(planes).map(count).collect()
+        planes.iter().enumerate().map(count).collect()
+    }
+
+    pub(crate) fn minds_signs(&self, band: usize) -> bool {
+        let Role { rule, values, .. } = self.bands[band];
+        self.checks_signs && rule != Rule::Any && values != Values::Decibels
     }
 
     /// Refuses a response that would be too negative even if the `unseen` pixels were positive.

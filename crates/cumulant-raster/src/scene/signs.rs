@@ -33,12 +33,6 @@ impl Signs {
         signs
     }
 
-    /// Adds each band's signs to its total.
-    pub(crate) fn add_each(totals: &mut [Self], found: &[Self]) {
-        let pairs = totals.iter_mut().zip(found);
-        pairs.for_each(|(total, &signs)| *total += signs);
-    }
-
     /// Whether these are no amplitudes or intensities, whatever the `unseen` pixels hold.
     ///
     /// Subtracting noise makes some of those negative, but half of a signed band is. The line is

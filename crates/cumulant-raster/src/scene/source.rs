@@ -26,6 +26,13 @@ impl Source {
         }
     }
 
+    pub(crate) fn supplies(&self, band: usize) -> bool {
+        match self {
+            Self::File(file) => file.places.contains(&band),
+            Self::Memory { place, .. } => *place == band,
+        }
+    }
+
     /// Fills this source's share of the scene's planes with a region of the scene.
     pub(crate) fn read(
         &mut self,

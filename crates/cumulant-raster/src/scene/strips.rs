@@ -182,7 +182,10 @@ impl Pass<'_> {
         let found = self.preparation.count_signs(planes, pixels.clone());
         let (totals, unread) = &mut *lock(&self.signs);
         *unread -= pixels.len() as u64;
-        Signs::add_each(totals, &found);
+        totals
+            .iter_mut()
+            .zip(found)
+            .for_each(|(total, signs)| *total += signs);
         self.preparation.check_signs(totals, *unread)
     }
 }

@@ -138,7 +138,7 @@ fn the_signs_of_all_tiles_are_judged_together() {
         let mut bands = pair();
         (bands[0][..negative_rows * WIDTH].iter_mut()).for_each(|it| *it = -*it);
         let mut scene = in_memory(["y", "x"], &bands);
-        let signs = (tiles.each_ref()).map(|tile| map.count_signs(&mut scene, tile).unwrap());
+        let signs = (tiles.each_ref()).map(|tile| map.count_signs(&mut scene, "y", tile).unwrap());
         let verdict = map.survey(&mut scene, &signs);
         assert_eq!(
             matches!(verdict, Err(Error::NegativeResponse { .. })),

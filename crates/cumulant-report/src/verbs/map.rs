@@ -250,9 +250,10 @@ impl Reporter {
         &self,
         spec: &MapSpec,
         scene: &mut Scene,
+        band: &str,
         tile: &Region,
     ) -> Result<TileSigns, Error> {
-        let report = self.with_map(spec, |map, _, _| Ok(map.count_signs(scene, tile)?));
+        let report = self.with_map(spec, |map, _, _| Ok(map.count_signs(scene, band, tile)?));
         report.map(|it| it.body)
     }
 

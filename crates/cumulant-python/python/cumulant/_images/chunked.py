@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import operator
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -18,9 +19,11 @@ from dask.array.core import Array
 from dask.array.overlap import overlap
 from dask.base import optimize
 
-from cumulant._images.planes import Outline, dtype_of
+from cumulant._images.planes import dtype_of
 from cumulant._images.scene import Band, Scene, is_chunked
-from cumulant._images.tiles import Tiler
+from cumulant._images.tiles import Extract, Tiler
+
+Index = tuple[int, ...]
 
 # A block of an array with this `meta` is any Python object.
 OBJECTS = np.empty(0, object)
@@ -72,12 +75,13 @@ def map_chunks(tiler: Tiler, scene: Scene) -> dict[str, Array]:
         for axis, own in enumerate(cuts)
     }
     haloed = [overlap(_cut(band, cuts), depth, boundary="none") for band in bands]
-    fits = _each_block(
-        _fit,
-        [_surveys(tiler, bands, chunks), *haloed],
-        tiler,
-        tiles,
-        (*dates, *(it.sizes for it in tiles)),
+    fits = da.map_blocks(
+        partial(_fit, tiler, tiles),
+        _surveys(tiler, bands),
+        *haloed,
+        chunks=(*dates, *(own.sizes for own in tiles)),
+        meta=OBJECTS,
+        token="cumulant-fit",
     )
 
     final = tuple(Cuts.of(own, part).sizes for own, part in zip(chunks, wanted, strict=True))
@@ -113,32 +117,36 @@ def _cut(band: Array, cuts: list[Cuts]) -> Array:
     return part
 
 
-def _surveys(tiler: Tiler, bands: list[Array], chunks: tuple[tuple[int, ...], ...]) -> Array:
+def _surveys(tiler: Tiler, bands: list[Array]) -> Array:
     """A block for each date."""
-    cuts = [Cuts.of(own, part) for own, part in zip(chunks, _surveyed(tiler), strict=True)]
-    dates = tuple((1,) * length for length in tiler.shape[:-2])
-    parts = [_cut(band, cuts) for band in bands]
-    extracts = _each_block(_extract, parts, tiler, cuts, (*dates, *(it.sizes for it in cuts)))
-    axes = tuple(range(len(dates)))
+    dates = tiler.shape[:-2]
+    axes = [f"date{axis}" for axis in range(len(dates))]
+    numbers = np.arange(np.prod(dates, dtype=int)).reshape(*dates, 1, 1)
+    arguments = [da.from_array(numbers, chunks=1), (*axes, "row", "column")]
+    for index, band in enumerate(bands):
+        spans = zip(band.chunks[-2:], _surveyed(tiler), strict=True)
+        cuts = [Cuts.of(own, span) for own, span in spans]
+        extracts = _cut(band, cuts).map_blocks(
+            partial(_extract, tiler, index, cuts), meta=OBJECTS, token="cumulant-extract"
+        )
+        arguments += [extracts, (*axes, f"row{index}", f"column{index}")]
     surveys = da.blockwise(
-        _survey,
-        (*axes, -1, -2),
-        extracts,
-        (*axes, -3, -4),
-        tiler=tiler,
-        new_axes={-1: 1, -2: 1},
+        partial(_survey, tiler),
+        (*axes, "row", "column"),
+        *arguments,
+        align_arrays=False,
         meta=OBJECTS,
         token="cumulant-survey",
     )
-    # Fused with the tasks that read the chunks, this pass has its own copy of them. Otherwise the
-    # whole scene would wait in memory for its survey.
+    # Each extract has one input, and so is fused with the tasks that read its chunk. This pass then
+    # has its own copy of them, without which the whole scene would wait in memory for its survey.
     [fused] = optimize(surveys)
     return fused
 
 
 def _surveyed(tiler: Tiler) -> list[range]:
     """The rows, and the columns, that hold the map's windows and the sample."""
-    outline: Outline = tiler.outline
+    outline = tiler.outline
     axes = zip(
         (outline.rows, outline.columns),
         (outline.sampled_rows, outline.sampled_columns),
@@ -154,35 +162,18 @@ def _surveyed(tiler: Tiler) -> list[range]:
     ]
 
 
-def _each_block(
-    task: Any,
-    arrays: list[Array],
-    tiler: Tiler,
-    cuts: list[Cuts],
-    chunks: tuple[tuple[int, ...], ...],
-) -> Array:
-    token = f"cumulant{task.__name__.replace('_', '-')}"
-    blocks: Array = da.map_blocks(
-        task, *arrays, tiler=tiler, cuts=tuple(cuts), chunks=chunks, meta=OBJECTS, token=token
-    )
-    return blocks
+def _extract(tiler: Tiler, band: int, cuts: list[Cuts], block: Any, block_id: Index) -> object:
+    return tiler.extract(band, block, *_parts(cuts, block_id))
 
 
-def _extract(
-    *blocks: Any, tiler: Tiler, cuts: tuple[Cuts, Cuts], block_id: tuple[int, ...]
-) -> object:
-    return tiler.extract(
-        blocks, block_id[:-2], cuts[0].part(block_id[-2]), cuts[1].part(block_id[-1])
-    )
+def _survey(tiler: Tiler, number: Any, *bands: list[list[Extract]]) -> object:
+    date = tuple(int(at) for at in np.unravel_index(number.item(), tiler.shape[:-2]))
+    return tiler.survey([extract for band in bands for line in band for extract in line], date)
 
 
-def _survey(extracts: list[list[Any]], tiler: Tiler) -> object:
-    return tiler.survey([extract for line in extracts for extract in line])
+def _fit(tiler: Tiler, cuts: list[Cuts], survey: bytes, *blocks: Any, block_id: Index) -> object:
+    return tiler.fit(survey, blocks, block_id[:-2], *_parts(cuts, block_id))
 
 
-def _fit(
-    survey: bytes, *blocks: Any, tiler: Tiler, cuts: tuple[Cuts, Cuts], block_id: tuple[int, ...]
-) -> object:
-    return tiler.fit(
-        survey, blocks, block_id[:-2], cuts[0].part(block_id[-2]), cuts[1].part(block_id[-1])
-    )
+def _parts(cuts: list[Cuts], block_id: Index) -> tuple[range, range]:
+    return cuts[0].part(block_id[-2]), cuts[1].part(block_id[-1])

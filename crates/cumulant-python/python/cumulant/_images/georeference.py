@@ -28,16 +28,17 @@ def grid_mapping(dataset: xarray.Dataset) -> str | None:
     )
 
 
+def crs_attribute(dataset: xarray.Dataset) -> dict[str, Any]:
+    """Some readers name the CRS in an attribute of the Dataset or of its bands instead."""
+    owners = (*dataset.data_vars.values(), dataset)
+    return {"crs": owner.attrs["crs"] for owner in owners if "crs" in owner.attrs}
+
+
 def place_of(dataset: xarray.Dataset, y: Hashable, x: Hashable) -> Place | None:
     """There is none if the grid has coordinates that no geotransform gives."""
     mapping = grid_mapping(dataset)
     facts = dataset[mapping].attrs if mapping else {}
-    owners = (dataset, *dataset.data_vars.values())
-    systems = [
-        facts.get("crs_wkt"),
-        facts.get("spatial_ref"),
-        *(it.attrs.get("crs") for it in owners),
-    ]
+    systems = [facts.get("crs_wkt"), facts.get("spatial_ref"), *crs_attribute(dataset).values()]
     crs = next((str(system) for system in systems if system is not None), None)
     if points := _control_points(facts):
         return Place(control_points=points, crs=crs)

@@ -11,7 +11,7 @@ import numpy as np
 
 from cumulant._errors import InvalidInputError, warn
 from cumulant._images.coding import Coding
-from cumulant._images.georeference import grid_mapping, moved, place_of
+from cumulant._images.georeference import crs_attribute, grid_mapping, moved, place_of
 from cumulant._images.planes import Maps, Outline
 from cumulant._images.scene import Band, Place, Scene, Values
 
@@ -107,9 +107,7 @@ class Labels:
         rows, columns, mapping = outline.rows, outline.columns, grid_mapping(self.dataset)
         part = {self.y: slice(rows.start, rows.stop), self.x: slice(columns.start, columns.stop)}
         result = self._coordinates().isel(part, missing_dims="ignore").copy()
-        result.attrs = {
-            key: self.dataset.attrs[key] for key in ("crs",) if key in self.dataset.attrs
-        } | maps.attrs
+        result.attrs = crs_attribute(self.dataset) | maps.attrs
         if maps.coefficients:
             result.coords[COEFFICIENT] = list(maps.coefficients)
         for name, axis in outline.outputs.items():

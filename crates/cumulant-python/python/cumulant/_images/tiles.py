@@ -23,13 +23,12 @@ from cumulant._images.scene import Image, Reader
 
 @dataclass(frozen=True)
 class Extract:
-    """What a survey takes from one chunk."""
+    """What a survey takes from one chunk of one band."""
 
-    date: tuple[int, ...]
     signs: bytes
-    #: Where its pixels belong in the sample.
-    place: tuple[slice, slice]
-    pixels: NDArray[np.float64]
+    pixels: Floats
+    #: Where they belong in the sample: the band, some rows and some columns.
+    place: tuple[int, slice, slice]
 
 
 @dataclass(frozen=True)
@@ -43,32 +42,25 @@ class Tiler:
     shape: tuple[int, ...]
     date_axes: tuple[str, ...]
 
-    def extract(
-        self, blocks: Sequence[Floats], date: tuple[int, ...], rows: range, columns: range
-    ) -> Extract:
-        image = self._image([_reader(block, rows.start, columns.start) for block in blocks])
-        (down, own_rows), (across, own_columns) = (
-            _among(self.outline.sampled_rows, rows.start, rows.stop),
-            _among(self.outline.sampled_columns, columns.start, columns.stop),
-        )
-        pixels = np.array(
-            [block.reshape(block.shape[-2:])[np.ix_(own_rows, own_columns)] for block in blocks],
-            float,
-        )
-        signs = _mapper(self.settings).signs(_job(), image, _ends(rows, columns))
-        return Extract(date, signs, (down, across), pixels)
+    def extract(self, band: int, block: Floats, rows: range, columns: range) -> Extract:
+        # Only this band's reader is called.
+        image = self._image([_reader(block, rows.start, columns.start)] * len(self.kinds))
+        name = self.kinds[band][0]
+        signs = _mapper(self.settings).signs(_job(), image, name, _ends(rows, columns))
+        down, own_rows = _among(self.outline.sampled_rows, rows.start, rows.stop)
+        across, own_columns = _among(self.outline.sampled_columns, columns.start, columns.stop)
+        pixels = block.reshape(block.shape[-2:])[np.ix_(own_rows, own_columns)]
+        return Extract(signs, pixels, (band, down, across))
 
-    def survey(self, extracts: list[Extract]) -> bytes:
+    def survey(self, extracts: list[Extract], date: tuple[int, ...]) -> bytes:
         rows, columns = self.outline.sampled_rows, self.outline.sampled_columns
         sample = np.full((len(self.kinds), len(rows), len(columns)), np.nan)
         for extract in extracts:
-            sample[:, *extract.place] = extract.pixels
+            sample[extract.place] = extract.pixels
         image = self._image([partial(self._read_sample, band) for band in sample])
-        label = date_label(self.date_axes, extracts[0].date)
+        signs, label = [extract.signs for extract in extracts], date_label(self.date_axes, date)
         with labelling_errors(label):
-            survey, found = _mapper(self.settings).survey(
-                _job(), image, [extract.signs for extract in extracts]
-            )
+            survey, found = _mapper(self.settings).survey(_job(), image, signs)
         _tell(labelled(label, found))
         return survey
 
@@ -83,16 +75,10 @@ class Tiler:
         top, left = (max(part.start - self.outline.reach, 0) for part in (rows, columns))
         image = self._image([_reader(block, top, left) for block in blocks])
         arrays = self.outline.allocate((1,) * len(date), len(rows), len(columns))
-        label = f"{date_label(self.date_axes, date)}in the chunk from row {rows.start}, column {columns.start}: "
-        planes = planes_of(arrays, (0,) * len(date))
-        _tell(
-            labelled(
-                label,
-                _mapper(self.settings).fill_tile(
-                    _job(), image, _ends(rows, columns), survey, planes
-                ),
-            )
-        )
+        tile, planes = _ends(rows, columns), planes_of(arrays, (0,) * len(date))
+        found = _mapper(self.settings).fill_tile(_job(), image, tile, survey, planes)
+        chunk = f"in the chunk from row {rows.start}, column {columns.start}: "
+        _tell(labelled(date_label(self.date_axes, date) + chunk, found))
         return finished(arrays)
 
     def _image(self, readers: list[Reader]) -> Image:
