@@ -11,9 +11,8 @@ use crate::errors::{invalid, raised};
 use crate::job::Job;
 use crate::model::{Model, predict_spec};
 use crate::options::Options;
-use crate::parts::source;
 use crate::report::{Report, columns};
-use crate::table::Table;
+use crate::rows::Rows;
 
 /// Their covariance takes 800 MB.
 const MOST_COVARYING: usize = 10_000;
@@ -27,21 +26,18 @@ pub struct Fit(Fitted);
 #[pymethods]
 impl Fit {
     #[new]
-    fn new(
-        py: Python<'_>,
+    fn new<'py>(
+        py: Python<'py>,
         job: &Job,
-        options: Options<'_>,
-        table: Table<'_>,
-        ask: Option<Py<PyAny>>,
+        options: Options<'py>,
+        rows: Rows<'py>,
     ) -> PyResult<Self> {
-        let (family, table) = (options.family()?, table.slices()?);
+        let family = options.family()?;
         let spec = options.results(FitSpec::new(options.regression(&family)?))?;
-        job.run(py, || {
+        rows.run(py, job, &options, |source| {
             let mut reporter = job.reporter();
             family.make_known(&mut reporter)?;
-            Ok(Self(
-                reporter.fitted(spec, source(table.view()?, ask))?.body,
-            ))
+            Ok(Self(reporter.fitted(spec, source)?.body))
         })
     }
 

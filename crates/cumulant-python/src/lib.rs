@@ -14,11 +14,13 @@ mod table;
 mod options;
 mod report;
 
+mod images;
 mod model;
 mod parts;
 
+mod rows;
+
 mod fit;
-mod images;
 mod verbs;
 
 /// With the system's, a third of a large fit goes on the page faults of its design matrix.

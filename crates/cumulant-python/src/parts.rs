@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use cumulant::passes::{Partial, Request};
-use cumulant_data::{Survey, TableView, Tallies};
-use cumulant_report::{Error, Parts, Source};
+use cumulant_data::{Survey, Tallies};
+use cumulant_report::{Error, Parts};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
@@ -25,19 +25,16 @@ fn decoded<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, cumulant::Error> {
     postcard::from_bytes(bytes).map_err(|_| cumulant::Error::invalid_request(reason))
 }
 
-/// The rows of `view`, or with `ask`, of the parts whose columns it names.
-pub fn source(view: TableView<'_>, ask: Option<Py<PyAny>>) -> Source<'_> {
-    match ask {
-        None => Source::view(view),
-        Some(ask) => Source::parts(view, Asker(ask, OnceLock::new())),
-    }
-}
-
 /// A function of the survey and any request, and the survey once it is complete. The function gives
 /// the merged answer, or `None` if it failed, in which case Python has the exception.
-struct Asker(Py<PyAny>, OnceLock<Py<PyBytes>>);
+#[derive(Debug)]
+pub struct Asker(Py<PyAny>, OnceLock<Py<PyBytes>>);
 
 impl Asker {
+    pub fn new(ask: Py<PyAny>) -> Self {
+        Self(ask, OnceLock::new())
+    }
+
     fn ask<T: DeserializeOwned>(
         &self,
         survey: &Py<PyBytes>,

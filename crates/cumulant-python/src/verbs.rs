@@ -7,8 +7,8 @@ use crate::errors::{invalid, raised};
 use crate::family::Chosen;
 use crate::job::Job;
 use crate::options::Options;
-use crate::parts::source;
 use crate::report::Report;
+use crate::rows::Rows;
 use crate::table::Table;
 
 /// The columns that the options name, or `None` if a formula has a dot.
@@ -25,44 +25,43 @@ pub fn variables(options: Options<'_>) -> PyResult<Option<Vec<String>>> {
 }
 
 #[pyfunction]
-pub fn anova(
-    py: Python<'_>,
+pub fn anova<'py>(
+    py: Python<'py>,
     job: &Job,
-    options: Options<'_>,
-    table: Table<'_>,
-    ask: Option<Py<PyAny>>,
+    options: Options<'py>,
+    rows: Rows<'py>,
 ) -> PyResult<Report> {
-    let (family, table) = (options.family()?, table.slices()?);
+    let family = options.family()?;
     let mut spec = AnovaSpec::new(options.regression(&family)?);
     spec.test = options.choice("test")?;
-    job.run(py, || {
+    rows.run(py, job, &options, |source| {
         let mut reporter = job.reporter();
         family.make_known(&mut reporter)?;
-        let report = reporter.anova(&spec, source(table.view()?, ask))?;
+        let report = reporter.anova(&spec, source)?;
         Report::new(&report, report.body.terms.clone(), None)
     })
 }
 
 #[pyfunction]
-pub fn compare(
-    py: Python<'_>,
+pub fn compare<'py>(
+    py: Python<'py>,
     job: &Job,
-    options: Options<'_>,
-    table: Table<'_>,
+    options: Options<'py>,
+    rows: Rows<'py>,
 ) -> PyResult<Report> {
     let families: Option<Vec<Chosen>> = options.get("family", "a list of families")?;
-    let (families, table) = (families.unwrap_or_default(), table.slices()?);
+    let families = families.unwrap_or_default();
     let mut spec = CompareSpec::new("");
     spec.families = families.iter().map(|it| it.name().to_owned()).collect();
     (spec.design, spec.known) = (options.design()?, options.parameters()?.1);
     (spec.link, spec.wrapping) = (options.text("link")?, options.wrapping()?);
     (spec.draws, spec.plot) = (options.draws()?, options.flag("plot")?);
-    job.run(py, || {
+    rows.run(py, job, &options, |source| {
         let mut reporter = job.reporter();
         families
             .iter()
             .try_for_each(|it| it.make_known(&mut reporter))?;
-        let mut report = reporter.compare(&spec, Source::view(table.view()?))?;
+        let mut report = reporter.compare(&spec, source)?;
         let figure = report.body.figure.take().transpose()?;
         Report::new(&report, report.body.table(), figure.as_ref())
     })

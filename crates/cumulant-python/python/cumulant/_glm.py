@@ -3,18 +3,19 @@
 from typing import Any, Unpack
 
 from cumulant import _frames, _native
-from cumulant._family import FamilyLike, resolved
+from cumulant._family import FamilyLike
 from cumulant._fit import Fit
 from cumulant._jobs import Runner
 from cumulant._model import Model
-from cumulant._options import Options, RegressionOptions, checked, read_table
+from cumulant._options import Options, RegressionOptions, checked
 from cumulant._results import Results, describe
+from cumulant._rows import is_scene, read_rows, with_family
 
 
 def glm(
     formula: str,
     data: Any,
-    family: FamilyLike = "gaussian",
+    family: FamilyLike | None = None,
     *,
     intervals: str = "wald",
     level: float = 0.95,
@@ -27,8 +28,9 @@ def glm(
     Args:
         formula: The model in R's notation, as in "y ~ log(x) + group + offset(log(years))".
         data: A pandas, polars or Arrow table, a dict of columns, or a Dask dataframe. Rows that
-            miss a value are dropped, with a warning.
-        family: A name from `families()`, a `Family`, or the path of a family's file.
+            miss a value are dropped, with a warning. It may also be a scene, as in `map`.
+        family: A name from `families()`, a `Family`, or the path of a family's file. The default is
+            "gaussian", or for a scene "rayleigh".
         intervals: "wald", "profile", "percentile", or for small samples "r-star", which also sets
             the tests.
         level: The intervals' level.
@@ -40,7 +42,7 @@ def glm(
         link: The mean's link, or a dict from parameters' names to links.
         weights: Prior weights, as a column's name or its values. For proportions, the trials.
         frequencies: How many times each row occurs, in the same way.
-        covariance: "model" by default; "pearson", "hc0" or "hc3".
+        covariance: "model" by default; "pearson", "hc0" or "hc3"; for a scene, "spatial".
         cluster: The groups by which to cluster the standard errors, in the same way as `weights`.
         parameters: For any parameter after the first, a formula such as "~ z" or its known value.
         dispersion, looks: The dispersion, if it is known.
@@ -50,6 +52,7 @@ def glm(
         robust: Refits with less weight on outliers.
         drop_invalid: Drops the rows whose response the family cannot give.
         drop_separated: Drops the rows that an infinite coefficient would fit.
+        region, values, dims: As in `map`. Any of them makes a dict of arrays a scene.
         start: Starting coefficients. None are needed.
         replicates, seed: The bootstrap's: 1,000 and 1 by default.
         threads: At most so many. No result depends on it.
@@ -62,17 +65,16 @@ def glm(
     """
     settings, runner = checked("glm", options, RegressionOptions.__annotations__)
     asked = {"intervals": intervals, "level": level, "bias": bias, "rows": rows, "advice": True}
-    settings |= asked | {"formula": formula, "family": resolved(family)}
-    if _frames.is_dask(data):
+    settings = with_family(family, data, settings | asked | {"formula": formula})
+    if _frames.is_dask(data) and not is_scene(data, settings):
         return _fit_parts(data, settings, asked, runner)
-    table, style = read_table(data, settings)
+    source, length, style, is_small = read_rows(data, settings)
 
     def work(job: _native.Job) -> tuple[_native.Fit, _native.Job]:
-        return _native.Fit(job, settings, table, None), job
+        return _native.Fit(job, settings, source), job
 
-    is_small = _frames.is_small(table)
     core, job = runner.run(work, may_be_quick=is_small)
-    results = Results(core, runner, _settled(asked, core), table[0], is_small, {*job.warnings()})
+    results = Results(core, runner, _settled(asked, core), length, is_small, {*job.warnings()})
     if results.asked["intervals"] != "wald":
         results.description()
     return Fit(core, results, style)
@@ -89,7 +91,7 @@ def _fit_parts(data: Any, settings: Options, asked: Options, runner: Runner) -> 
     from cumulant._partitions import Partitions
 
     def work(job: _native.Job) -> Fit:
-        core = _native.Fit(job, settings, parts.columns, parts.ask)
+        core = _native.Fit(job, settings, parts)
         known = {
             "the summary": describe(core, job, asked),
             "the model": Model(core.model(job), runner),

@@ -2,7 +2,7 @@
 
 import difflib
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any, TypedDict
 
 from numpy.typing import ArrayLike
@@ -47,12 +47,20 @@ class DesignOptions(ModelOptions, WeightOptions, total=False):
     dispersion_formula: str | None
 
 
-class DropOptions(TypedDict, total=False):
+class RegionOptions(TypedDict, total=False):
+    """Any of these makes the data a scene."""
+
+    region: Sequence[int] | None
+    values: str | Mapping[str | None, str] | None
+    dims: Sequence[Hashable] | None
+
+
+class SourceOptions(RegionOptions, total=False):
     drop_invalid: bool
     drop_separated: bool
 
 
-class RegressionOptions(DesignOptions, DropOptions, total=False):
+class RegressionOptions(DesignOptions, SourceOptions, total=False):
     method: str
     start: Sequence[float] | None
     covariance: str | None

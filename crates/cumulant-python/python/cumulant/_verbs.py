@@ -12,25 +12,26 @@ from cumulant._frames import Style
 from cumulant._jobs import Runner
 from cumulant._options import (
     DesignOptions,
-    DropOptions,
     RegressionOptions,
     RunOptions,
     SharedOptions,
+    SourceOptions,
     WeightOptions,
     checked,
     read_table,
 )
 from cumulant._reports import Report
+from cumulant._rows import is_scene, read_rows, with_family
 
 
-class CompareOptions(SharedOptions, WeightOptions, DropOptions, total=False):
+class CompareOptions(SharedOptions, WeightOptions, SourceOptions, total=False):
     link: str | None
 
 
 def anova(
     formula: str,
     data: Any,
-    family: FamilyLike = "gaussian",
+    family: FamilyLike | None = None,
     *,
     test: str | None = None,
     **options: Unpack[RegressionOptions],
@@ -41,18 +42,17 @@ def anova(
     sandwich covariance, and otherwise "wald", which is the only one for a Dask dataframe.
     """
     settings, runner = checked("anova", options, RegressionOptions.__annotations__)
-    settings |= {"formula": formula, "family": resolved(family), "test": test}
-    if _frames.is_dask(data):
+    settings = with_family(family, data, settings | {"formula": formula, "test": test})
+    if _frames.is_dask(data) and not is_scene(data, settings):
         from cumulant._partitions import Partitions
 
-        with Partitions(data, settings | {"test": None}) as parts:
-            settings["test"] = test or "wald"
+        settings["test"] = test or "wald"
+        with Partitions(data, settings) as parts:
             return Report(
-                runner.run(lambda job: _native.anova(job, settings, parts.columns, parts.ask)),
-                Style("pandas"),
+                runner.run(lambda job: _native.anova(job, settings, parts)), Style("pandas")
             )
-    table, style = read_table(data, settings)
-    return Report(runner.run(lambda job: _native.anova(job, settings, table, None)), style)
+    rows = read_rows(data, settings)
+    return Report(runner.run(lambda job: _native.anova(job, settings, rows.source)), rows.style)
 
 
 def compare(
@@ -74,8 +74,8 @@ def compare(
     settings, runner = checked("compare", options, CompareOptions.__annotations__)
     listed = family if isinstance(family, Sequence) and not isinstance(family, str) else [family]
     settings |= {"formula": formula, "family": [resolved(it) for it in listed], "plot": plot}
-    table, style = read_table(data, settings)
-    return Report(runner.run(lambda job: _native.compare(job, settings, table)), style)
+    rows = read_rows(data, settings)
+    return Report(runner.run(lambda job: _native.compare(job, settings, rows.source)), rows.style)
 
 
 def study(

@@ -4,5 +4,6 @@ mod image;
 mod map;
 mod targets;
 
+pub use image::{Image, region};
 pub use map::Mapper;
 pub use targets::detect;

@@ -91,10 +91,11 @@ fn brightness_may_vary_across_the_scene_and_between_the_passes() {
     // This stays, so it is no change.
     pair.iter_mut()
         .for_each(|pass| plant(pass, &[[200, 60]], 20.0));
-    for at in 0..SIDE * SIDE {
+    let [after, before] = &mut pair;
+    for (at, (after, before)) in after.iter_mut().zip(before).enumerate() {
         let [down, across] = [at / SIDE, at % SIDE].map(|it| it as f32 / SIDE as f32);
-        pair[0][at] *= 1e4 * 10_f32.powf(down) * 3_f32.powf(across);
-        pair[1][at] *= 10_f32.powf(down);
+        *after *= 1e4 * 10_f32.powf(down) * 3_f32.powf(across);
+        *before *= 10_f32.powf(down);
     }
     assert_finds(&search(&Detector::new(), &pair), Change::Arrival, &PLACES);
 }

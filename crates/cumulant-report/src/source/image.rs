@@ -8,6 +8,11 @@ use crate::Warning;
 use crate::error::Result;
 use crate::reporter::Log;
 
+pub(super) enum Bands<'a> {
+    Files(Vec<NamedBand>),
+    Open(&'a mut Scene),
+}
+
 /// The pixels of a region, as a table.
 pub(super) struct Pixels {
     pub table: Table,
@@ -19,14 +24,17 @@ pub(super) struct Pixels {
 impl Pixels {
     /// `is_spatial` is `None` if clusters see to any correlation.
     pub(super) fn read(
-        bands: Vec<NamedBand>,
+        bands: Bands<'_>,
         region: Option<Region>,
         model: &Glm,
         design: &DesignBuilder,
         is_spatial: Option<bool>,
         log: &mut Log<'_>,
     ) -> Result<Self> {
-        let mut scene = open_scene(bands, log)?;
+        let scene = match bands {
+            Bands::Files(files) => &mut open_scene(files, log)?,
+            Bands::Open(scene) => scene,
+        };
         let whole = Region::new(0..scene.grid().height(), 0..scene.grid().width());
         let region = region.unwrap_or(whole);
         let table = scene.table_for(model, design.formula(), &region)?;

@@ -11,8 +11,9 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use cumulant_data::{Table, TableView};
-use cumulant_raster::{NamedBand, Region};
+use cumulant_raster::{NamedBand, Region, Scene};
 pub(crate) use dataset::Dataset;
+use image::Bands;
 pub(crate) use image::{correlation_warning, looks_warning, open_scene};
 pub(crate) use origin::Origin;
 pub use parts::{PartReader, Parts};
@@ -27,7 +28,7 @@ enum Kind<'a> {
     Parts(TableView<'a>, Box<dyn Parts>),
     File(PathBuf, TableSpec),
     Reader(String, Box<dyn Read + 'a>, TableSpec),
-    Image(Vec<NamedBand>, Option<Region>),
+    Image(Bands<'a>, Option<Region>),
 }
 
 impl<'a> Source<'a> {
@@ -64,7 +65,12 @@ impl<'a> Source<'a> {
     /// The pixels of a region of some bands, or all of them. It serves fits, but not predictions or
     /// studies.
     pub fn image(bands: Vec<NamedBand>, region: Option<Region>) -> Self {
-        Self(Kind::Image(bands, region))
+        Self(Kind::Image(Bands::Files(bands), region))
+    }
+
+    /// The same, of a scene that is open or [in memory](Scene::in_memory).
+    pub fn scene(scene: &'a mut Scene, region: Option<Region>) -> Self {
+        Self(Kind::Image(Bands::Open(scene), region))
     }
 }
 

@@ -5,12 +5,12 @@ from collections.abc import Hashable, Sequence
 from typing import Any, Unpack
 
 from cumulant import _native
-from cumulant._errors import InvalidInputError, warn
+from cumulant._errors import warn
 from cumulant._frames import Style
 from cumulant._images.files import check_suffix
 from cumulant._images.labels import read_scene
-from cumulant._images.scene import Place, Reader, Values, is_chunked
-from cumulant._images.slabs import Slabs
+from cumulant._images.scene import Place, Values
+from cumulant._images.slabs import readers_of_one_date
 from cumulant._options import RunOptions, checked
 from cumulant._reports import Path, Report
 
@@ -100,16 +100,7 @@ def detect(
         if path is not None:
             check_suffix(name, path, suffixes)
     bands, labels = read_scene(scene, values, dims)
-    for axis, length in zip(bands.date_axes, bands.dates, strict=True):
-        if length > 1:
-            raise InvalidInputError(
-                f"`detect` takes one pair of passes, but `{axis}` has {length}; choose one"
-            )
-
-    planes = [band.on((0,) * len(bands.dates)) for band in bands.bands.values()]
-    readers: list[Reader] = [
-        Slabs(band) if is_chunked(band.array) else band.read for band in planes
-    ]
+    readers = readers_of_one_date(bands, "`detect` takes one pair of passes")
     image = bands.image(readers, labels.place() if labels else Place())
     report = runner.run(lambda job: _native.detect(job, settings, image), tell=False)
     found = Detection(*report, Style("pandas" if labels else "numpy"))

@@ -6,8 +6,9 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from cumulant._errors import InvalidInputError
 from cumulant._images.coding import Floats
-from cumulant._images.scene import Band
+from cumulant._images.scene import Band, Reader, Scene, is_chunked
 
 
 class Slabs:
@@ -31,3 +32,12 @@ class Slabs:
                 self._held[key] = self._array[key[0] : bottom, columns].compute()
         parts = [self._held[key][max(rows.start - key[0], 0) : rows.stop - key[0]] for key in spans]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def readers_of_one_date(scene: Scene, limit: str) -> list[Reader]:
+    """One for each band. A stack of dates is refused, for the reason that `limit` gives."""
+    for axis, length in zip(scene.date_axes, scene.dates, strict=True):
+        if length > 1:
+            raise InvalidInputError(f"{limit}, but `{axis}` has {length}; choose one")
+    planes = [band.on((0,) * len(scene.dates)) for band in scene.bands.values()]
+    return [Slabs(band) if is_chunked(band.array) else band.read for band in planes]
