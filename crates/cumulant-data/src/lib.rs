@@ -44,7 +44,6 @@ mod parallel;
 mod read;
 mod saved;
 mod shown;
-mod survey;
 mod table;
 mod variable;
 
@@ -56,5 +55,5 @@ pub use numeric::{NumericDesign, NumericFormula};
 #[cfg(feature = "read")]
 pub use read::{Decimal, Delimiter, Encoding, ParseOptionError, ReadError, ReadOptions};
 pub use saved::{NewRows, SavedModel};
-pub use survey::{Survey, Tallies};
 pub use table::{Column, Factor, Table, TableError, TableView, TableWarning};
+pub use variable::survey::{Survey, Tallies};

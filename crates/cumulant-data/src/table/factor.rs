@@ -24,7 +24,8 @@ impl Factor {
     /// use cumulant_data::Factor;
     ///
     /// let dose = Factor::new(vec!["low".into(), "high".into()], vec![Some(1), None]).unwrap();
-    /// assert_eq!((dose.level(0), dose.sorted().codes()[0]), (Some("high"), Some(0)));
+    /// assert_eq!(dose.level(0), Some("high"));
+    /// assert_eq!(dose.sorted().codes(), [Some(0), None]);
     /// ```
     pub fn new(levels: Vec<String>, codes: Vec<Option<u32>>) -> Option<Self> {
         let distinct = foldhash::HashSet::from_iter(&levels).len();

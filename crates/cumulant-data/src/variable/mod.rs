@@ -20,6 +20,7 @@ pub(crate) mod pool;
 pub(crate) mod rows;
 mod spline;
 mod summary;
+pub(crate) mod survey;
 pub(crate) mod tally;
 
 use std::borrow::Cow;

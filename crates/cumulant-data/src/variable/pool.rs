@@ -7,8 +7,8 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
+use super::survey::{Survey, Tallies};
 use super::tally::{Labels, Marked, Moments, Tally};
-use crate::{Survey, Tallies};
 
 /// The bits of a value that one round of the search for a rank settles.
 const BITS_PER_ROUND: u32 = 11;
@@ -94,7 +94,8 @@ impl Pool<'_> {
             return Ok(own());
         };
         let Some((answer, rest)) = known.get().split_first() else {
-            self.asked.set(Some(own()));
+            // Steps may go on to another question before they see this error.
+            self.asked.set(self.asked.take().or_else(|| Some(own())));
             return Err(String::new());
         };
         known.set(rest);

@@ -49,7 +49,7 @@ class CumulantWarning(UserWarning):
 _PHRASES = {
     "--dispersion (or --looks)": "`dispersion`",
     "--format csv or json lists": "`params` lists",
-    "--band NAME=FILE": "another variable of the scene",
+    "add a band with --band NAME=FILE": "add it to the scene",
     "--values NAME=raw": 'values={NAME: "raw"}',
     "--looks L": "looks=L",
     "--parameter": "`parameters`",

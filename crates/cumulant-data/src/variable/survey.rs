@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::tally::Tally;
 use crate::Error;
-use crate::variable::tally::Tally;
 
 /// What is known so far of a table that is held in parts: its levels, scales, knots and the like.
 ///
