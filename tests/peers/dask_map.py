@@ -8,6 +8,7 @@ command is built unless its path is given.
 
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -25,10 +26,15 @@ FOLDER = WORK / f"pair-{SIDE}-{SIDE}"
 OUTPUT = WORK / "map.tif"
 NAMES = ("after", "before")
 
+# The workers import this file too.
+warnings.filterwarnings("ignore", "Dataset has no geotransform")
+
 
 def open_pair(rows: int, columns: int) -> xarray.Dataset:
     chunks = {"y": rows, "x": columns}
-    bands = {name: rioxarray.open_rasterio(FOLDER / f"{name}.tif", chunks=chunks, lock=False) for name in NAMES}
+    bands = {
+        name: rioxarray.open_rasterio(FOLDER / f"{name}.tif", chunks=chunks, lock=False) for name in NAMES
+    }
     return xarray.Dataset(bands).squeeze("band", drop=True)
 
 
@@ -69,9 +75,9 @@ def main(command: Path) -> None:
     with cluster, Client(cluster) as client:
         # No two have the same chunks, or one would find its pixels in memory already.
         scenes = {
-            "From the files, 512 × 4096 chunks": open_pair(512, SIDE),
+            "From the files, 1024 × 1024 chunks": open_pair(1024, 1024),
             "From the files, 2048 × 2048": open_pair(2048, 2048),
-            "From the workers' memory, 1024 × 4096": open_pair(1024, SIDE).persist(),
+            "From the workers' memory, 512 × 4096": open_pair(512, SIDE).persist(),
         }
         wait(list(scenes.values()))
         header("Seconds", "Window", "`cumulant map`", "Dask", "Ratio")

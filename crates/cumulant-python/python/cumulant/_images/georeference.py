@@ -30,8 +30,8 @@ def grid_mapping(dataset: xarray.Dataset) -> str | None:
 
 def crs_attribute(dataset: xarray.Dataset) -> dict[str, Any]:
     """Some readers name the CRS in an attribute of the Dataset or of its bands instead."""
-    owners = (*dataset.data_vars.values(), dataset)
-    return {"crs": owner.attrs["crs"] for owner in owners if "crs" in owner.attrs}
+    owners = (dataset, *dataset.data_vars.values())
+    return next(({"crs": it.attrs["crs"]} for it in owners if "crs" in it.attrs), {})
 
 
 def place_of(dataset: xarray.Dataset, y: Hashable, x: Hashable) -> Place | None:
