@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Mutex;
 use std::time::Instant;
 
-use cumulant::{Glm, Meter, Status, Substitution, TestKind, WindowFits, Windows};
+use cumulant::{Glm, Meter, Status, Substitution, TestKind, Windows};
 use cumulant_data::NumericFormula;
 
 use super::design::Design;
@@ -37,13 +37,6 @@ pub(crate) struct Sweep<'a, 'p> {
     pub preview: Option<(&'a Preview, usize)>,
     pub sample: Option<&'a Sample>,
     pub survey: Option<&'a Survey<'a>>,
-}
-
-/// A worker's memory, which serves again for its next rows.
-#[derive(Default)]
-struct Buffers {
-    fits: Option<WindowFits>,
-    outputs: Vec<Vec<f32>>,
 }
 
 /// What the strips add up to so far.
@@ -79,14 +72,14 @@ impl Sweep<'_, '_> {
     }
 
     fn worker<'a>(&'a self, tally: &'a Mutex<Tally<'_>>) -> Worker<'a> {
-        let (mut design, mut buffers) = (Design::default(), Buffers::default());
+        let (mut design, mut outputs) = (Design::default(), Vec::new());
         let mut pace = Pace::new(threads().div_ceil(self.plan.workers));
         Box::new(move |mut strip, planes| {
             design.fill(self.formula, planes)?;
             self.look_at(&strip, planes, &design);
             while let Some(step) = strip.take(pace.rows) {
                 let start = Instant::now();
-                let (statuses, substitutions) = self.fit_and_write(&step, &design, &mut buffers)?;
+                let (statuses, substitutions) = self.fit_and_write(&step, &design, &mut outputs)?;
                 pace.learn(step.centres.len(), start.elapsed());
                 lock(tally).advance(&statuses, substitutions)?;
                 self.meter.advance(statuses.iter().sum())?;
@@ -122,15 +115,12 @@ impl Sweep<'_, '_> {
         &self,
         strip: &Strip,
         design: &Design,
-        Buffers {
-            fits: spare,
-            outputs,
-        }: &mut Buffers,
+        outputs: &mut Vec<Vec<f32>>,
     ) -> Result<(Vec<u64>, Vec<Substitution>), Error> {
         let (width, inner) = (self.plan.width(), &self.plan.inner);
         let windows = self.windows.clone().rows(strip.inner_rows());
         let windows = windows.first_row(self.plan.covered.rows().start + strip.covered.start);
-        let fits = (self.model).fit_windows_reusing(design.data(), &windows, spare.take())?;
+        let fits = self.model.fit_windows(design.data(), &windows)?;
 
         let responses = &design.responses()[strip.inner_pixels(width)];
         outputs.resize_with(self.bands.len(), Vec::new);
@@ -154,7 +144,7 @@ impl Sweep<'_, '_> {
                 counts[usize::from(run[0].code())] += run.len() as u64;
             }
         }
-        Ok((counts, spare.insert(fits).batch().substitutions()))
+        Ok((counts, fits.batch().substitutions()))
     }
 }
 

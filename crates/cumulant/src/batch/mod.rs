@@ -85,14 +85,7 @@ impl Glm {
         let nothing = Data::without_response(Matrix::empty(0));
         let mut first = if count > 0 { problem(0) } else { nothing };
         let likelihood = self.bind(&mut first)?;
-        let mut batch = Batch::new(
-            likelihood,
-            &first,
-            count,
-            [hypotheses.is_some(), false],
-            0,
-            None,
-        )?;
+        let mut batch = Batch::new(likelihood, &first, count, [hypotheses.is_some(), false], 0)?;
         let (model, meter) = self.metered(Work::Problems, count as u64);
         let runner = || Runner::new(&model, likelihood, &meter, count).testing(hypotheses);
         // Problems that are fitted one by one are slow enough to share out finely.

@@ -166,7 +166,6 @@ impl Batch {
         count: usize,
         [has_tests, uses_t]: [bool; 2],
         extras: usize,
-        earlier: Option<Self>,
     ) -> Result<Self, Error> {
         let has_dispersion = likelihood.family.parameters().len() > 1 && !first.dispersion_varies();
         let is_estimated = likelihood.family.is_dispersion(1) && likelihood.scale(1).is_some();
@@ -178,19 +177,10 @@ impl Batch {
             has_tests,
         };
         Error::check_limit("problems", count, MAX_VALUES / layout.extra(extras).max(1))?;
-        let length = layout.extra(extras) * count;
-        let values = match earlier {
-            Some(Self { mut values, .. }) if values.capacity() >= length => {
-                values.clear();
-                values.resize(length, 0.0);
-                values
-            }
-            _ => vec![0.0; length],
-        };
         Ok(Self {
             layout,
             statuses: vec![Status::Fitted; count],
-            values,
+            values: vec![0.0; layout.extra(extras) * count],
         })
     }
 

@@ -224,21 +224,10 @@ impl Glm {
     /// If the window or the model's settings are not valid, the inputs disagree in size, or they
     /// have frequencies or a negative weight; if a correlogram has too few pixels or goes with a test
     /// other than Wald's; or if proportions are to be robust.
-    pub fn fit_windows(&self, pixels: Data<'_>, windows: &Windows) -> Result<WindowFits, Error> {
-        self.fit_windows_reusing(pixels, windows, None)
-    }
-
-    /// As [`fit_windows`](Self::fit_windows), in the memory of some `earlier` results. Strip after
-    /// strip, that is quicker under an allocator that hands freed memory back at once.
-    ///
-    /// # Errors
-    ///
-    /// As [`fit_windows`](Self::fit_windows).
-    pub fn fit_windows_reusing(
+    pub fn fit_windows(
         &self,
         mut pixels: Data<'_>,
         windows: &Windows,
-        earlier: Option<WindowFits>,
     ) -> Result<WindowFits, Error> {
         let (rows, width) = (windows.check(&pixels)?, windows.width);
         let likelihood = self.bind(&mut pixels)?;
@@ -261,7 +250,6 @@ impl Glm {
             rows.len() * width,
             [hypotheses.is_some(), kernels.is_some()],
             extras,
-            earlier.map(|it| it.batch),
         )?;
         let (model, meter) = self.metered(Work::Pixels, (rows.len() * width) as u64);
         // An image may come a few rows at a time.
