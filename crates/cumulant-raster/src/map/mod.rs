@@ -127,20 +127,20 @@ impl Map {
         self
     }
 
-    /// Sets the [test](Windows::test) behind [`Output::PValue`]; Wald's by default.
+    /// Sets the [test](cumulant::Windows::test) behind [`Output::PValue`]; Wald's by default.
     #[must_use]
     pub fn test(self, kind: TestKind) -> Self {
         Self { test: kind, ..self }
     }
 
-    /// Whether standard errors and p-values [allow for correlated pixels](Windows::spatial), by
+    /// Whether standard errors and p-values [allow for correlated pixels](cumulant::Windows::spatial), by
     /// the [correlogram](Scene::correlogram) of the pixels that are mapped.
     #[must_use]
     pub fn spatial(self, is_spatial: bool) -> Self {
         Self { is_spatial, ..self }
     }
 
-    /// Whether each window is refitted with [less weight on outliers](Windows::robust).
+    /// Whether each window is refitted with [less weight on outliers](cumulant::Windows::robust).
     #[must_use]
     pub fn robust(self, is_robust: bool) -> Self {
         Self { is_robust, ..self }
