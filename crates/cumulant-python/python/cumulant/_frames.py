@@ -125,6 +125,8 @@ def _open(
         return list(data), lambda at: _column_among(values, at), None, style
     if isinstance(data, np.ndarray) and data.ndim == 1 and (fields := data.dtype.names):
         return list(fields), lambda at: _columns.of_array(data[fields[at]]), len(data), Style()
+    if (polars := sys.modules.get("polars")) and isinstance(data, polars.DataFrame):
+        return data.columns, lambda at: _polars_column(data, at), data.height, Style("polars")
     if is_dask(data):
         raise InvalidInputError(
             "this needs the rows themselves, but the table is in parts; call .compute() first"
@@ -145,6 +147,12 @@ def _pandas_column(frame: Any, at: int) -> Column:
     ):
         return _columns.of_array(values)
     return _columns.of_pandas(frame.iloc[:, at])
+
+
+def _polars_column(frame: Any, at: int) -> Column:
+    """Floats go without narwhals, for the same reason."""
+    series = frame.to_series(at)
+    return _columns.of_any(series.to_numpy() if series.dtype.is_float() else series)
 
 
 def _column_among(columns: list[Any], at: int) -> Column:

@@ -68,6 +68,7 @@ class RegressionOptions(DesignOptions, SourceOptions, total=False):
     robust: bool
 
 
+_USUAL_RUNNER = Runner()
 _COLUMNS = ("weights", "frequencies", "cluster")
 _STATSMODELS = {
     "var_weights": "use `weights`",
@@ -91,6 +92,8 @@ def checked(verb: str, given: Mapping[str, Any], known: Collection[str]) -> tupl
             )
             raise TypeError(f"{verb}() has no keyword `{name}`; {advice}")
     options = dict(given)
+    if "threads" not in options and "progress" not in options:
+        return options, _USUAL_RUNNER
     return options, Runner(options.pop("threads", None), options.pop("progress", None))
 
 
