@@ -1,6 +1,9 @@
 """Fits a Parquet table that is larger than its two Dask workers' memory. It prints Markdown.
 
-    python3 tests/peers/dask_table.py
+It also fits a fifth of that table where it fits in memory, and partitions so small that the scheduler
+is all that is timed.
+
+    python3 tests/peers/dask_table.py [spilled] [kept] [tiny]
 
 It needs a release build of the Python package with its `dask` extra, and 10 GB of disk.
 """
@@ -8,6 +11,7 @@ It needs a release build of the Python package with its `dask` extra, and 10 GB 
 import os
 import resource
 import statistics
+import sys
 import time
 from typing import Any
 
@@ -25,10 +29,10 @@ SLOPES = np.linspace(-0.3, 0.3, COLUMNS)
 FOLDER = WORK / "larger-than-memory"
 
 
-def partition(seed: int) -> pd.DataFrame:
+def partition(seed: int, rows: int = ROWS) -> pd.DataFrame:
     rng = np.random.default_rng(seed)
-    table = pd.DataFrame(rng.standard_normal((ROWS, COLUMNS))).add_prefix("x")
-    return table.assign(y=(rng.logistic(size=ROWS) < table.to_numpy() @ SLOPES).astype(float))
+    table = pd.DataFrame(rng.standard_normal((rows, COLUMNS))).add_prefix("x")
+    return table.assign(y=(rng.logistic(size=rows) < table.to_numpy() @ SLOPES).astype(float))
 
 
 def peak_mb() -> float:
@@ -48,7 +52,7 @@ def watch_passes() -> list[tuple[float, int, int]]:
     return passes
 
 
-def measure(name: str, table: Any, passes: list[tuple[float, int, int]], limit: int) -> None:
+def measure(name: str, table: Any, limit: int, passes: list[tuple[float, int, int]]) -> None:
     settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
     with LocalCluster(memory_limit=f"{limit} MB", **settings) as cluster, Client(cluster) as client:
         passes.clear()
@@ -74,6 +78,10 @@ if __name__ == "__main__":
     peaks = "A worker's peak MB", "The client's"
     header("", "Limit, MB", "Seconds", "Passes", "Seconds a pass", *peaks, "Bytes out", "Back")
     passes = watch_passes()
-    measure("Spilled", dd.read_parquet(files), passes, LIMIT_MB)
-    measure("In memory", dd.read_parquet(files), passes, 8000)
-    measure("Ten rows a partition", dd.from_map(lambda it: partition(it).head(10), range(PARTITIONS)), passes, 8000)
+    cases = {
+        "spilled": (dd.read_parquet(files), LIMIT_MB),
+        "kept": (dd.read_parquet(files[:20]), 8000),
+        "tiny": (dd.from_map(partition, range(PARTITIONS), rows=10), 8000),
+    }
+    for name in sys.argv[1:] or cases:
+        measure(name, *cases[name], passes)

@@ -111,7 +111,7 @@ def _open(
     if pandas and isinstance(data, pandas.DataFrame):
         index = data.index
         return (
-            data.columns.tolist(),
+            list(data.columns.values),
             lambda at: _pandas_column(data, at),
             len(index),
             Style("pandas", index),

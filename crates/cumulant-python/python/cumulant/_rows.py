@@ -25,7 +25,7 @@ def is_scene(data: object, options: Options) -> bool:
     xarray = sys.modules.get("xarray")
     if xarray and isinstance(data, xarray.Dataset):
         return True
-    return any(options.get(it) is not None for it in RegionOptions.__annotations__)
+    return any(options[it] is not None for it in options.keys() & RegionOptions.__optional_keys__)
 
 
 def with_family(family: FamilyLike | None, data: object, options: Options) -> Options:
