@@ -90,6 +90,9 @@ def chosen(names: Sequence[str], wanted: Collection[str] | None) -> Sequence[int
 
 def read(data: Any, wanted: Collection[str] | None) -> tuple[Table, Style]:
     """The `wanted` columns of a table in memory, or all of them."""
+    if wanted and (places := _pandas_places(data, wanted)):
+        index, found = data.index, [(name, _pandas_column(data, at)) for name, at in places]
+        return (len(index), found), Style("pandas", index)
     labels, column, rows, style = _open(data, wanted)
     names, columns = [_columns.label(it) for it in labels], dict[str, Column]()
     for at in chosen(names, wanted):
@@ -111,7 +114,7 @@ def _open(
     if pandas and isinstance(data, pandas.DataFrame):
         index = data.index
         return (
-            list(data.columns.values),
+            data.columns.tolist(),
             lambda at: _pandas_column(data, at),
             len(index),
             Style("pandas", index),
@@ -135,6 +138,23 @@ def _open(
     names, library = frame.columns, frame.implementation.value
     style = Style(library) if library in ("polars", "pyarrow") else Style()
     return names, lambda at: _columns.of_narwhals(frame.get_column(names[at])), len(frame), style
+
+
+def _pandas_places(data: Any, wanted: Collection[str]) -> list[tuple[str, int]] | None:
+    """Where the columns are, if it is a pandas table that has each once. The others go unlisted."""
+    pandas = sys.modules.get("pandas")
+    if not (pandas and isinstance(data, pandas.DataFrame)):
+        return None
+    find, places = data.columns.get_loc, []
+    for name in wanted:
+        try:
+            at = find(name)
+        except (KeyError, TypeError, ValueError):
+            return None
+        if type(at) is not int:
+            return None
+        places.append((name, at))
+    return places
 
 
 def _pandas_column(frame: Any, at: int) -> Column:
