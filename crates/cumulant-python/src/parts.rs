@@ -16,11 +16,11 @@ use crate::job::Job;
 use crate::options::Options;
 use crate::table::Table;
 
-fn encoded(message: &impl Serialize) -> Result<Vec<u8>, cumulant::Error> {
+pub fn encoded(message: &impl Serialize) -> Result<Vec<u8>, cumulant::Error> {
     postcard::to_stdvec(message).map_err(|it| cumulant::Error::invalid_request(it.to_string()))
 }
 
-fn decoded<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, cumulant::Error> {
+pub fn decoded<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, cumulant::Error> {
     let reason = "a message cannot be read; every worker needs the same version of cumulant";
     postcard::from_bytes(bytes).map_err(|_| cumulant::Error::invalid_request(reason))
 }

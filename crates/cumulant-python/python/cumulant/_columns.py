@@ -58,7 +58,9 @@ def of_pandas(series: Any) -> Column:
         return _factor(getattr(series, "array", series).codes, dtype.categories.tolist(), True)
     if isinstance(dtype, pandas.ArrowDtype):
         return of_narwhals(
-            _narwhals().from_native(sys.modules["pyarrow"].chunked_array(series), series_only=True)
+            load_narwhals().from_native(
+                sys.modules["pyarrow"].chunked_array(series), series_only=True
+            )
         )
     if pandas.api.types.infer_dtype(series) == "string":
         codes, levels = series.factorize()
@@ -74,7 +76,7 @@ def of_pandas(series: Any) -> Column:
 
 def of_narwhals(series: Any) -> Column:
     """A series of polars, Arrow or another library that narwhals reads."""
-    narwhals, dtype = _narwhals(), series.dtype
+    narwhals, dtype = load_narwhals(), series.dtype
     if dtype.is_float():
         return of_array(series.to_numpy())
     if dtype == narwhals.Categorical and series.implementation.is_pyarrow():
@@ -112,8 +114,8 @@ def of_any(values: Any) -> Column:
         return of_pandas(pandas.Series(values, copy=False))
     arrow = sys.modules.get("pyarrow")
     values = arrow.chunked_array([values]) if arrow and isinstance(values, arrow.Array) else values
-    series = _narwhals().from_native(values, series_only=True, pass_through=True)
-    return of_narwhals(series) if isinstance(series, _narwhals().Series) else of_array(values)
+    series = load_narwhals().from_native(values, series_only=True, pass_through=True)
+    return of_narwhals(series) if isinstance(series, load_narwhals().Series) else of_array(values)
 
 
 def length(column: Column) -> int | None:
@@ -138,7 +140,7 @@ def blank_like(column: Column, rows: int) -> Column:
     return np.full(rows, -1, np.int8) if column.dtype == np.int8 else np.full(rows, np.nan)
 
 
-def _narwhals() -> Any:
+def load_narwhals() -> Any:
     """It takes a while to import, and pandas and NumPy do without it."""
     import narwhals.stable.v2
 

@@ -53,8 +53,7 @@ class Style(NamedTuple):
             return self._pandas().DataFrame(columns, index=self.row_index if is_per_row else None)
         if self.library == "numpy":
             return {name: np.array(values) for name, values in columns.items()}
-        narwhals = importlib.import_module("narwhals.stable.v2")
-        return narwhals.from_dict(dict(columns), backend=self.library).to_native()
+        return _columns.load_narwhals().from_dict(dict(columns), backend=self.library).to_native()
 
     @staticmethod
     def _pandas() -> Any:
@@ -184,7 +183,7 @@ def _column_among(columns: list[Any], at: int) -> Column:
 
 
 def _narwhals_frame(data: Any, wanted: Collection[str] | None) -> Any:
-    narwhals, arrow = importlib.import_module("narwhals.stable.v2"), sys.modules.get("pyarrow")
+    narwhals, arrow = _columns.load_narwhals(), sys.modules.get("pyarrow")
     if arrow and isinstance(data, arrow.RecordBatch | arrow.RecordBatchReader):
         data = arrow.table(data)
     try:

@@ -69,12 +69,11 @@ def glm(
     if _frames.is_dask(data) and not is_scene(data, settings):
         return _fit_parts(data, settings, asked, runner)
     source, length, style, is_small = read_rows(data, settings)
-
-    def work(job: _native.Job) -> tuple[_native.Fit, _native.Job]:
-        return _native.Fit(job, settings, source), job
-
-    core, job = runner.run(work, may_be_quick=is_small)
-    results = Results(core, runner, _settled(asked, core), length, is_small, {*job.warnings()})
+    told: set[tuple[str, str]] = set()
+    core = runner.run(
+        lambda job: _native.Fit(job, settings, source), may_be_quick=is_small, told=told
+    )
+    results = Results(core, runner, _settled(asked, core), length, is_small, told)
     if results.asked["intervals"] != "wald":
         results.description()
     return Fit(core, results, style)

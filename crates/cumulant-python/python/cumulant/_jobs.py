@@ -35,8 +35,15 @@ class Runner:
                 "progress must be True, False or a function of (units, done, total)"
             )
 
-    def run(self, work: Callable[[Job], T], *, may_be_quick: bool = False, tell: bool = True) -> T:
-        """The result of `work`, whose warnings are issued if `tell`.
+    def run(
+        self,
+        work: Callable[[Job], T],
+        *,
+        may_be_quick: bool = False,
+        tell: bool = True,
+        told: set[tuple[str, str]] | None = None,
+    ) -> T:
+        """The result of `work`. If `tell`, its warnings are issued, and join any already `told`.
 
         Starting a thread takes longer than a small fit does. So work that may be quick is tried
         here first, and begun again if it is not.
@@ -51,7 +58,11 @@ class Runner:
             return self._watch(work, job)
         finally:
             # They may explain an error.
-            warn(job.warnings() if tell else ())
+            found = job.warnings() if tell else []
+            if told is not None:
+                found = [it for it in found if it not in told]
+                told.update(found)
+            warn(found)
 
     def _watch(self, work: Callable[[Job], T], job: Job) -> T:
         """Waits here, where signals arrive. Work that is interrupted stops at its next check."""

@@ -107,16 +107,11 @@ class Model:
         It is NaN where a value is missing. A pandas table gives a Series with its index, a Dask
         table a lazy Series, and any other an array.
         """
+        options = {"scale": checked_scale(scale), "bare": True}
         if _frames.is_dask(data):
-            return (
-                self.get_prediction(data, scale=scale)
-                .summary_frame()[checked_scale(scale)]
-                .rename(None)
-            )
+            return self._lazy_frame(data, options)[scale].rename(None)
         table, style = _frames.read(data, self._saved.variables)
-        return style.per_row(
-            self._columns(table, {"scale": scale, "bare": True})[checked_scale(scale)]
-        )
+        return style.per_row(self._columns(table, options)[scale])
 
     def get_prediction(
         self, data: Any, *, scale: str = "mean", quantiles: Sequence[float] = ()

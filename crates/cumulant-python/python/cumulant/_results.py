@@ -10,7 +10,7 @@ import numpy as np
 
 from cumulant import _native
 from cumulant._columns import Numbers
-from cumulant._errors import CumulantError, InvalidInputError, warn
+from cumulant._errors import CumulantError, InvalidInputError
 from cumulant._jobs import Runner
 from cumulant._model import Model
 from cumulant._options import Options
@@ -59,22 +59,14 @@ class Results:
 
     def compute(self, what: str, work: Callable[[_native.Fit, _native.Job], T]) -> T:
         """A result that is not kept. Each warning is issued once."""
-        core, jobs = self.core, []
+        core = self.core
         if core is None:
             raise InvalidInputError(
                 f"{what} needs the fit's rows, which were removed or left out of a pickle; fit again"
             )
-
-        def attempt(job: _native.Job) -> T:
-            jobs.append(job)
-            return work(core, job)
-
-        try:
-            return self.runner.run(attempt, may_be_quick=self.is_small, tell=False)
-        finally:
-            fresh = [it for job in jobs[-1:] for it in job.warnings() if it not in self.told]
-            self.told.update(fresh)
-            warn(fresh)
+        return self.runner.run(
+            lambda job: work(core, job), may_be_quick=self.is_small, told=self.told
+        )
 
     def _kept(self, what: str, work: Callable[[_native.Fit, _native.Job], T]) -> T:
         if what not in self.known:

@@ -5,13 +5,12 @@ use cumulant_raster::{Region, TileSigns};
 use cumulant_report::{MapSpec, MapSurvey, Reporter, Warning};
 use numpy::PyReadwriteArray2;
 use pyo3::prelude::*;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use super::image::{Image, region};
 use crate::errors::{invalid, raised};
 use crate::job::Job;
 use crate::options::Options;
+use crate::parts::{decoded, encoded};
 
 /// A start and a stop of rows, and of columns.
 type Tile = [(usize, usize); 2];
@@ -107,9 +106,10 @@ impl Mapper {
         tile: Tile,
     ) -> PyResult<Vec<u8>> {
         let tile = region_of(tile);
-        packed(&image.run(py, job, |scene| {
+        let signs = image.run(py, job, |scene| {
             self.reporter(job).map_signs(&self.spec, scene, band, &tile)
-        })?)
+        })?;
+        encoded(&signs).map_err(raised)
     }
 
     fn survey(
@@ -121,12 +121,15 @@ impl Mapper {
     ) -> PyResult<(Vec<u8>, Warnings)> {
         let signs: Vec<TileSigns> = signs
             .iter()
-            .map(|it| unpacked(it))
+            .map(|it| decoded(it).map_err(raised))
             .collect::<PyResult<_>>()?;
         let report = image.run(py, job, |scene| {
             self.reporter(job).map_survey(&self.spec, scene, &signs)
         })?;
-        Ok((packed(&report.body)?, listed(report.warnings)))
+        Ok((
+            encoded(&report.body).map_err(raised)?,
+            listed(report.warnings),
+        ))
     }
 
     fn fill_tile(
@@ -138,7 +141,7 @@ impl Mapper {
         survey: &[u8],
         mut planes: Planes<'_>,
     ) -> PyResult<Warnings> {
-        let (tile, survey): (_, MapSurvey) = (region_of(tile), unpacked(survey)?);
+        let (tile, survey): (_, MapSurvey) = (region_of(tile), decoded(survey).map_err(raised)?);
         let mut planes = slices(&mut planes)?;
         let report = image.run(py, job, |scene| {
             self.reporter(job)
@@ -170,12 +173,4 @@ fn listed(warnings: Vec<Warning>) -> Warnings {
         .into_iter()
         .map(|it| (it.code, it.message))
         .collect()
-}
-
-fn packed(message: &impl Serialize) -> PyResult<Vec<u8>> {
-    postcard::to_stdvec(message).map_err(invalid)
-}
-
-fn unpacked<T: DeserializeOwned>(bytes: &[u8]) -> PyResult<T> {
-    postcard::from_bytes(bytes).map_err(invalid)
 }
